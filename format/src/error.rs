@@ -1,0 +1,160 @@
+//! The one error type of both crates.
+
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use core::fmt;
+
+use crate::path::{Escaped, ObjectPath};
+
+/// A result whose error is an [`Error`].
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The storage failed: a missing file, a full disk, a closed pipe.
+    Io,
+    /// The input is not in the format that was asked for.
+    WrongFormat,
+    /// The input ends before its contents do.
+    Truncated,
+    /// Stored bytes do not match their checksum.
+    Checksum,
+    /// The input breaks the rules of its format.
+    Damaged,
+    /// The input is valid, but uses something outside the supported subset.
+    Unsupported,
+    /// The input asks for more than the [`Limits`](crate::Limits) allow.
+    Limit,
+    /// Nothing has the name that was asked for.
+    NotFound,
+    /// The name that was to be created is taken.
+    AlreadyExists,
+    /// The request cannot be met: a region outside the image, a buffer of the wrong size.
+    InvalidRequest,
+}
+
+/// A failure: its [kind](Self::kind), and the file, object and offset where they are known.
+///
+/// It displays as one line, with any control characters from the input escaped.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug, thiserror::Error)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    file: Option<String>,
+    object: Option<ObjectPath>,
+    offset: Option<u64>,
+    #[cfg(feature = "std")]
+    io: Option<std::io::Error>,
+}
+
+impl Error {
+    /// An error whose message is a phrase in lower case, without a full stop.
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            file: None,
+            object: None,
+            offset: None,
+            #[cfg(feature = "std")]
+            io: None,
+        }))
+    }
+
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause alone, without its place. Unlike the error's display, it is not escaped.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The HDF5 object that was being read or written.
+    pub fn object(&self) -> Option<&ObjectPath> {
+        self.0.object.as_ref()
+    }
+
+    /// Where the fault is, in bytes from the start of the input.
+    pub fn offset(&self) -> Option<u64> {
+        self.0.offset
+    }
+
+    /// The operating system's error, if that is the cause.
+    #[cfg(feature = "std")]
+    pub fn io_error(&self) -> Option<&std::io::Error> {
+        self.0.io.as_ref()
+    }
+
+    /// Records the offset, unless one is known already.
+    #[must_use]
+    pub fn at(mut self, offset: u64) -> Self {
+        self.0.offset.get_or_insert(offset);
+        self
+    }
+
+    /// Records the object, unless one is known already.
+    #[must_use]
+    pub fn in_object(mut self, path: &ObjectPath) -> Self {
+        self.0.object.get_or_insert_with(|| path.clone());
+        self
+    }
+
+    /// Records the file's name, unless one is known already.
+    #[must_use]
+    pub fn in_file(mut self, name: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| name.to_string());
+        self
+    }
+}
+
+impl fmt::Display for Details {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.file.as_deref().map(Escaped::new), &self.object) {
+            (Some(file), Some(object)) => write!(f, "{file}:{object}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
+            (None, Some(object)) => write!(f, "{object}: ")?,
+            (None, None) => {}
+        }
+        write!(f, "{}", Escaped::new(&self.message))?;
+        self.offset.map_or(Ok(()), |offset| write!(f, " (at byte {offset})"))
+    }
+}
+
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    fn from(io: std::io::Error) -> Self {
+        let mut error = Self::new(ErrorKind::Io, io.to_string());
+        error.0.io = Some(io);
+        error
+    }
+}
+
+/// Builds an [`Error`] from the name of an [`ErrorKind`] and a format string.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! error {
+    ($kind:ident, $($message:tt)+) => {
+        $crate::Error::new($crate::ErrorKind::$kind, alloc::format!($($message)+))
+    };
+}
+
+/// Returns an [`error!`] unless a condition holds.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::error!($($error)+));
+        }
+    };
+}

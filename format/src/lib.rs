@@ -1,0 +1,23 @@
+//! The HDF5 container, in pure Rust.
+
+#![no_std]
+#![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod error;
+mod filter;
+mod io;
+mod limits;
+mod path;
+mod sample;
+
+pub use error::{Error, ErrorKind, Result};
+pub use filter::Filter;
+pub use half::f16;
+pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};
+pub use limits::{Budget, Buffer, Lease, Limits};
+pub use path::{Escaped, ObjectPath};
+pub use sample::{Number, Sample, SampleType};

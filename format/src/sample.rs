@@ -1,0 +1,246 @@
+//! The numeric types of samples, known at run time ([`SampleType`]) or at compile time ([`Sample`]).
+
+use core::cmp::Ordering;
+use core::fmt;
+
+use half::f16;
+
+use crate::{Result, ensure, error};
+
+/// The type of a sample in memory. Buffers of bytes always hold samples in the machine's byte order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum SampleType {
+    U8,
+    U16,
+    U32,
+    U64,
+    I8,
+    I16,
+    I32,
+    I64,
+    F16,
+    F32,
+    F64,
+}
+
+/// Evaluates `$body` with `$T` standing for the Rust type of a [`SampleType`].
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_sample {
+    ($sample:expr, $T:ident => $body:expr) => {
+        $crate::with_sample!(@arms $sample, $T, $body; U8 u8, U16 u16, U32 u32, U64 u64,
+            I8 i8, I16 i16, I32 i32, I64 i64, F16 $crate::f16, F32 f32)
+    };
+    (@arms $sample:expr, $T:ident, $body:expr; $($variant:ident $type:ty),*) => {
+        match $sample {
+            $($crate::SampleType::$variant => { type $T = $type; $body })*
+            // The enum is open to other crates, and this macro expands in one.
+            _ => { type $T = f64; $body }
+        }
+    };
+}
+
+impl SampleType {
+    /// Bytes in one sample.
+    pub const fn size(self) -> usize {
+        with_sample!(self, T => size_of::<T>())
+    }
+
+    /// NumPy's name for the type: `uint8`, `float32`.
+    pub const fn name(self) -> &'static str {
+        with_sample!(self, T => <T as sealed::Sealed>::NAME)
+    }
+
+    /// Whether it is a floating-point type.
+    pub const fn is_float(self) -> bool {
+        matches!(self, Self::F16 | Self::F32 | Self::F64)
+    }
+
+    /// Whether it is an unsigned integer type.
+    pub const fn is_unsigned(self) -> bool {
+        matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
+    }
+
+    /// The least and greatest finite values.
+    pub fn range(self) -> (Number, Number) {
+        with_sample!(self, T => (T::MIN.to_number(), T::MAX.to_number()))
+    }
+
+    /// The samples in `bytes`, one by one.
+    pub fn numbers(self, bytes: &[u8]) -> impl ExactSizeIterator<Item = Number> + Clone {
+        let read = move |bytes| with_sample!(self, T => bytemuck::pod_read_unaligned::<T>(bytes).to_number());
+        bytes.chunks_exact(self.size()).map(read)
+    }
+
+    /// Converts the samples in `bytes` to `T`, as [`Sample::from_number`] does, or says which does not fit.
+    pub fn convert<T: Sample>(self, bytes: &[u8], out: &mut [T]) -> Result<()> {
+        let count = bytes.len() / self.size();
+        ensure!(count == out.len(), InvalidRequest, "the buffer holds {} samples, not {count}", out.len());
+        with_sample!(self, S => bytes.chunks_exact(size_of::<S>()).zip(out).try_for_each(|(bytes, slot)| {
+            let number = bytemuck::pod_read_unaligned::<S>(bytes).to_number();
+            T::from_number(number).map(|sample| *slot = sample).ok_or(number)
+        }))
+        .map_err(|number| error!(InvalidRequest, "the sample {number} does not fit in {}", T::TYPE))
+    }
+
+    /// Reverses the bytes of each sample in `bytes`.
+    pub fn swap_bytes(self, bytes: &mut [u8]) {
+        swap_bytes(self.size(), bytes);
+    }
+
+    /// Turns little-endian samples into the machine's order, or back.
+    pub fn swap_if_big_endian(self, bytes: &mut [u8]) {
+        if cfg!(target_endian = "big") {
+            self.swap_bytes(bytes);
+        }
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn swap_bytes(size: usize, bytes: &mut [u8]) {
+    match size {
+        2 => bytes.as_chunks_mut().0.iter_mut().for_each(|b| *b = u16::from_be_bytes(*b).to_le_bytes()),
+        4 => bytes.as_chunks_mut().0.iter_mut().for_each(|b| *b = u32::from_be_bytes(*b).to_le_bytes()),
+        8 => bytes.as_chunks_mut().0.iter_mut().for_each(|b| *b = u64::from_be_bytes(*b).to_le_bytes()),
+        _ => {}
+    }
+}
+
+impl fmt::Display for SampleType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// One sample of any type, held without loss. Numbers compare by value.
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    /// A sample of an integer type.
+    Int(i128),
+    /// A sample of a floating-point type.
+    Float(f64),
+}
+
+impl Number {
+    /// The nearest `f64`.
+    #[inline]
+    pub fn to_f64(self) -> f64 {
+        match self {
+            // The narrow conversion is one instruction; the wide one is a call.
+            Self::Int(int) => i64::try_from(int).map_or_else(|_| int as f64, |int| int as f64),
+            Self::Float(float) => float,
+        }
+    }
+
+    /// The value, if it is a whole number.
+    #[inline]
+    pub fn to_int(self) -> Option<i128> {
+        match self {
+            Self::Int(int) => Some(int),
+            Self::Float(float) => Some(float as i128).filter(|&int| int as f64 == float),
+        }
+    }
+}
+
+impl<T: Sample> From<T> for Number {
+    fn from(sample: T) -> Self {
+        sample.to_number()
+    }
+}
+
+impl PartialEq for Number {
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => Some(a.cmp(b)),
+            _ => self.to_f64().partial_cmp(&other.to_f64()),
+        }
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Int(int) => int.fmt(f),
+            Self::Float(float) => write!(f, "{float:?}"),
+        }
+    }
+}
+
+mod sealed {
+    pub trait Sealed: bytemuck::Pod {
+        const NAME: &'static str;
+    }
+}
+
+/// A Rust type that samples can have: the integers of 8 to 64 bits, [`f16`](struct@f16), `f32` and `f64`.
+pub trait Sample: sealed::Sealed + PartialOrd + Send + Sync {
+    /// The same type, as a value.
+    const TYPE: SampleType;
+
+    /// The sample's exact value.
+    fn to_number(self) -> Number;
+
+    /// `number` in this type. An integer type takes only the whole numbers in its range; a float type
+    /// rounds, but does not let a finite number become infinite.
+    fn from_number(number: Number) -> Option<Self>;
+}
+
+macro_rules! samples {
+    ($($type:ty, $variant:ident, $name:literal;)* => $to:expr, $from:expr) => {$(
+        impl sealed::Sealed for $type {
+            const NAME: &'static str = $name;
+        }
+
+        impl Sample for $type {
+            const TYPE: SampleType = SampleType::$variant;
+
+            #[inline]
+            fn to_number(self) -> Number {
+                $to(self.into())
+            }
+
+            #[inline]
+            fn from_number(number: Number) -> Option<Self> {
+                $from(number)
+            }
+        }
+    )*};
+}
+
+samples! {
+    u8, U8, "uint8"; u16, U16, "uint16"; u32, U32, "uint32"; u64, U64, "uint64";
+    i8, I8, "int8"; i16, I16, "int16"; i32, I32, "int32"; i64, I64, "int64";
+    => Number::Int, |number: Number| Self::try_from(number.to_int()?).ok()
+}
+samples! { f16, F16, "float16"; => Number::Float, |number| narrow(number, f16::from_f64) }
+samples! { f32, F32, "float32"; => Number::Float, |number| narrow(number, |wide| wide as f32) }
+samples! { f64, F64, "float64"; => Number::Float, |number: Number| Some(number.to_f64()) }
+
+#[inline]
+fn narrow<T: Into<f64> + Copy>(number: Number, round: impl Fn(f64) -> T) -> Option<T> {
+    let wide = number.to_f64();
+    Some(round(wide)).filter(|&narrow| narrow.into().is_finite() == wide.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conversion_refuses_what_the_type_cannot_hold() {
+        assert_eq!(u8::from_number(255.0.into()), Some(255));
+        assert_eq!(u8::from_number(256.into()), None);
+        assert_eq!(i32::from_number(0.5.into()), None);
+        assert_eq!(i64::from_number(f64::NAN.into()), None);
+        assert_eq!(f32::from_number(1e39.into()), None);
+        assert_eq!(u64::from_number(u64::MAX.into()), Some(u64::MAX));
+    }
+}

@@ -1,0 +1,13 @@
+//! Images in HDF5, in pure Rust.
+
+#![no_std]
+#![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+pub mod rows;
+
+pub use h5img_format as format;
+pub use h5img_format::{Error, ErrorKind, Limits, Number, Result, Sample, SampleType};
