@@ -7,6 +7,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod checksum;
 mod error;
 mod filter;
 mod io;
@@ -15,7 +16,7 @@ mod path;
 mod sample;
 
 pub use error::{Error, ErrorKind, Result};
-pub use filter::Filter;
+pub use filter::{Compression, Filter};
 pub use half::f16;
 pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};
 pub use limits::{Budget, Buffer, Lease, Limits};
