@@ -1,0 +1,92 @@
+# shellcheck shell=bash
+# What the scripts share: the project's folder, the tool cache, and Debian packages without root.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/h5img
+export root cache
+
+die() {
+    echo "${0##*/}: $*" >&2
+    exit 1
+}
+
+# once NAME COMMAND...: has COMMAND fill the folder $cache/NAME, given as its last argument, unless
+# it has done so before. An attempt that was cut short starts afresh, and concurrent callers wait.
+once() {
+    local folder=$cache/$1
+    shift
+    [[ -e $folder/.complete ]] && return
+    mkdir -p "$cache"
+    (
+        flock 9
+        [[ -e $folder/.complete ]] && exit
+        echo "installing $folder" >&2
+        rm -rf "$folder"
+        mkdir "$folder"
+        "$@" "$folder" >&2 </dev/null
+        touch "$folder/.complete"
+    ) 9>"$folder.lock"
+}
+
+# unpack_debs "PACKAGE..." FOLDER: unpacks exactly those packages, leaving the system as it is.
+unpack_debs() {
+    local packages deb
+    read -ra packages <<<"$1"
+    (cd "$2" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "${packages[@]}") ||
+        die "cannot download $1; run apt-get update, or install it another way"
+    for deb in "$2"/*.deb; do
+        dpkg -x "$deb" "$2"
+        rm "$deb"
+    done
+}
+
+# unpack_debs_and_needs "PACKAGE..." FOLDER: the same, with the dependencies that the system lacks.
+unpack_debs_and_needs() {
+    local packages needs
+    read -ra packages <<<"$1"
+    needs=$(apt-get install --simulate --reinstall --no-install-recommends "${packages[@]}" |
+        awk '$1 == "Inst" { printf "%s ", $2 }') || die "apt does not offer $1"
+    unpack_debs "$needs" "$2"
+}
+
+# libraries_in FOLDER: the search path for the shared libraries that were unpacked there.
+libraries_in() {
+    local triple
+    triple=$(uname -m)-linux-gnu
+    echo "$1/usr/lib:$1/usr/lib/$triple:$1/lib/$triple${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"
+}
+
+# need TOOL...: fails unless each is on the PATH.
+need() {
+    local tool
+    for tool in "$@"; do
+        command -v "$tool" >/dev/null || die "$tool is not installed"
+    done
+}
+
+# apt_install PACKAGE...: installs those that are missing, which takes root.
+apt_install() {
+    local package missing=()
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || die "install these first: sudo apt-get install ${missing[*]}"
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends -o DPkg::Lock::Timeout=300 \
+        "${missing[@]}" >/dev/null
+}
+
+# use_judges: installs libhdf5, netpbm and h5py, and puts the Python that has h5py first on the PATH.
+use_judges() {
+    local requirements=$root/tests/judges/requirements.txt venv
+    apt_install gcc libc6-dev pkg-config hdf5-tools libhdf5-dev netpbm python3-venv
+    venv=python-$(cksum <"$requirements" | cut -d ' ' -f 1)
+    once "$venv" make_venv "$requirements"
+    export PATH=$cache/$venv/bin:$PATH
+}
+
+make_venv() {
+    python3 -m venv "$2"
+    "$2/bin/pip" install --quiet --no-compile --only-binary :all: --requirement "$1"
+}
