@@ -16,6 +16,9 @@ mod path;
 mod sample;
 
 pub use error::{Error, ErrorKind, Result};
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use filter::fuzzing;
 pub use filter::{Compression, Filter};
 pub use half::f16;
 pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};

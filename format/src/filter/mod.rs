@@ -1,10 +1,25 @@
 //! The filters that chunks pass through on their way to and from the file.
 
+#[cfg(feature = "bitshuffle")]
+mod bitshuffle;
+#[cfg(feature = "blosc")]
+mod blosc;
 mod decoder;
 mod deflate;
 mod encoder;
 mod fletcher32;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+#[cfg(feature = "lz4")]
+mod lz4;
+mod lzf;
+mod nbit;
+mod scale_offset;
 mod shuffle;
+mod stream;
+mod szip;
+#[cfg(feature = "zstd")]
+mod zstd;
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -21,6 +36,14 @@ mod id {
     pub const DEFLATE: u16 = 1;
     pub const SHUFFLE: u16 = 2;
     pub const FLETCHER32: u16 = 3;
+    pub const SZIP: u16 = 4;
+    pub const NBIT: u16 = 5;
+    pub const SCALE_OFFSET: u16 = 6;
+    pub const LZF: u16 = 32000;
+    pub const BLOSC: u16 = 32001;
+    pub const LZ4: u16 = 32004;
+    pub const BITSHUFFLE: u16 = 32008;
+    pub const ZSTD: u16 = 32015;
 }
 
 /// How a filter is undone.
@@ -32,11 +55,26 @@ enum Undo {
     Rewrite(fn(&[u32], &[u8], &mut Output<'_>) -> Result<()>),
 }
 
+/// A row of [`KNOWN`] for a filter whose module and cargo feature have its name.
+macro_rules! plugin {
+    ($id:expr, $name:literal, $module:ident) => {
+        ($id, $name, cfg_select! { feature = $name => Some(Undo::Rewrite($module::decode)), _ => None })
+    };
+}
+
 /// The filters that have a name here. One without a decoder needs the cargo feature of that name.
 const KNOWN: &[(u16, &str, Option<Undo>)] = &[
     (id::DEFLATE, "deflate", Some(Undo::Rewrite(deflate::decode))),
     (id::SHUFFLE, "shuffle", Some(Undo::Rewrite(shuffle::decode))),
     (id::FLETCHER32, "fletcher32", Some(Undo::Trim(fletcher32::decode))),
+    (id::SZIP, "szip", Some(Undo::Rewrite(szip::decode))),
+    (id::NBIT, "nbit", Some(Undo::Rewrite(nbit::decode))),
+    (id::SCALE_OFFSET, "scaleoffset", Some(Undo::Rewrite(scale_offset::decode))),
+    (id::LZF, "lzf", Some(Undo::Rewrite(lzf::decode))),
+    plugin!(id::BLOSC, "blosc", blosc),
+    plugin!(id::LZ4, "lz4", lz4),
+    plugin!(id::BITSHUFFLE, "bitshuffle", bitshuffle),
+    plugin!(id::ZSTD, "zstd", zstd),
 ];
 
 /// One stage of a dataset's filter pipeline.
