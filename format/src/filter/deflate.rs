@@ -2,12 +2,16 @@
 
 use alloc::vec::Vec;
 
-use zlib_rs::{DeflateConfig, Inflate, InflateFlush, ReturnCode, Status};
+use zlib_rs::adler32::adler32;
+use zlib_rs::{
+    Deflate, DeflateConfig, DeflateError, DeflateFlush, Inflate, InflateFlush, Status, Strategy,
+    compress_bound,
+};
 
-use super::Output;
-use crate::{Result, ensure, error};
+use super::{Output, strategy};
+use crate::{Result, error};
 
-const WINDOW_BITS: u8 = 15;
+pub(super) const WINDOW_BITS: u8 = 15;
 
 pub(super) fn decode(_: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
     output.room.fill(|out| output.codecs.inflate.inflate(input, out))
@@ -42,12 +46,75 @@ impl Inflater {
     }
 }
 
-/// Replaces `out` with the zlib stream of `input`.
-pub(super) fn encode(level: u8, input: &[u8], out: &mut Vec<u8>) -> Result<()> {
-    out.resize(zlib_rs::compress_bound(input.len()), 0);
-    let (stream, code) = zlib_rs::compress_slice(out, input, DeflateConfig::new(level.into()));
-    ensure!(code == ReturnCode::Ok, Limit, "a chunk of {} bytes cannot be deflated", input.len());
-    let len = stream.len();
-    out.truncate(len);
+/// Replaces `out` with the zlib stream of `input`, which is `planes` equal parts that may differ in kind.
+pub(super) fn encode(level: u8, planes: usize, input: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    let parts = strategy::plan(level, planes, input, out)?;
+    out.clear();
+    out.extend(header(level));
+    // Deflate blocks stand alone, so streams that end on a byte can be laid end to end.
+    let mut rest = input;
+    for (method, len) in parts {
+        let part;
+        (part, rest) = rest.split_at(len);
+        let flush = if rest.is_empty() { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
+        compress(method, &[], part, flush, out)?;
+    }
+    out.extend(adler32(1, input).to_be_bytes());
     Ok(())
+}
+
+/// The two bytes with which zlib opens a stream: deflate with a 32 KiB window, and a hint of the level.
+fn header(level: u8) -> [u8; 2] {
+    match level {
+        0..=1 => [0x78, 0x01],
+        2..=5 => [0x78, 0x5e],
+        6 => [0x78, 0x9c],
+        _ => [0x78, 0xda],
+    }
+}
+
+/// How to look for matches, in order of effort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Method {
+    /// Only runs of one byte.
+    Runs,
+    /// As zlib-rs does at this level.
+    Search(u8),
+}
+
+/// Appends the bare deflate blocks of `input`, which may refer back to `history`.
+pub(super) fn compress(
+    method: Method,
+    history: &[u8],
+    input: &[u8],
+    flush: DeflateFlush,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    /// Output is made room for in steps, so that a chunk that shrinks well is not paid for in full.
+    const STEP: usize = 1 << 15;
+
+    let config = match method {
+        Method::Runs => DeflateConfig { strategy: Strategy::Rle, ..DeflateConfig::default() },
+        Method::Search(level) => DeflateConfig::new(level.into()),
+    };
+    let failed = |fault: DeflateError| error!(Limit, "a chunk cannot be deflated: {}", fault.as_str());
+    // A reset stream keeps its old window and hash chains. A new one cannot depend on earlier chunks.
+    let mut stream =
+        Deflate::new_with_config(DeflateConfig { window_bits: -i32::from(WINDOW_BITS), ..config });
+    if !history.is_empty() {
+        stream.set_dictionary(history).map_err(failed)?;
+    }
+    let start = out.len();
+    loop {
+        let (unread, end) = (input.split_at(stream.total_in() as usize).1, out.len());
+        // One call takes less than 4 GiB, and must not flush until it has the last of the input.
+        let flush = if u32::try_from(unread.len()).is_ok() { flush } else { DeflateFlush::NoFlush };
+        out.resize(end + STEP.min(compress_bound(input.len())), 0);
+        let status = stream.compress(unread, out.split_at_mut(end).1, flush).map_err(failed)?;
+        let had_room = start + (stream.total_out() as usize) < out.len();
+        out.truncate(start + stream.total_out() as usize);
+        if status == Status::StreamEnd || (flush == DeflateFlush::SyncFlush && had_room) {
+            return Ok(());
+        }
+    }
 }

@@ -92,10 +92,10 @@ impl Encoder {
         };
         match self.compression.deflate {
             None => shuffle_into(out),
-            Some(level) if planes <= 1 => deflate::encode(level, chunk, out)?,
+            Some(level) if planes <= 1 => deflate::encode(level, 1, chunk, out)?,
             Some(level) => {
                 shuffle_into(&mut self.shuffled);
-                deflate::encode(level, &self.shuffled, out)?;
+                deflate::encode(level, planes, &self.shuffled, out)?;
             }
         }
         if self.compression.fletcher32 {

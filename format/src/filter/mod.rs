@@ -16,8 +16,11 @@ mod lzf;
 mod nbit;
 mod scale_offset;
 mod shuffle;
+mod strategy;
 mod stream;
 mod szip;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "zstd")]
 mod zstd;
 

@@ -141,10 +141,12 @@ impl Rice<'_> {
 #[inline]
 fn unmap(code: u32, prediction: u32, most: u32) -> u32 {
     let (distance, room_above) = (code.div_ceil(2), most - prediction);
-    match (distance <= prediction.min(room_above), code.is_multiple_of(2)) {
-        (true, true) => prediction + distance,
-        (true, false) => prediction - distance,
-        (false, _) if prediction < room_above => code,
-        (false, _) => most - code,
+    if distance <= prediction.min(room_above) {
+        // Minus the distance for an odd code, with no branch: in noise the side cannot be foreseen.
+        prediction.wrapping_add((code / 2) ^ (code % 2).wrapping_neg())
+    } else if prediction < room_above {
+        code
+    } else {
+        most - code
     }
 }

@@ -1,0 +1,123 @@
+//! Tests of whole pipelines, on chunks that libhdf5 wrote.
+
+mod encoding;
+mod hostile;
+
+use alloc::vec::Vec;
+
+use zlib_rs::adler32::adler32;
+
+use super::*;
+use crate::{Budget, ErrorKind};
+
+/// A chunk that libhdf5 stored, and what it read back.
+struct Vector {
+    filters: Vec<Filter>,
+    len: usize,
+    adler32: u32,
+    stored: Vec<u8>,
+}
+
+fn filter(id: u16, parameters: &[u32]) -> Filter {
+    Filter { id, label: String::new(), optional: true, parameters: parameters.into() }
+}
+
+fn hex(text: &str) -> Vec<u8> {
+    (0..text.len()).step_by(2).map(|at| u8::from_str_radix(&text[at..at + 2], 16).unwrap()).collect()
+}
+
+fn decode(filters: &[Filter], len: usize, stored: &[u8]) -> Result<Vec<u8>> {
+    Decoder::new(filters, len, &Budget::default())?.decode(stored, 0).map(<[u8]>::to_vec)
+}
+
+fn vectors() -> impl Iterator<Item = Vector> {
+    include_str!("vectors.txt").lines().skip(1).map(|line| {
+        let fields: Vec<_> = line.split(' ').collect();
+        let stage = |text: &str| {
+            let numbers: Vec<u32> = text.split(',').map(|number| number.parse().unwrap()).collect();
+            filter(numbers[0] as u16, &numbers[1..])
+        };
+        let filters = fields[0].split(';').map(stage).collect();
+        Vector {
+            filters,
+            len: fields[1].parse().unwrap(),
+            adler32: fields[2].parse().unwrap(),
+            stored: hex(fields[3]),
+        }
+    })
+}
+
+#[test]
+fn chunks_decode_to_what_libhdf5_reads_whatever_the_buffers_held() {
+    let mut decoded = Vec::new();
+    for Vector { filters, len, adler32: expected, stored } in vectors() {
+        let mut decoder = Decoder::new(&filters, len, &Budget::default()).unwrap();
+        for _ in 0..2 {
+            match decoder.decode(&stored, 0) {
+                Ok(chunk) => {
+                    assert_eq!(adler32(1, chunk), expected, "{filters:?}");
+                    decoded.extend(filters.iter().map(Filter::id));
+                }
+                Err(error) => {
+                    let all_built = cfg!(all(feature = "blosc", feature = "zstd"));
+                    assert!(!all_built && error.message().contains("cargo feature"), "{filters:?}: {error}");
+                }
+            }
+            decoder.soil();
+        }
+    }
+    for (id, name, undo) in KNOWN {
+        assert_eq!(decoded.contains(id), undo.is_some(), "{name}");
+    }
+}
+
+#[test]
+fn an_unknown_filter_is_named_unless_the_chunk_skipped_it() {
+    let filters = [filter(id::SHUFFLE, &[2]), Filter { label: "zfp".into(), ..filter(32013, &[]) }];
+    let error = check_supported(&filters).unwrap_err();
+    assert_eq!(
+        (error.kind(), error.message()),
+        (ErrorKind::Unsupported, "filter 32013 (zfp) is not supported")
+    );
+    let mut decoder = Decoder::new(&filters, 4, &Budget::default()).unwrap();
+    assert_eq!(decoder.decode(b"acbd", 0).unwrap_err().kind(), ErrorKind::Unsupported);
+    assert_eq!(decoder.decode(b"acbd", 0b10).unwrap(), b"abcd");
+    assert_eq!(decoder.decode(b"acbd", 0b11).unwrap(), b"acbd");
+}
+
+#[test]
+fn fletcher32_takes_either_byte_order_and_nothing_else() {
+    let filters = [filter(id::FLETCHER32, &[])];
+    assert_eq!(decode(&filters, 5, b"abcde\xc7\x29\xf0\x4f").unwrap(), b"abcde");
+    assert_eq!(decode(&filters, 5, b"abcde\x29\xc7\x4f\xf0").unwrap(), b"abcde");
+    let error = decode(&filters, 5, b"abcdf\xc7\x29\xf0\x4f").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Checksum);
+    assert!(error.message().contains("checksum"));
+}
+
+#[test]
+fn one_stage_needs_the_memory_of_one_chunk() {
+    let (filters, budget) =
+        ([filter(id::SHUFFLE, &[2])], Budget::new(&crate::Limits::default().with_max_memory(4)));
+    let mut decoder = Decoder::new(&filters, 4, &budget).unwrap();
+    for _ in 0..3 {
+        assert_eq!(decoder.decode(b"acbd", 0).unwrap(), b"abcd");
+    }
+    let mut second = Decoder::new(&filters, 4, &budget).unwrap();
+    assert_eq!(second.decode(b"acbd", 0).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[cfg(feature = "blosc")]
+#[test]
+fn blosclz_reaches_far_back() {
+    let stored = hex(
+        "0201000128230000282300007f00000014000000670000002300000000e002031f0074686520717569636b2062726f77\
+         6e20666f78206a756d7073206f766572200b746865206c617a7920646f67e00236e0ffffffffffffffffffffffffffff\
+         ffffffffffffffffffffffffffffffffffffffff9600ff59ff02b402000000",
+    );
+    let mut expected = alloc::vec![0; 9000];
+    for at in [16, 8900] {
+        expected[at..at + 43].copy_from_slice(b"the quick brown fox jumps over the lazy dog");
+    }
+    assert_eq!(decode(&[filter(id::BLOSC, &[])], 9000, &stored).unwrap(), expected);
+}
