@@ -7,7 +7,9 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod pnm;
 pub mod rows;
+pub mod text;
 
 pub use h5img_format as format;
 pub use h5img_format::{Error, ErrorKind, Limits, Number, Result, Sample, SampleType};

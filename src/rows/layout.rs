@@ -32,6 +32,34 @@ impl Channels {
             Self::Rgba => 4,
         }
     }
+
+    /// Whether these channels can show every pixel of `other`.
+    pub(crate) fn holds(self, other: Self) -> bool {
+        match self {
+            Self::Bitmap | Self::Indexed => self == other,
+            Self::Gray => matches!(other, Self::Bitmap | Self::Gray),
+            Self::GrayAlpha => matches!(other, Self::Bitmap | Self::Gray | Self::GrayAlpha),
+            Self::Rgb => !matches!(other, Self::GrayAlpha | Self::Rgba),
+            Self::Rgba => true,
+        }
+    }
+
+    /// The same channels with opacity.
+    pub(crate) fn with_alpha(self) -> Self {
+        if Self::GrayAlpha.holds(self) { Self::GrayAlpha } else { Self::Rgba }
+    }
+
+    /// The adjective for such pixels, in messages.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Bitmap => "black-and-white",
+            Self::Gray => "gray",
+            Self::GrayAlpha => "gray-and-alpha",
+            Self::Indexed => "indexed colour",
+            Self::Rgb => "colour",
+            Self::Rgba => "colour-and-alpha",
+        }
+    }
 }
 
 /// The size and pixel format of a picture, and the hints that travel with it between formats.
@@ -157,6 +185,10 @@ impl Layout {
     /// Bytes in a row.
     pub fn row_bytes(&self) -> usize {
         self.row_bytes
+    }
+
+    pub(crate) fn pixel_bytes(&self) -> usize {
+        self.channels.count() * self.sample.size()
     }
 
     /// The sample that means full intensity. Only `u8` and `u16` pictures have one.

@@ -4,14 +4,19 @@
 //! in memory. Rows run top to bottom, with no padding; a pixel's samples lie together, in the machine's
 //! byte order.
 
+mod convert;
+pub(crate) mod kernels;
 mod layout;
+mod widen;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use h5img_format::{Budget, Result, ensure};
 
+pub(crate) use convert::{Converter, maxval_of};
 pub use layout::{Channels, Layout};
+pub use widen::Widen;
 
 /// Rows cross in batches of about this many bytes: few calls, yet they stay in the cache.
 const BATCH_BYTES: usize = if cfg!(feature = "std") { 512 << 10 } else { 1 << 10 };
@@ -107,6 +112,11 @@ impl RowCounter {
         ensure!(count <= height - done, InvalidRequest, "the picture has only {height} rows");
         self.done += count;
         Ok(done..self.done)
+    }
+
+    /// How many rows are still to come.
+    pub(crate) fn left(&self) -> u64 {
+        self.height - self.done
     }
 
     /// Refuses to end a picture that lacks rows.
