@@ -7,6 +7,10 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod color_table;
+pub mod npy;
+#[cfg(feature = "png")]
+pub mod png;
 pub mod pnm;
 pub mod rows;
 pub mod text;

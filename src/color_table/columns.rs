@@ -1,0 +1,127 @@
+//! Which columns of a table hold the colours, and which only numbers the rows.
+
+use alloc::vec::Vec;
+
+use h5img_format::{Number, Result, ensure};
+
+use super::cells::{self, Separator};
+
+/// A colour has at least this many components, and at most one more.
+pub(super) const COMPONENTS: usize = 3;
+
+/// The sets of columns that a header can name, longest first. A name's first letter will do as well.
+const MODELS: [(&str, &[&str]); 7] = [
+    ("RGBA", &["red", "green", "blue", "alpha"]),
+    ("CMYK", &["cyan", "magenta", "yellow", "key black"]),
+    ("RGB", &["red", "green", "blue"]),
+    ("CMY", &["cyan", "magenta", "yellow"]),
+    ("HSV", &["hue", "saturation", "value"]),
+    ("YCbCr", &["y", "cb", "cr"]),
+    ("YUV", &["y", "u", "v"]),
+];
+const INDEX_NAMES: &str = "index idx i id n no nr num number entry level value row";
+
+/// The part that each column plays, by its position among a row's cells.
+#[derive(Debug)]
+pub(super) struct Columns {
+    pub(super) index: Option<usize>,
+    pub(super) colors: Vec<usize>,
+    pub(super) model: Option<&'static str>,
+}
+
+/// The positions of the first run of numbers among `cells`. Text before or after it is a colour's name.
+pub(super) fn numeric(cells: &[&str]) -> Vec<usize> {
+    let filled = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+    let run = filled.map(|(at, cell)| cells::number(cell).map(|_| at)).skip_while(Option::is_none);
+    run.map_while(|at| at).collect()
+}
+
+impl Columns {
+    /// Works from the `first` row of numbers and the lines `above` it, nearest first.
+    pub(super) fn find<'a>(
+        first: &[&str],
+        above: impl Iterator<Item = &'a str>,
+        separator: Separator,
+    ) -> Self {
+        let mut unnamed = Self { index: None, colors: numeric(first), model: None };
+        let is_number = |at: usize| first.get(at).is_some_and(|cell| cells::number(cell).is_some());
+        for line in above {
+            // A header in a comment is often spaced, whatever parts the numbers.
+            let fits = |header: &Vec<&str>| {
+                let last_number = unnamed.colors.last().copied().unwrap_or(0);
+                last_number < header.len() && (header.len() <= first.len() || separator != Separator::Space)
+            };
+            let headers = [separator, Separator::Mixed].map(|separator| separator.split(line));
+            for header in headers.into_iter().filter(fits) {
+                let mut named =
+                    Self::named(&header).filter(|named| named.colors.iter().all(|&at| is_number(at)));
+                let is_index = |&at: &usize| {
+                    let is_color = named.as_ref().is_some_and(|named| named.colors.contains(&at));
+                    let name = header.get(at).copied().unwrap_or_default();
+                    !is_color && (matches!(name, "" | "#") || is_called(name, INDEX_NAMES, false))
+                };
+                let index = unnamed.colors.first().copied().filter(is_index);
+                if let Some(named) = named.take() {
+                    return Self { index, ..named };
+                }
+                if index.is_some() && unnamed.colors.len() > COMPONENTS {
+                    unnamed.take_index();
+                    return unnamed;
+                }
+            }
+        }
+        unnamed
+    }
+
+    fn named(header: &[&str]) -> Option<Self> {
+        MODELS.iter().find_map(|&(model, names)| {
+            let find = |names: &&str| {
+                let by = |initial| header.iter().position(|cell| is_called(cell, names, initial));
+                by(false).or_else(|| by(true))
+            };
+            let colors: Vec<_> = names.iter().map(find).collect::<Option<_>>()?;
+            let distinct = colors.iter().all(|at| colors.iter().filter(|other| *other == at).count() == 1);
+            distinct.then_some(Self { index: None, colors, model: Some(model) })
+        })
+    }
+
+    /// Makes the first column the index.
+    pub(super) fn take_index(&mut self) {
+        self.index = self.colors.drain(..1).next();
+    }
+}
+
+/// Whether a word of `cell` is one of the spaced `names`, or with `initial`, the first name's first letter.
+fn is_called(cell: &str, names: &str, initial: bool) -> bool {
+    let names = if initial { names.get(..1).unwrap_or_default() } else { names };
+    let mut words = cell.split(|character: char| !character.is_alphabetic());
+    words.any(|word| names.split(' ').any(|name| name.eq_ignore_ascii_case(word)))
+}
+
+/// Whether the first of `width` unnamed columns numbers the rows. It is an error if nothing can tell.
+pub(super) fn first_is_index(values: &[Number], width: usize, line: usize) -> Result<bool> {
+    /// Fewer rows than this may rise by chance.
+    const TELLING_ROWS: usize = 3;
+    if width <= COMPONENTS {
+        return Ok(false);
+    }
+    let column = |at| values.iter().skip(at).step_by(width).map(|value| value.to_f64());
+    let counts =
+        [0, 1].into_iter().any(|from| column(0).zip(from..).all(|(value, row)| value == f64::from(row)));
+    if width > COMPONENTS + 1 {
+        return Ok(counts);
+    }
+    let telling = column(0).len() >= TELLING_ROWS;
+    let rises = column(0).is_sorted_by(|above, below| above < below);
+    let full_scales = [1.0, u8::MAX.into(), u16::MAX.into()];
+    let opaque = full_scales.into_iter().any(|full| column(COMPONENTS).all(|alpha| alpha == full));
+    // A ramp of red with a constant alpha counts just as an index does.
+    let clear = if counts { telling && !opaque } else { opaque || !(telling && rises) };
+    ensure!(
+        clear,
+        Damaged,
+        "line {line}: the first of the four columns could be an index or a colour; \
+         name the columns in a line above, such as \"index red green blue\" or \"red green blue alpha\""
+    );
+    Ok(counts)
+}

@@ -1,0 +1,267 @@
+//! A palette saved as a text table of numbers, by a spreadsheet, a script or a hand.
+//!
+//! Cells may be parted by commas, semicolons, bars, tabs or spaces, and may be quoted or have decimal
+//! commas. Titles, comments, empty rows and the names of colours are passed over. A header that names the
+//! components picks their columns, and a column that numbers the rows is dropped. Whatever could be read
+//! in two ways is an error that names its line.
+
+mod cells;
+mod columns;
+
+use alloc::vec::Vec;
+
+use h5img_format::{Budget, Error, Limits, Number, Result, ensure, error};
+
+use cells::Separator;
+use columns::{COMPONENTS, Columns};
+
+/// So many lines above the first row are searched for a header.
+const HEADER_LINES: usize = 4;
+
+/// Rows of three or four numbers.
+///
+/// ```
+/// use h5img::color_table::ColorTable;
+///
+/// let table = ColorTable::parse(b"Heat\r\nIndex;Red;Green;Blue\r\n0;0;0;0\r\n1;1;0,5;0\r\n")?;
+/// assert_eq!((table.rows().len(), table.model()), (2, Some("RGB")));
+/// assert_eq!(table.rows().last(), Some(&[1.into(), 0.5.into(), 0.into()][..]));
+/// # Ok::<(), h5img::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct ColorTable {
+    components: usize,
+    values: Vec<Number>,
+    model: Option<&'static str>,
+}
+
+impl ColorTable {
+    /// Reads a file in any encoding that [`text::decode`](crate::text::decode) knows.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        Self::parse_with_limits(bytes, &Limits::default())
+    }
+
+    /// Reads a file, and refuses to hold more than `limits` allow.
+    pub fn parse_with_limits(bytes: &[u8], limits: &Limits) -> Result<Self> {
+        let text = crate::text::decode(bytes)?;
+        let body = Body::find(&text)?;
+        let mut columns = Columns::find(&body.first_row(), body.above.iter().rev().copied(), body.separator);
+        let budget = Budget::new(limits);
+        let mut values = body.values(&columns, &budget)?;
+        if columns.index.is_none()
+            && columns.model.is_none()
+            && columns::first_is_index(&values, columns.colors.len(), body.first_line)?
+        {
+            columns.take_index();
+            drop(values);
+            values = body.values(&columns, &budget)?;
+        }
+        let (components, line) = (columns.colors.len(), body.first_line);
+        ensure!(
+            components <= COMPONENTS + 1,
+            Damaged,
+            "line {line}: a colour has 3 or 4 numbers, not {components}; a header can name the columns to use"
+        );
+        Ok(Self { components, values, model: columns.model })
+    }
+
+    /// Numbers in a row: 3 or 4.
+    pub fn components(&self) -> usize {
+        self.components
+    }
+
+    /// The rows, of which there is at least one.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Number]> + Clone {
+        self.values.chunks_exact(self.components)
+    }
+
+    /// The rows end to end. Each number is finite, and is an integer if it was written as one.
+    pub fn values(&self) -> &[Number] {
+        &self.values
+    }
+
+    /// The components, if a header names them: `RGB`, `RGBA`, `CMY`, `CMYK`, `HSV`, `YCbCr` or `YUV`.
+    /// The rows are in that order, whatever the file's was.
+    pub fn model(&self) -> Option<&'static str> {
+        self.model
+    }
+}
+
+/// The part of the text that holds the rows.
+struct Body<'a> {
+    text: &'a str,
+    first_line: usize,
+    separator: Separator,
+    /// The last few titles, headers and comments before the first row.
+    above: Vec<&'a str>,
+}
+
+impl<'a> Body<'a> {
+    fn find(text: &'a str) -> Result<Self> {
+        let found = contents(text).find_map(|(line, content)| Some((line, row_separator(content)?)));
+        let (first_line, separator) =
+            found.ok_or_else(|| error!(WrongFormat, "no line holds the 3 or 4 numbers of a colour"))?;
+        let mut body = Self { text, first_line, separator, above: Vec::new() };
+        if let Some(next_line) = body.line_after_numbered_header() {
+            body.first_line = next_line;
+        }
+        let first = body.first_row();
+        for (line, text) in cells::lines(text).take_while(|&(line, _)| line < first_line) {
+            let (content, comment) = cells::split_comment(text);
+            check_is_title(&separator.split(content), &first, line)?;
+            body.above.extend([content, comment].into_iter().find(|text| !cells::is_blank(text)));
+            body.above.drain(..body.above.len().saturating_sub(HEADER_LINES));
+        }
+        Ok(body)
+    }
+
+    fn rows(&self) -> impl Iterator<Item = (usize, &'a str)> + Clone {
+        contents(self.text).skip_while(|&(line, _)| line < self.first_line)
+    }
+
+    fn first_row(&self) -> Vec<&'a str> {
+        self.rows().next().map(|(_, row)| self.separator.split(row)).unwrap_or_default()
+    }
+
+    /// pandas heads unnamed columns `0,1,2`. That is no colour if it stands over an index, fractions, or
+    /// a whole palette of 256 rows.
+    fn line_after_numbered_header(&self) -> Option<usize> {
+        let mut rows = self.rows();
+        let header = self.separator.split(rows.next()?.1);
+        let (line, second) = rows.clone().next()?;
+        let is_header = match header.as_slice() {
+            ["", "0", "1", "2"] | ["", "0", "1", "2", "3"] => {
+                self.separator.split(second).first() != Some(&"")
+            }
+            ["0", "1", "2"] | ["0", "1", "2", "3"] => {
+                let is_fraction = |cell: &&str| cells::number(cell).is_some_and(|number| number <= 1.into());
+                rows.clone().count() == 1 << u8::BITS
+                    || rows.all(|(_, row)| {
+                        row.contains('.') && self.separator.split(row).iter().all(is_fraction)
+                    })
+            }
+            _ => false,
+        };
+        is_header.then_some(line)
+    }
+
+    fn values(&self, columns: &Columns, budget: &Budget) -> Result<Vec<Number>> {
+        let count = self.rows().count().saturating_mul(columns.colors.len());
+        let _lease =
+            budget.lease((count as u64).saturating_mul(size_of::<Number>() as u64), "a colour table")?;
+        let mut values = Vec::with_capacity(count);
+        let (mut next_index, mut grouping) = (None, Grouping::default());
+        let width = self.first_row().len();
+        let expected: Vec<_> = columns.index.iter().chain(&columns.colors).copied().collect();
+        for (line, row) in self.rows() {
+            let mut cells = self.separator.split(row);
+            if self.separator == Separator::Char('\t') && columns::numeric(&cells).len() < COMPONENTS {
+                // A table typed by hand may mix tabs with spaces.
+                cells = Some(Separator::Space.split(row))
+                    .filter(|spaced| spaced.len() > cells.len())
+                    .unwrap_or(cells);
+            }
+            if let Some(at) = columns.index {
+                let index = value(&cells, at, line)?.to_f64();
+                let due = next_index.unwrap_or(if index == 1.0 { index } else { 0.0 });
+                ensure!(index == due, Damaged, "line {line}: the index is {index}, where {due} is due");
+                next_index = Some(due + 1.0);
+            }
+            for &at in &columns.colors {
+                let value = value(&cells, at, line)?;
+                grouping.note(cells.get(at).copied().unwrap_or_default(), value, line);
+                values.push(value);
+            }
+            let (found, first) = (columns::numeric(&cells), self.first_line);
+            let extra = found.iter().find(|at| !expected.contains(at)).and_then(|&at| cells.get(at));
+            if let Some(cell) = extra.filter(|_| columns.model.is_none() || cells.len() > width) {
+                return Err(error!(
+                    Damaged,
+                    "line {line}: \"{}\" is a number more than line {first} has",
+                    quote(cell)
+                ));
+            }
+        }
+        grouping.check()?;
+        Ok(values)
+    }
+}
+
+/// The lines that hold more than a comment or separators.
+fn contents(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let contents = cells::lines(text).map(|(line, text)| (line, cells::split_comment(text).0));
+    contents.filter(|(_, content)| !cells::is_blank(content))
+}
+
+/// The separator under which a line is a row of numbers, if it is one.
+fn row_separator(content: &str) -> Option<Separator> {
+    Separator::ALL.into_iter().find(|separator| {
+        let cells = separator.split(content);
+        let numbers = columns::numeric(&cells).len();
+        numbers >= COMPONENTS
+            && match separator {
+                // Tabs that only line the numbers up are white space.
+                Separator::Char('\t') => !cells.contains(&""),
+                // This one would also find numbers in a title's date.
+                Separator::Mixed => numbers == cells.len() && content.matches(':').count() <= 1,
+                _ => true,
+            }
+    })
+}
+
+/// Refuses to pass over a line that looks like a mistyped row, which would shift every index.
+fn check_is_title(cells: &[&str], first_row: &[&str], line: usize) -> Result<()> {
+    let columns = columns::numeric(first_row);
+    let is_number = |at: &&usize| cells.get(**at).is_some_and(|cell| cells::number(cell).is_some());
+    let numbers = columns.iter().filter(is_number).count();
+    let opens_with_number = columns.first().is_some_and(|at| is_number(&at));
+    if numbers * 2 > columns.len() || (opens_with_number && cells.len() == first_row.len()) {
+        columns.iter().try_for_each(|&at| value(cells, at, line).map(drop))?;
+    }
+    Ok(())
+}
+
+fn value(cells: &[&str], at: usize, line: usize) -> Result<Number> {
+    match cells.get(at).copied().unwrap_or_default() {
+        "" => Err(error!(Damaged, "line {line}: the number in column {} is missing", at + 1)),
+        cell => cells::number(cell)
+            .filter(|number| number.to_f64().is_finite())
+            .ok_or_else(|| error!(Damaged, "line {line}: \"{}\" is not a number", quote(cell))),
+    }
+}
+
+/// As much of a cell as a message quotes.
+fn quote(cell: &str) -> &str {
+    const BYTES: usize = 40;
+    cell.split_at(cell.floor_char_boundary(BYTES)).0
+}
+
+/// The evidence on whether marks in the numbers part thousands rather than fractions.
+#[derive(Default)]
+struct Grouping {
+    suspect: Option<Error>,
+    sure_fraction: bool,
+    large_integer: bool,
+}
+
+impl Grouping {
+    fn note(&mut self, cell: &str, value: Number, line: usize) {
+        match value {
+            Number::Int(int) => self.large_integer |= int > 1,
+            Number::Float(_) if !cells::may_be_grouped(cell) => self.sure_fraction = true,
+            Number::Float(float) => {
+                self.large_integer |= float > 1.0;
+                self.suspect.get_or_insert_with(|| {
+                    error!(
+                        Damaged,
+                        "line {line}: \"{cell}\" could be a fraction or thousands; write it another way"
+                    )
+                });
+            }
+        }
+    }
+
+    fn check(self) -> Result<()> {
+        self.suspect.filter(|_| self.large_integer && !self.sure_fraction).map_or(Ok(()), Err)
+    }
+}
