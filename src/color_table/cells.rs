@@ -9,6 +9,7 @@ const MAX_CELLS: usize = 64;
 /// What a spreadsheet, a word processor or a program's list puts around a value.
 const WRAPPING: &[char] =
     &['"', '\'', '“', '”', '„', '‘', '’', '=', '(', ')', '[', ']', '{', '}', '\u{feff}'];
+const SPREADSHEET_ERRORS: [&str; 6] = ["N/A", "DIV/0!", "NAME?", "NUM!", "REF!", "VALUE!"];
 const COMMENT_MARKS: [&str; 4] = ["#", "//", "%", "!"];
 
 /// What parts the cells of a table.
@@ -60,13 +61,16 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 pub(super) fn split_comment(line: &str) -> (&str, &str) {
     let start = line.trim_start_matches(is_padding);
     let whole_line = COMMENT_MARKS.iter().find_map(|mark| start.strip_prefix(mark));
-    if let Some(comment) = whole_line.filter(|rest| !(start.starts_with('#') && opens_with_hex_color(rest))) {
+    // A spreadsheet's `#N/A` or `#DIV/0!` stands for a value, and so does `#rrggbb`.
+    let is_value =
+        |rest: &str| opens_with_hex_color(rest) || SPREADSHEET_ERRORS.iter().any(|e| rest.starts_with(e));
+    if let Some(comment) = whole_line.filter(|rest| !(start.starts_with('#') && is_value(rest))) {
         return ("", comment);
     }
-    // After content, `%` and `!` are more likely part of a value, and `#N/A` is a spreadsheet's.
+    // After content, `%` and `!` are more likely part of a value.
     let opens_comment = |&(at, _): &(usize, &str)| {
         let (before, rest) = line.split_at(at);
-        let hash = rest.strip_prefix('#').is_some_and(|rest| !opens_with_hex_color(rest));
+        let hash = rest.strip_prefix('#').is_some_and(|rest| !is_value(rest));
         rest.starts_with("//") || (hash && !before.ends_with([',', ';', '|', '"']))
     };
     line.match_indices(['#', '/']).find(opens_comment).map_or((line, ""), |(at, _)| (line.split_at(at).0, ""))

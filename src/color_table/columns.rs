@@ -102,7 +102,7 @@ fn is_called(cell: &str, names: &str, initial: bool) -> bool {
 pub(super) fn first_is_index(values: &[Number], width: usize, line: usize) -> Result<bool> {
     /// Fewer rows than this may rise by chance.
     const TELLING_ROWS: usize = 3;
-    if width <= COMPONENTS {
+    if width <= COMPONENTS || width > COMPONENTS + 2 {
         return Ok(false);
     }
     let column = |at| values.iter().skip(at).step_by(width).map(|value| value.to_f64());

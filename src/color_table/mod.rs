@@ -155,11 +155,10 @@ impl<'a> Body<'a> {
         let expected: Vec<_> = columns.index.iter().chain(&columns.colors).copied().collect();
         for (line, row) in self.rows() {
             let mut cells = self.separator.split(row);
-            if self.separator == Separator::Char('\t') && columns::numeric(&cells).len() < COMPONENTS {
-                // A table typed by hand may mix tabs with spaces.
-                cells = Some(Separator::Space.split(row))
-                    .filter(|spaced| spaced.len() > cells.len())
-                    .unwrap_or(cells);
+            if self.separator == Separator::Char('\t') && cells.len() != width {
+                // A table typed by hand may mix tabs with spaces, or double them.
+                cells =
+                    Some(Separator::Space.split(row)).filter(|spaced| spaced.len() == width).unwrap_or(cells);
             }
             if let Some(at) = columns.index {
                 let index = value(&cells, at, line)?.to_f64();
