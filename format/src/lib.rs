@@ -1,4 +1,22 @@
-//! The HDF5 container, in pure Rust.
+//! The HDF5 container, in pure Rust. It knows nothing of images; the `h5img` crate builds those on it.
+//!
+//! ```
+//! use h5img_format::{DatasetSpec, File, SampleType, Writer};
+//!
+//! let mut bytes = Vec::new();
+//! let mut writer = Writer::new(&mut bytes);
+//! writer.write_dataset("/counts", &DatasetSpec::new(SampleType::U16, &[2, 2]), &[1_u16, 2, 3, 4])?;
+//! writer.finish()?;
+//!
+//! assert_eq!(File::new(&bytes)?.dataset("/counts")?.read::<u16>()?, [1, 2, 3, 4]);
+//! # Ok::<(), h5img_format::Error>(())
+//! ```
+//!
+//! [`File`] reads the numbers, strings and references in any container that libhdf5 writes. [`Writer`]
+//! writes a subset of the HDF5 1.8 format, and [`Stream`] sends the same to a sink that cannot seek.
+//!
+//! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
+//! not `std`. Its only `unsafe` code is the memory map and the choice of vector instructions.
 
 #![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
@@ -9,11 +27,22 @@ extern crate std;
 
 mod checksum;
 mod error;
+mod fields;
 mod filter;
 mod io;
 mod limits;
+mod message;
+mod output;
+#[cfg(feature = "parallel")]
+mod parallel;
 mod path;
+mod read;
+mod region;
 mod sample;
+mod store;
+mod structure;
+mod value;
+mod write;
 
 pub use error::{Error, ErrorKind, Result};
 #[cfg(fuzzing)]
@@ -23,5 +52,12 @@ pub use filter::{Compression, Filter};
 pub use half::f16;
 pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};
 pub use limits::{Budget, Buffer, Lease, Limits};
+pub use message::datatype::ElementType;
+pub use message::link::Link;
 pub use path::{Escaped, ObjectPath};
+pub use read::{Attribute, Dataset, File, Group, Object, ObjectId, ObjectKind, OpenOptions, Storage, Walk};
+pub use region::Region;
 pub use sample::{Number, Sample, SampleType};
+pub use structure::superblock::has_signature;
+pub use value::{Value, decode_text};
+pub use write::{DatasetSpec, DatasetWriter, GroupSpec, Stream, Writer};

@@ -1,0 +1,49 @@
+//! The dataspace message (section IV.A.2.b): the shape of a dataset or an attribute.
+
+use alloc::vec::Vec;
+
+use crate::Result;
+use crate::fields::{Cursor, Fields};
+
+/// The most dimensions that HDF5 allows.
+pub(crate) const MOST_DIMENSIONS: usize = 32;
+const HAS_MAXIMUM: u8 = 0x01;
+
+const SCALAR: u8 = 0;
+const SIMPLE: u8 = 1;
+const NULL: u8 = 2;
+
+pub(crate) struct Dataspace {
+    /// Slowest dimension first. Empty for a scalar, and `[0]` for a null dataspace.
+    pub shape: Vec<u64>,
+    /// How far each dimension may grow; `None` if without limit.
+    pub maximum: Vec<Option<u64>>,
+    pub is_null: bool,
+}
+
+impl Dataspace {
+    pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
+        let version = fields.version(1..=2)?;
+        let (rank, flags, kind) = (usize::from(fields.u8()?), fields.u8()?, fields.u8()?);
+        fields.require(rank <= MOST_DIMENSIONS, "it has more than 32 dimensions")?;
+        if version == 1 {
+            fields.skip(4)?;
+        } else if kind == NULL {
+            return Ok(Self { shape: alloc::vec![0], maximum: alloc::vec![Some(0)], is_null: true });
+        }
+        let shape = (0..rank).map(|_| fields.length()).collect::<Result<Vec<_>>>()?;
+        let maximum = shape.iter().map(|&size| match flags & HAS_MAXIMUM {
+            0 => Ok(Some(size)),
+            _ => fields.optional(fields.sizes.length),
+        });
+        Ok(Self { maximum: maximum.collect::<Result<_>>()?, shape, is_null: false })
+    }
+}
+
+/// Encodes a shape that cannot grow.
+pub(crate) fn encode(shape: &[u64], fields: &mut Fields) {
+    fields.u8(2).u8(shape.len() as u8).u8(0).u8(if shape.is_empty() { SCALAR } else { SIMPLE });
+    for &size in shape {
+        fields.length(size);
+    }
+}

@@ -1,0 +1,251 @@
+//! The datatype message (section IV.A.2.d): what one element of a dataset or an attribute is.
+
+use core::fmt;
+
+use super::number::{self, NumberFormat};
+use crate::fields::{Cursor, Fields, width_of};
+use crate::{Result, SampleType};
+
+// The classes.
+const INTEGER: u8 = 0;
+const FLOAT: u8 = 1;
+const TIME: u8 = 2;
+const STRING: u8 = 3;
+const BITFIELD: u8 = 4;
+const OPAQUE: u8 = 5;
+const COMPOUND: u8 = 6;
+const REFERENCE: u8 = 7;
+const ENUM: u8 = 8;
+const VARIABLE_LENGTH: u8 = 9;
+const ARRAY: u8 = 10;
+const COMPLEX: u8 = 11;
+
+// Values in the class bits.
+const NUL_TERMINATED: u32 = 0;
+const NUL_PADDED: u32 = 1;
+const SPACE_PADDED: u32 = 2;
+const UTF_8: u32 = 0x10;
+const VARIABLE_STRING: u32 = 1;
+const OLD_OBJECT_REFERENCE: u32 = 0;
+const OLD_REGION_REFERENCE: u32 = 1;
+const RECTANGULAR_COMPLEX: u32 = 1;
+
+/// What the elements of a dataset or an attribute are. It displays as NumPy's name, if there is one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ElementType {
+    /// An integer, a float, or an enum's integer. Odd widths read as the next larger type.
+    Number(SampleType),
+    /// The enum of `FALSE` and `TRUE` that h5py writes. It reads as `int8`.
+    Bool,
+    /// A real and an imaginary part. It reads as two samples.
+    Complex(SampleType),
+    /// A string in this many bytes.
+    FixedString(usize),
+    /// A string of any length.
+    VariableString,
+    /// A reference to an object.
+    Reference,
+    /// A type that cannot be read, by the name of its class.
+    Other(&'static str),
+}
+
+impl ElementType {
+    /// The type of the samples that it reads as, if it is numeric.
+    pub fn sample_type(self) -> Option<SampleType> {
+        match self {
+            Self::Number(sample) | Self::Complex(sample) => Some(sample),
+            Self::Bool => Some(SampleType::I8),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for ElementType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(sample) => sample.fmt(f),
+            Self::Bool => f.write_str("bool"),
+            Self::Complex(sample) => write!(f, "complex{}", 16 * sample.size()),
+            Self::FixedString(_) | Self::VariableString => f.write_str("string"),
+            Self::Reference => f.write_str("reference"),
+            Self::Other(class) => f.write_str(class),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Datatype {
+    /// The bytes of one element in the file; never zero.
+    pub size: u64,
+    pub class: Class,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Class {
+    Number(NumberFormat),
+    Bool(NumberFormat),
+    Complex(NumberFormat),
+    FixedString {
+        space_padded: bool,
+    },
+    VariableString,
+    /// An object's address.
+    OldReference,
+    /// The form of HDF5 1.12: a kind, flags, and then a token.
+    NewReference,
+    Other(&'static str),
+}
+
+/// The fields that every datatype starts with.
+struct Prefix {
+    class: u8,
+    version: u8,
+    bits: u32,
+    size: u64,
+}
+
+impl Prefix {
+    fn decode(fields: &mut Cursor<'_>) -> Result<Self> {
+        let first = fields.u8()?;
+        let (bits, size) = (fields.uint(3)? as u32, fields.u32()?.into());
+        fields.require(first >> 4 > 0 && size > 0, "its version or its size is zero")?;
+        Ok(Self { class: first & 0x0f, version: first >> 4, bits, size })
+    }
+
+    fn members(&self) -> u32 {
+        self.bits & 0xffff
+    }
+
+    fn name_alignment(&self) -> u64 {
+        if self.version < 3 { 8 } else { 1 }
+    }
+
+    fn number(&self, fields: &mut Cursor<'_>) -> Result<Option<NumberFormat>> {
+        match self.class {
+            INTEGER => NumberFormat::decode_integer(self.bits, self.size, fields),
+            FLOAT => NumberFormat::decode_float(self.bits, self.size, fields),
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Datatype {
+    /// Types nest, but none that we read goes deeper than one number, so this never recurses.
+    pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
+        let prefix = Prefix::decode(&mut fields)?;
+        let kind = prefix.bits & 0x0f;
+        let pair = |part: Option<NumberFormat>| {
+            part.filter(|part| 2 * part.size as u64 == prefix.size).map(Class::Complex)
+        };
+        let class = match prefix.class {
+            INTEGER => prefix.number(&mut fields)?.map_or(Class::Other("wide integer"), Class::Number),
+            FLOAT => prefix.number(&mut fields)?.map_or(Class::Other("extended float"), Class::Number),
+            STRING => Class::FixedString { space_padded: kind == SPACE_PADDED },
+            VARIABLE_LENGTH if kind == VARIABLE_STRING => Class::VariableString,
+            REFERENCE if kind == OLD_OBJECT_REFERENCE => Class::OldReference,
+            REFERENCE if kind == OLD_REGION_REFERENCE => Class::Other("region reference"),
+            REFERENCE => Class::NewReference,
+            ENUM => decode_enum(&prefix, &mut fields)?,
+            COMPOUND => {
+                pair(decode_complex_members(&prefix, &mut fields)?).unwrap_or(Class::Other("compound"))
+            }
+            COMPLEX => {
+                let part = Prefix::decode(&mut fields)?.number(&mut fields)?;
+                pair(part.filter(|_| kind == RECTANGULAR_COMPLEX)).unwrap_or(Class::Other("extended complex"))
+            }
+            TIME => Class::Other("time"),
+            BITFIELD => Class::Other("bitfield"),
+            OPAQUE => Class::Other("opaque"),
+            VARIABLE_LENGTH => Class::Other("variable-length sequence"),
+            ARRAY => Class::Other("array"),
+            _ => Class::Other("unknown class"),
+        };
+        Ok(Self { size: prefix.size, class })
+    }
+
+    pub fn element_type(self) -> ElementType {
+        match self.class {
+            Class::Number(format) => ElementType::Number(format.sample),
+            Class::Bool(_) => ElementType::Bool,
+            Class::Complex(format) => ElementType::Complex(format.sample),
+            Class::FixedString { .. } => ElementType::FixedString(self.size as usize),
+            Class::VariableString => ElementType::VariableString,
+            Class::OldReference | Class::NewReference => ElementType::Reference,
+            Class::Other(name) => ElementType::Other(name),
+        }
+    }
+
+    /// How its numbers are stored, and how many make one element.
+    pub fn numbers(self) -> Option<(NumberFormat, u64)> {
+        match self.class {
+            Class::Number(format) | Class::Bool(format) => Some((format, 1)),
+            Class::Complex(format) => Some((format, 2)),
+            _ => None,
+        }
+    }
+}
+
+fn decode_enum(prefix: &Prefix, fields: &mut Cursor<'_>) -> Result<Class> {
+    let Some(format) = Prefix::decode(fields)?.number(fields)? else { return Ok(Class::Other("enum")) };
+    fields.require(format.size as u64 == prefix.size, "an enum and its integer differ in size")?;
+    let is_bool = format.sample == SampleType::I8
+        && prefix.members() == 2
+        && fields.c_string(prefix.name_alignment())? == b"FALSE"
+        && fields.c_string(prefix.name_alignment())? == b"TRUE"
+        && fields.take(2)? == [0, 1];
+    Ok(if is_bool { Class::Bool(format) } else { Class::Number(format) })
+}
+
+/// The float type of a compound that is a complex number, as h5py, Octave and MATLAB write them.
+fn decode_complex_members(prefix: &Prefix, fields: &mut Cursor<'_>) -> Result<Option<NumberFormat>> {
+    if prefix.members() != 2 {
+        return Ok(None);
+    }
+    let mut member = |names: [&str; 3], position: u64| -> Result<Option<NumberFormat>> {
+        let name = fields.c_string(prefix.name_alignment())?;
+        let offset = fields.uint(if prefix.version < 3 { 4 } else { width_of(prefix.size) })?;
+        const OLD_ARRAY_FIELDS: u64 = 28;
+        fields.skip(if prefix.version == 1 { OLD_ARRAY_FIELDS } else { 0 })?;
+        let is_part =
+            offset == position && names.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes()));
+        Ok(Prefix::decode(fields)?.number(fields)?.filter(|format| is_part && format.sample.is_float()))
+    };
+    let Some(real) = member(["r", "re", "real"], 0)? else { return Ok(None) };
+    Ok(member(["i", "im", "imag"], prefix.size / 2)?.filter(|&imaginary| imaginary == real))
+}
+
+/// The types that we write.
+#[derive(Clone, Copy)]
+pub(crate) enum NewDatatype {
+    Number(SampleType),
+    String { size: u32, is_terminated: bool, is_ascii: bool },
+    Reference,
+}
+
+impl NewDatatype {
+    pub fn encode(self, fields: &mut Fields) {
+        const VERSION_1: u8 = 0x10;
+        let (class, bits, size) = match self {
+            Self::Number(sample) => (
+                if sample.is_float() { FLOAT } else { INTEGER },
+                number::class_bits(sample),
+                sample.size() as u32,
+            ),
+            Self::String { size, is_terminated, is_ascii } => {
+                let padding = if is_terminated { NUL_TERMINATED } else { NUL_PADDED };
+                (STRING, padding | if is_ascii { 0 } else { UTF_8 }, size)
+            }
+            Self::Reference => (REFERENCE, OLD_OBJECT_REFERENCE, Self::reference_bytes(fields) as u32),
+        };
+        fields.u8(VERSION_1 | class).uint(bits.into(), 3).u32(size);
+        if let Self::Number(sample) = self {
+            number::encode_properties(sample, fields);
+        }
+    }
+
+    /// libhdf5 gives a reference eight bytes even where addresses have fewer.
+    pub fn reference_bytes(fields: &Fields) -> u64 {
+        fields.sizes.address.max(8)
+    }
+}

@@ -1,0 +1,89 @@
+//! The link info and attribute info messages (sections IV.A.2.c and v), which have one form.
+//!
+//! A few links or attributes are messages in the header. Many are *dense*: the same messages in a fractal
+//! heap, with a B-tree that orders them by the hash of their names.
+
+use crate::Result;
+use crate::checksum::lookup3;
+use crate::fields::{Address, Cursor, Fields};
+use crate::store::{Store, Trail};
+use crate::structure::btree2::{self, RecordType, Tree};
+use crate::structure::fractal_heap::FractalHeap;
+
+const TRACKS_CREATION_ORDER: u8 = 0x01;
+/// Where the hash is in an attribute's record: after its heap ID, flags and creation order.
+const ATTRIBUTE_HASH_POSITION: u64 = 13;
+
+/// Which of the two messages it is.
+#[derive(Clone, Copy)]
+pub(crate) enum Members {
+    Links,
+    Attributes,
+}
+
+impl Members {
+    fn order_width(self) -> u64 {
+        match self {
+            Self::Links => 8,
+            Self::Attributes => 2,
+        }
+    }
+}
+
+pub(crate) struct DenseInfo {
+    pub members: Members,
+    /// The creation order that the next member gets, if that is tracked.
+    pub next_order: Option<u64>,
+    /// The heap and the index by name, if the members are dense.
+    pub storage: Option<(Address, Address)>,
+}
+
+/// Takes a record of the index, and the heap that its ID refers to.
+pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, &mut FractalHeap<'_>, &mut Trail) -> Result<()> + 'a;
+
+impl DenseInfo {
+    pub fn decode(members: Members, mut fields: Cursor<'_>) -> Result<Self> {
+        fields.version(0..=0)?;
+        let is_tracked = fields.u8()? & TRACKS_CREATION_ORDER != 0;
+        let next_order = is_tracked.then(|| fields.uint(members.order_width())).transpose()?;
+        let storage = match fields.optional_address()? {
+            Some(heap) => Some((heap, fields.address()?)),
+            None => None,
+        };
+        Ok(Self { members, next_order, storage })
+    }
+
+    pub fn encode(&self, fields: &mut Fields) {
+        fields.u8(0).u8(if self.next_order.is_some() { TRACKS_CREATION_ORDER } else { 0 });
+        if let Some(order) = self.next_order {
+            fields.uint(order, self.members.order_width());
+        }
+        fields.address(self.storage.map(|(heap, _)| heap)).address(self.storage.map(|(_, index)| index));
+    }
+
+    /// Visits the record of every dense member, or only of those whose name hashes as `name` does.
+    pub fn visit(
+        &self,
+        store: &Store<'_>,
+        name: Option<&[u8]>,
+        trail: &mut Trail,
+        visitor: &mut Visitor<'_>,
+    ) -> Result<()> {
+        let Some((heap, index)) = self.storage else { return Ok(()) };
+        let (record_type, hash_position) = match self.members {
+            Members::Links => (RecordType::LINK_NAME, 0),
+            Members::Attributes => (RecordType::ATTRIBUTE_NAME, ATTRIBUTE_HASH_POSITION),
+        };
+        let hash_of = |mut record: Cursor<'_>| record.skip(hash_position).and_then(|()| record.uint(4));
+        let hash = name.map(|name| u64::from(lookup3(name)));
+        let mut heap = FractalHeap::open(store, heap)?;
+        let tree = Tree::read(store, index, record_type)?;
+        tree.visit(store, trail, &btree2::around(hash, hash_of), &mut |record, trail| {
+            if hash.is_none() || hash == Some(hash_of(record.clone())?) {
+                visitor(record, &mut heap, trail)
+            } else {
+                Ok(())
+            }
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! The link message (section IV.A.2.g): one name in a group, and what it leads to.
+
+use alloc::vec::Vec;
+
+use crate::Result;
+use crate::fields::{Address, Cursor, Fields, width_of};
+
+// The flags.
+const NAME_WIDTH_MASK: u8 = 0x03;
+const HAS_CREATION_ORDER: u8 = 0x04;
+const HAS_TYPE: u8 = 0x08;
+const HAS_CHARACTER_SET: u8 = 0x10;
+
+// The types.
+const HARD: u8 = 0;
+const SOFT: u8 = 1;
+const EXTERNAL: u8 = 64;
+
+const UTF_8: u8 = 1;
+
+/// One name in a group.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub(crate) name: Vec<u8>,
+    pub(crate) target: Target,
+    pub(crate) creation_order: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Target {
+    Hard(Address),
+    /// A path in this file.
+    Soft(Vec<u8>),
+    /// An object in another file, as `file:path`.
+    External(Vec<u8>),
+    /// A type that only the program that wrote it understands.
+    UserDefined(u8),
+}
+
+impl Link {
+    /// The name, which need not be UTF-8.
+    pub fn name(&self) -> &[u8] {
+        &self.name
+    }
+
+    /// Its rank by age among the group's links, if the group tracks that.
+    pub fn creation_order(&self) -> Option<u64> {
+        self.creation_order
+    }
+
+    /// The bytes in its name and its target's.
+    pub(crate) fn text_bytes(&self) -> u64 {
+        match &self.target {
+            Target::Soft(path) | Target::External(path) => (self.name.len() + path.len()) as u64,
+            Target::Hard(_) | Target::UserDefined(_) => self.name.len() as u64,
+        }
+    }
+
+    pub(crate) fn decode(mut fields: Cursor<'_>) -> Result<Self> {
+        fields.version(1..=1)?;
+        let flags = fields.u8()?;
+        let kind = if flags & HAS_TYPE != 0 { fields.u8()? } else { HARD };
+        let creation_order = (flags & HAS_CREATION_ORDER != 0).then(|| fields.u64()).transpose()?;
+        fields.skip((flags & HAS_CHARACTER_SET != 0).into())?;
+        let name_bytes = fields.uint(1 << (flags & NAME_WIDTH_MASK))?;
+        let name = fields.take(name_bytes)?.to_vec();
+        if kind == HARD {
+            return Ok(Self { name, target: Target::Hard(fields.address()?), creation_order });
+        }
+        let value_bytes = fields.u16()?;
+        let mut value = fields.part(value_bytes.into())?;
+        let target = match kind {
+            SOFT => Target::Soft(value.rest().to_vec()),
+            EXTERNAL => {
+                value.skip(1)?; // A version and flags.
+                Target::External([value.c_string(1)?, b":", value.c_string(1)?].concat())
+            }
+            _ => Target::UserDefined(kind),
+        };
+        Ok(Self { name, target, creation_order })
+    }
+}
+
+pub(crate) fn encode_hard(name: &[u8], target: Address, creation_order: Option<u64>, fields: &mut Fields) {
+    let width = width_of(name.len() as u64).next_power_of_two();
+    let is_unicode = !name.is_ascii() && str::from_utf8(name).is_ok();
+    let order_flag = if creation_order.is_some() { HAS_CREATION_ORDER } else { 0 };
+    fields.u8(1).u8(width.ilog2() as u8 | order_flag | if is_unicode { HAS_CHARACTER_SET } else { 0 });
+    if let Some(order) = creation_order {
+        fields.u64(order);
+    }
+    if is_unicode {
+        fields.u8(UTF_8);
+    }
+    fields.uint(name.len() as u64, width).put(name).address(target);
+}

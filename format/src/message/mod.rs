@@ -1,0 +1,67 @@
+//! The messages of an object header (section IV.A.2), one to a module, each with its decoder and encoder.
+
+pub(crate) mod attribute;
+pub(crate) mod dataspace;
+pub(crate) mod datatype;
+pub(crate) mod dense;
+pub(crate) mod external;
+pub(crate) mod fill_value;
+pub(crate) mod layout;
+pub(crate) mod link;
+pub(crate) mod number;
+pub(crate) mod pipeline;
+pub(crate) mod shared;
+
+/// The flags that a header gives each message.
+pub(crate) mod flag {
+    /// The body only says where the real one is.
+    pub const SHARED: u8 = 0x02;
+    /// A reader that does not know the type must not open the object.
+    pub const MUST_UNDERSTAND: u8 = 0x80;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct MessageType(pub u16);
+
+macro_rules! message_types {
+    ($($constant:ident = $code:literal, $name:literal;)*) => {
+        impl MessageType {
+            $(pub const $constant: Self = Self($code);)*
+
+            /// What errors call it.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$constant => concat!($name, " message"),)*
+                    _ => "header message",
+                }
+            }
+        }
+    };
+}
+
+message_types! {
+    DATASPACE = 0x01, "dataspace";
+    LINK_INFO = 0x02, "link info";
+    DATATYPE = 0x03, "datatype";
+    OLD_FILL_VALUE = 0x04, "fill value";
+    FILL_VALUE = 0x05, "fill value";
+    LINK = 0x06, "link";
+    EXTERNAL_FILES = 0x07, "external files";
+    LAYOUT = 0x08, "layout";
+    GROUP_INFO = 0x0a, "group info";
+    PIPELINE = 0x0b, "filter pipeline";
+    ATTRIBUTE = 0x0c, "attribute";
+    SHARED_TABLE = 0x0f, "shared table";
+    CONTINUATION = 0x10, "continuation";
+    SYMBOL_TABLE = 0x11, "symbol table";
+    ATTRIBUTE_INFO = 0x15, "attribute info";
+    CACHE_IMAGE = 0x18, "cache image";
+}
+
+impl MessageType {
+    /// Whether the specification has it. The types not named above change nothing that we read.
+    pub fn is_known(self) -> bool {
+        const TESTING_ONLY: u16 = 0x09;
+        self.0 <= Self::CACHE_IMAGE.0 && self.0 != TESTING_ONLY
+    }
+}

@@ -1,0 +1,99 @@
+//! Shares chunks out among the threads of the current rayon pool, with the outcome that one thread would have.
+
+use alloc::vec::Vec;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::region::outside;
+use crate::{Error, Result};
+
+/// Less work than this is done before another thread wakes up.
+const LEAST_BYTES_PER_THREAD: u64 = 64 << 10;
+
+/// How many threads are worth using on `jobs` chunks of `bytes` each.
+pub(crate) fn threads_for(jobs: usize, bytes: u64) -> usize {
+    match ((jobs as u64).saturating_mul(bytes) / LEAST_BYTES_PER_THREAD).min(jobs as u64) {
+        // Asking rayon would start its threads.
+        0 | 1 => 1,
+        worthwhile => rayon::current_num_threads().min(worthwhile as usize),
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `work` on every job, with one thread for each of `workers`. Of several errors, the first job's wins.
+pub(crate) fn for_each<J, W: Send>(
+    mut jobs: impl Iterator<Item = J> + Send,
+    mut workers: Vec<W>,
+    work: impl Fn(&mut W, J) -> Result<()> + Sync,
+) -> Result<()> {
+    if let [only] = workers.as_mut_slice() {
+        return jobs.try_for_each(|job| work(only, job));
+    }
+    let queue = Mutex::new((jobs.enumerate(), None::<(usize, Error)>));
+    let next = || match &mut *lock(&queue) {
+        (jobs, None) => jobs.next(),
+        _ => None,
+    };
+    let run = |mut worker: W| {
+        while let Some((number, job)) = next() {
+            if let Err(error) = work(&mut worker, job) {
+                let failure = &mut lock(&queue).1;
+                if failure.as_ref().is_none_or(|(first, _)| number < *first) {
+                    *failure = Some((number, error));
+                }
+            }
+        }
+    };
+    // The calling thread takes a share, so the work starts before any other thread has woken.
+    rayon::in_place_scope(|scope| {
+        let mut workers = workers.into_iter();
+        let own = workers.next();
+        workers.for_each(|worker| scope.spawn(|_| run(worker)));
+        own.map(&run)
+    });
+    lock(&queue).1.take().map_or(Ok(()), |(_, error)| Err(error))
+}
+
+/// A buffer that threads write to at once, by locking the stripe that they are in.
+pub(crate) struct Stripes<'a>(Vec<Mutex<&'a mut [u8]>>);
+
+const STRIPE_BYTES: usize = 256 << 10;
+
+impl<'a> Stripes<'a> {
+    pub fn new(buffer: &'a mut [u8]) -> Self {
+        Self(buffer.chunks_mut(STRIPE_BYTES).map(Mutex::new).collect())
+    }
+
+    pub fn pen(&self) -> Pen<'_, 'a> {
+        Pen { stripes: self, held: None }
+    }
+}
+
+/// One thread's access. It holds one lock at most, so no two can wait for each other.
+pub(crate) struct Pen<'s, 'a> {
+    stripes: &'s Stripes<'a>,
+    held: Option<(usize, MutexGuard<'s, &'a mut [u8]>)>,
+}
+
+impl Pen<'_, '_> {
+    pub fn put(&mut self, mut offset: usize, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            let (number, start) = (offset / STRIPE_BYTES, offset % STRIPE_BYTES);
+            let stripe = match self.held.take().filter(|(held, _)| *held == number) {
+                Some(held) => held,
+                None => (number, lock(self.stripes.0.get(number).ok_or_else(outside)?)),
+            };
+            let (here, rest) = bytes.split_at(bytes.len().min(STRIPE_BYTES - start));
+            self.held
+                .insert(stripe)
+                .1
+                .get_mut(start..start + here.len())
+                .ok_or_else(outside)?
+                .copy_from_slice(here);
+            (offset, bytes) = (offset + here.len(), rest);
+        }
+        Ok(())
+    }
+}

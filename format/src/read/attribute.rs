@@ -1,0 +1,71 @@
+//! One attribute of an object.
+
+use alloc::sync::Arc;
+use core::fmt;
+
+use super::Object;
+use crate::fields::Cursor;
+use crate::message::MessageType;
+use crate::message::attribute::AttributeParts;
+use crate::message::dataspace::Dataspace;
+use crate::message::datatype::Datatype;
+use crate::store::Block;
+use crate::{ElementType, Escaped, Result, Value};
+
+/// A named value that is attached to an [`Object`].
+pub struct Attribute<'s> {
+    owner: Arc<Object<'s>>,
+    message: Block<'static>,
+}
+
+impl<'s> Attribute<'s> {
+    /// The attribute in `fields`, unless another name is `wanted`.
+    pub(super) fn decode(
+        owner: &Arc<Object<'s>>,
+        fields: Cursor<'_>,
+        wanted: Option<&[u8]>,
+    ) -> Result<Option<Self>> {
+        let name = AttributeParts::decode(fields.clone())?.name;
+        if wanted.is_some_and(|wanted| wanted != name) {
+            return Ok(None);
+        }
+        let message =
+            owner.file.store().block(fields.rest(), fields.offset(), MessageType::ATTRIBUTE.name())?;
+        Ok(Some(Self { owner: owner.clone(), message }))
+    }
+
+    /// Its name, which need not be UTF-8.
+    pub fn name(&self) -> &[u8] {
+        // It decoded once, so it does again.
+        self.parts().map_or(&[], |parts| parts.name)
+    }
+
+    /// What its elements are, even if they cannot be read.
+    pub fn element_type(&self) -> Result<ElementType> {
+        self.owner.locating(|| Ok(self.datatype(&self.parts()?)?.element_type()))
+    }
+
+    /// Its elements.
+    pub fn value(&self) -> Result<Value> {
+        self.owner.locating(|| {
+            let parts = self.parts()?;
+            let datatype = self.datatype(&parts)?;
+            let space = self.owner.resolve(MessageType::DATASPACE, parts.dataspace, Dataspace::decode)?;
+            Value::decode(self.owner.file.store(), datatype, &space.shape, parts.elements)
+        })
+    }
+
+    fn parts(&self) -> Result<AttributeParts<'_>> {
+        AttributeParts::decode(self.message.cursor())
+    }
+
+    fn datatype(&self, parts: &AttributeParts<'_>) -> Result<Datatype> {
+        self.owner.resolve(MessageType::DATATYPE, parts.datatype.clone(), Datatype::decode)
+    }
+}
+
+impl fmt::Debug for Attribute<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Attribute(\"{}\")", Escaped::new(self.name()))
+    }
+}

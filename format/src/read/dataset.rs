@@ -1,0 +1,281 @@
+//! A dataset: what it is, and the calls that read it.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Deref;
+
+use super::Object;
+use super::chunks::Chunks;
+use crate::fields::Cursor;
+use crate::message::dataspace::Dataspace;
+use crate::message::datatype::{Class, Datatype};
+use crate::message::layout::Layout;
+use crate::message::number::NumberFormat;
+use crate::message::{MessageType, external, pipeline};
+use crate::region::volume;
+use crate::value::unsupported_type;
+use crate::{ElementType, Escaped, Filter, Region, Result, Sample, Value, ensure, error, filter};
+
+/// How a dataset's elements are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Storage {
+    /// In the dataset's header.
+    Compact,
+    /// In one block.
+    Contiguous,
+    /// In chunks of one shape, which may be compressed.
+    Chunked,
+    /// In other files, which are never opened.
+    External,
+    /// In other datasets, which are never opened.
+    Virtual,
+}
+
+/// An [`Object`] that holds an array. Clones are cheap.
+///
+/// It opens even if its elements cannot be read, so that it can be described.
+///
+/// ```
+/// use h5img_format::{DatasetSpec, File, Region, SampleType, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// writer.write_dataset("/grid", &DatasetSpec::new(SampleType::U8, &[2, 3]), &[1_u8, 2, 3, 4, 5, 6])?;
+/// writer.finish()?;
+///
+/// let mut last_column = [0_u16; 2];
+/// File::new(&bytes)?.dataset("/grid")?.read_into(&Region::new([0..2, 2..3]), &mut last_column)?;
+/// assert_eq!(last_column, [3, 6]);
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Dataset<'s> {
+    object: Object<'s>,
+    pub(super) info: Arc<Info>,
+}
+
+pub(super) struct Info {
+    pub space: Dataspace,
+    pub datatype: Datatype,
+    pub layout: Layout,
+    pub filters: Vec<Filter>,
+}
+
+impl<'s> Deref for Dataset<'s> {
+    type Target = Object<'s>;
+
+    fn deref(&self) -> &Object<'s> {
+        &self.object
+    }
+}
+
+impl Info {
+    fn read(object: &Object<'_>) -> Result<Self> {
+        fn required<T>(
+            object: &Object<'_>,
+            kind: MessageType,
+            decode: fn(Cursor<'_>) -> Result<T>,
+        ) -> Result<T> {
+            let missing = || error!(Damaged, "damaged dataset: it has no {}", kind.name());
+            object
+                .message(kind, decode)?
+                .ok_or_else(|| missing().at(object.file.store().offset(object.address)))
+        }
+        Ok(Self {
+            space: required(object, MessageType::DATASPACE, Dataspace::decode)?,
+            datatype: required(object, MessageType::DATATYPE, Datatype::decode)?,
+            layout: required(object, MessageType::LAYOUT, Layout::decode)?,
+            filters: object.message(MessageType::PIPELINE, pipeline::decode)?.unwrap_or_default(),
+        })
+    }
+}
+
+impl<'s> Dataset<'s> {
+    pub(super) fn new(object: Object<'s>) -> Result<Self> {
+        Ok(Self { info: Arc::new(object.locating(|| Info::read(&object))?), object })
+    }
+
+    /// Its size in each dimension, slowest first. Empty for a scalar, and `[0]` for a null dataspace.
+    pub fn shape(&self) -> &[u64] {
+        &self.info.space.shape
+    }
+
+    /// Whether its dataspace is null: it has a type, but neither a shape nor elements.
+    pub fn is_null(&self) -> bool {
+        self.info.space.is_null
+    }
+
+    /// The product of its shape, or `u64::MAX` if that is more.
+    pub fn element_count(&self) -> u64 {
+        volume(self.shape())
+    }
+
+    /// What its elements are.
+    pub fn element_type(&self) -> ElementType {
+        self.info.datatype.element_type()
+    }
+
+    /// How its elements are stored.
+    pub fn storage(&self) -> Storage {
+        match self.info.layout {
+            _ if self.header.find(MessageType::EXTERNAL_FILES).is_some() => Storage::External,
+            Layout::Compact(_) => Storage::Compact,
+            Layout::Contiguous { .. } => Storage::Contiguous,
+            Layout::Chunked(_) => Storage::Chunked,
+            Layout::Virtual(_) => Storage::Virtual,
+        }
+    }
+
+    /// The shape of its chunks, if it has them.
+    pub fn chunk_shape(&self) -> Option<&[u64]> {
+        match &self.info.layout {
+            Layout::Chunked(chunking) => Some(&chunking.shape),
+            _ => None,
+        }
+    }
+
+    /// The filters that its chunks were written through, in that order.
+    pub fn filters(&self) -> &[Filter] {
+        &self.info.filters
+    }
+
+    /// The bytes that its elements would take in the file if all were written, without filters.
+    pub fn unfiltered_bytes(&self) -> u64 {
+        self.element_count().saturating_mul(self.info.datatype.size)
+    }
+
+    /// The bytes that its elements take in the file. This reads the whole index of its chunks.
+    pub fn stored_bytes(&self) -> Result<u64> {
+        match &self.info.layout {
+            Layout::Compact(_) | Layout::Contiguous { address: Some(_), .. } => Ok(self.unfiltered_bytes()),
+            Layout::Chunked(chunking) => self.locating(|| Chunks::new(self, chunking)?.stored_bytes()),
+            _ => Ok(0),
+        }
+    }
+
+    /// Says why its elements cannot be read, if its type, its filters or its storage is the cause.
+    pub fn check_supported(&self) -> Result<()> {
+        self.locating(|| {
+            self.check_in_this_file()?;
+            if let Class::Other(_) = self.info.datatype.class {
+                return Err(unsupported_type(self.element_type()));
+            }
+            filter::check_supported(self.filters())
+        })
+    }
+
+    pub(super) fn check_in_this_file(&self) -> Result<()> {
+        let store = self.file.store();
+        if let Some(name) =
+            self.message(MessageType::EXTERNAL_FILES, |fields| external::first_file(store, fields))?
+        {
+            return Err(error!(
+                Unsupported,
+                "its data is in the external file {}, which is not opened",
+                Escaped::new(&name)
+            ));
+        }
+        if let Layout::Virtual(heap_id) = &self.info.layout {
+            let source =
+                external::first_source(store, heap_id).unwrap_or_else(|_| b"nothing readable".to_vec());
+            return Err(error!(
+                Unsupported,
+                "it is a virtual dataset of {}; read that instead",
+                Escaped::new(&source)
+            ));
+        }
+        Ok(())
+    }
+
+    /// All its samples, converted as [`Sample::from_number`] does. They must fit the memory limit.
+    pub fn read<T: Sample>(&self) -> Result<Vec<T>> {
+        self.read_region(&Region::whole(self.shape()))
+    }
+
+    /// The samples of `region`, converted as [`Sample::from_number`] does. They must fit the memory limit.
+    pub fn read_region<T: Sample>(&self, region: &Region) -> Result<Vec<T>> {
+        let mut samples =
+            self.locating(|| self.file.budget().vec(self.samples_in(region)?.1, "the samples"))?;
+        self.read_into(region, &mut samples)?;
+        Ok(samples)
+    }
+
+    /// Fills `out` with the samples of `region`, touching only the chunks that it needs.
+    pub fn read_into<T: Sample>(&self, region: &Region, mut out: &mut [T]) -> Result<()> {
+        self.locating(|| {
+            let (format, count) = self.samples_in(region)?;
+            ensure!(
+                out.len() as u64 == count,
+                InvalidRequest,
+                "the buffer holds {} samples, not {count}",
+                out.len()
+            );
+            if format.sample == T::TYPE {
+                return self.read_bytes(region, bytemuck::cast_slice_mut(out));
+            }
+            self.read_slabs(region, &mut |bytes| {
+                format.sample.convert(
+                    bytes,
+                    out.split_off_mut(..bytes.len() / format.sample.size()).unwrap_or_default(),
+                )
+            })
+        })
+    }
+
+    /// Fills `out` with the samples of `region`, in their own type and the machine's byte order.
+    pub fn read_bytes(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+        self.locating(|| {
+            let (format, count) = self.samples_in(region)?;
+            let bytes = count.saturating_mul(format.sample.size() as u64);
+            ensure!(
+                out.len() as u64 == bytes,
+                InvalidRequest,
+                "the buffer holds {} bytes, not {bytes}",
+                out.len()
+            );
+            self.read_stored(region, out.split_at_mut(count as usize * format.size).0)?;
+            format.unpack(out);
+            Ok(())
+        })
+    }
+
+    /// All its samples without a copy, if they lie ready in a slice or a map: contiguous, unfiltered and in
+    /// the machine's byte order. They need not be aligned.
+    pub fn lend_bytes(&self) -> Option<&[u8]> {
+        let is_native = self.info.datatype.numbers()?.0.is_native();
+        let Layout::Contiguous { address: Some(address), size } = self.info.layout else { return None };
+        let bytes = self.unfiltered_bytes();
+        self.file.store().lend(address, bytes).filter(|_| is_native && size.is_none_or(|size| size >= bytes))
+    }
+
+    /// All its elements, whether numbers, strings or references. They must fit the memory limit.
+    pub fn value(&self) -> Result<Value> {
+        self.locating(|| {
+            self.check_supported()?;
+            let store = self.file.store();
+            let mut stored = store.budget.buffer(self.unfiltered_bytes(), "a value")?;
+            self.read_stored(&Region::whole(self.shape()), &mut stored)?;
+            let elements = Cursor::new(&stored, store.offset(self.address), store.sizes, "dataset");
+            Value::decode(store, self.info.datatype, self.shape(), elements)
+        })
+    }
+
+    /// The format of its samples, and how many `region` holds.
+    pub(super) fn samples_in(&self, region: &Region) -> Result<(NumberFormat, u64)> {
+        let element = self.element_type();
+        let (format, parts) = self.info.datatype.numbers().ok_or_else(|| match element {
+            ElementType::Other(_) => unsupported_type(element),
+            _ => error!(Unsupported, "its elements are of type {element}, not numbers"),
+        })?;
+        region.check_within(self.shape())?;
+        Ok((format, region.element_count().saturating_mul(parts)))
+    }
+}
+
+impl fmt::Debug for Dataset<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Dataset({:?}, {:?}, {})", self.path, self.shape(), self.element_type())
+    }
+}

@@ -1,0 +1,78 @@
+//! Gathers a region's elements, still as the file stores them, from any layout.
+
+use super::Dataset;
+use super::chunks::Chunks;
+use crate::message::layout::Layout;
+use crate::message::{MessageType, fill_value};
+use crate::region::{run, run_mut};
+use crate::{Region, Result, ensure};
+
+impl Dataset<'_> {
+    /// Fills `out`, which has exactly their size, with the stored elements of `region`.
+    pub(super) fn read_stored(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+        self.check_in_this_file()?;
+        if out.is_empty() {
+            return Ok(());
+        }
+        let (store, element_bytes, needed) =
+            (self.file.store(), self.info.datatype.size, self.unfiltered_bytes());
+        let check_size = |size: u64| {
+            ensure!(
+                size >= needed,
+                Damaged,
+                "damaged dataset: it stores {size} bytes, but its shape needs {needed}"
+            );
+            Ok(())
+        };
+        let whole = Region::whole(self.shape());
+        match self.info.layout {
+            Layout::Compact(ref bytes) => {
+                check_size(bytes.len() as u64)?;
+                region.for_each_run(&whole, region, |from, to, length| {
+                    run_mut(out, to, length, element_bytes)?.copy_from_slice(run(
+                        bytes,
+                        from,
+                        length,
+                        element_bytes,
+                    )?);
+                    Ok(())
+                })
+            }
+            Layout::Contiguous { address: Some(address), size } => {
+                check_size(size.unwrap_or(needed))?;
+                store.locate(address, needed, "dataset")?;
+                region.for_each_run(&whole, region, |from, to, length| {
+                    store.read(
+                        address.plus(from * element_bytes),
+                        run_mut(out, to, length, element_bytes)?,
+                        "dataset",
+                    )
+                })
+            }
+            Layout::Chunked(ref chunking) => Chunks::new(self, chunking)?.read(region, out),
+            Layout::Contiguous { address: None, .. } | Layout::Virtual(_) => self.fill(out),
+        }
+    }
+
+    /// Sets every element of `out` to the value of those that were never written.
+    pub(super) fn fill(&self, out: &mut [u8]) -> Result<()> {
+        let value = match self.message(MessageType::FILL_VALUE, fill_value::decode)? {
+            Some(value) => value,
+            None => self.message(MessageType::OLD_FILL_VALUE, fill_value::decode_old)?.unwrap_or_default(),
+        };
+        if value.iter().all(|&byte| byte == 0) {
+            out.fill(0);
+            return Ok(());
+        }
+        let is_one_element = value.len() as u64 == self.info.datatype.size;
+        ensure!(is_one_element, Damaged, "damaged dataset: its fill value is not the size of an element");
+        out.iter_mut().zip(&value).for_each(|(slot, byte)| *slot = *byte);
+        let mut filled = value.len();
+        while filled < out.len() {
+            let more = filled.min(out.len() - filled);
+            out.copy_within(..more, filled);
+            filled += more;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,195 @@
+//! An open file, and the ways to open one.
+
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use alloc::sync::Arc;
+use core::fmt;
+
+use super::{Dataset, Group, Object, ObjectId, Walk};
+use crate::message::MessageType;
+use crate::store::Store;
+use crate::structure::object_header::ObjectHeader;
+use crate::structure::shared_table::SharedTable;
+use crate::structure::superblock::Superblock;
+use crate::{Budget, Error, Limits, ObjectPath, ReadAt, Result, error};
+
+/// An HDF5 file, open for reading. `'s` is the lifetime of its bytes, if they are borrowed.
+///
+/// It is `Send + Sync` and takes no lock. Clones are cheap, and every object that it gives out holds one.
+///
+/// ```
+/// # let mut bytes = Vec::new();
+/// # let mut writer = h5img_format::Writer::new(&mut bytes);
+/// # writer.write_value("/scan/counts", &h5img_format::Value::array(&[3_u8, 1, 4]))?;
+/// # writer.finish()?;
+/// let file = h5img_format::File::new(&bytes)?;
+/// assert_eq!(file.dataset("/scan/counts")?.read::<f32>()?, [3.0, 1.0, 4.0]);
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct File<'s>(pub(crate) Arc<Shared<'s>>);
+
+pub(crate) struct Shared<'s> {
+    pub store: Store<'s>,
+    pub superblock: Superblock,
+    pub shared_table: Option<SharedTable>,
+    name: Option<String>,
+}
+
+/// How to open a [`File`].
+#[derive(Clone, Debug, Default)]
+pub struct OpenOptions {
+    limits: Limits,
+    name: Option<String>,
+}
+
+impl OpenOptions {
+    /// The default limits, and no name.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets what the file may ask for.
+    #[must_use]
+    pub fn with_limits(self, limits: &Limits) -> Self {
+        Self { limits: limits.clone(), ..self }
+    }
+
+    /// Sets what errors call the file. A file opened by its path is called by that.
+    #[must_use]
+    pub fn with_name(self, name: impl fmt::Display) -> Self {
+        Self { name: Some(name.to_string()), ..self }
+    }
+
+    /// Opens the file whose bytes `source` gives.
+    pub fn open_source<'s>(self, source: impl ReadAt + 's) -> Result<File<'s>> {
+        match Shared::read(Box::new(source), &self.limits) {
+            Ok(shared) => Ok(File(Arc::new(Shared { name: self.name, ..shared }))),
+            Err(error) => Err(named(error, self.name.as_deref())),
+        }
+    }
+
+    /// Opens the file at `path`, for positioned reads.
+    #[cfg(all(feature = "std", any(unix, windows)))]
+    pub fn open(self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
+        self.open_as(path.as_ref(), Ok)
+    }
+
+    /// Maps the file at `path` into memory, so that contiguous data is read without a copy.
+    ///
+    /// # Safety
+    ///
+    /// Nothing may change the file while it is open. If another process truncates it, this one is killed.
+    #[cfg(feature = "mmap")]
+    #[expect(unsafe_code, reason = "a map is only as stable as the file under it")]
+    pub unsafe fn map(self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
+        // SAFETY: the caller vouches that the file stays as it is.
+        self.open_as(path.as_ref(), |file| unsafe { memmap2::Mmap::map(&file) })
+    }
+
+    #[cfg(all(feature = "std", any(unix, windows)))]
+    fn open_as<S: ReadAt + 'static>(
+        mut self,
+        path: &std::path::Path,
+        source: impl FnOnce(std::fs::File) -> std::io::Result<S>,
+    ) -> Result<File<'static>> {
+        let name = self.name.get_or_insert_with(|| path.display().to_string());
+        let source =
+            std::fs::File::open(path).and_then(source).map_err(|error| Error::from(error).in_file(name))?;
+        self.open_source(source)
+    }
+}
+
+impl<'s> Shared<'s> {
+    fn read(source: Box<dyn ReadAt + 's>, limits: &Limits) -> Result<Self> {
+        let mut store = Store::new(source, Budget::new(limits))?;
+        let superblock = Superblock::find(&store)?;
+        (store.base, store.sizes) = (superblock.offset, superblock.sizes);
+        let mut shared_table = None;
+        if let Some(address) = superblock.extension {
+            let header = ObjectHeader::read(&store, address, &mut store.trail())?;
+            if header.find(MessageType::CACHE_IMAGE).is_some() {
+                // Until libhdf5 writes the image back, the structures in it are stale or absent in the file.
+                return Err(error!(
+                    Unsupported,
+                    "a metadata cache image is not supported; `h5clear -m` removes it"
+                ));
+            }
+            let table = header.find(MessageType::SHARED_TABLE);
+            shared_table = table.map(|message| SharedTable::decode(header.body(message)?)).transpose()?;
+        }
+        Ok(Self { store, superblock, shared_table, name: None })
+    }
+}
+
+fn named(error: Error, name: Option<&str>) -> Error {
+    match name {
+        Some(name) => error.in_file(name),
+        None => error,
+    }
+}
+
+#[cfg(all(feature = "std", any(unix, windows)))]
+impl File<'static> {
+    /// Opens the file at `path` with the default [`OpenOptions`].
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        OpenOptions::new().open(path)
+    }
+}
+
+impl<'s> File<'s> {
+    /// Opens the file whose bytes `source` gives, with the default [`OpenOptions`].
+    pub fn new(source: impl ReadAt + 's) -> Result<Self> {
+        OpenOptions::new().open_source(source)
+    }
+
+    /// The root group.
+    pub fn root(&self) -> Result<Group<'s>> {
+        Object::read(self, self.0.superblock.root, ObjectPath::root())?.into_group()
+    }
+
+    /// The object at `path`. Soft links are followed; an external link is an error that names its target.
+    pub fn object(&self, path: impl AsRef<[u8]>) -> Result<Object<'s>> {
+        self.root()?.object(path)
+    }
+
+    /// The group at `path`.
+    pub fn group(&self, path: impl AsRef<[u8]>) -> Result<Group<'s>> {
+        self.object(path)?.into_group()
+    }
+
+    /// The dataset at `path`.
+    pub fn dataset(&self, path: impl AsRef<[u8]>) -> Result<Dataset<'s>> {
+        self.object(path)?.into_dataset()
+    }
+
+    /// The object that a reference leads to. Its path is not known, so its ID stands in: `/#1400`.
+    pub fn dereference(&self, id: ObjectId) -> Result<Object<'s>> {
+        Object::read(self, id.0, ObjectPath::new(id.to_string()))
+    }
+
+    /// Every object below the root.
+    pub fn walk(&self) -> Result<Walk<'s>> {
+        Ok(Walk::new(self.root()?))
+    }
+
+    /// The account that everything read from this file draws on.
+    pub fn budget(&self) -> &Budget {
+        &self.store().budget
+    }
+
+    /// Adds this file's name to `error`.
+    pub fn locate(&self, error: Error) -> Error {
+        named(error, self.0.name.as_deref())
+    }
+
+    pub(crate) fn store(&self) -> &Store<'s> {
+        &self.0.store
+    }
+}
+
+impl fmt::Debug for File<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("File").field("name", &self.0.name).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,143 @@
+//! A group's links, however they are stored, and paths through them.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::ops::Deref;
+
+use super::Object;
+use crate::message::MessageType;
+use crate::message::dense::{DenseInfo, Members};
+use crate::message::link::{Link, Target};
+use crate::path::components;
+use crate::store::Trail;
+use crate::structure::symbol_table::SymbolTable;
+use crate::{Escaped, Lease, ObjectKind, Result, ensure, error};
+
+/// An [`Object`] that holds links to others.
+#[derive(Clone, Debug)]
+pub struct Group<'s>(pub(super) Object<'s>);
+
+impl<'s> Deref for Group<'s> {
+    type Target = Object<'s>;
+
+    fn deref(&self) -> &Object<'s> {
+        &self.0
+    }
+}
+
+impl<'s> Group<'s> {
+    /// Its links, in order of name.
+    pub fn links(&self) -> Result<Vec<Link>> {
+        Ok(self.sorted_links(&mut self.file.store().trail())?.0)
+    }
+
+    /// The object at `path`, taken from this group unless it starts with `/`.
+    pub fn object(&self, path: impl AsRef<[u8]>) -> Result<Object<'s>> {
+        let path = path.as_ref();
+        let start = if path.starts_with(b"/") { self.file.root()? } else { self.clone() };
+        let full = start.path.join(path);
+        match follow(start.0, path) {
+            Ok(object) => Ok(Object { path: full, ..object }),
+            Err(error) => Err(self.file.locate(error.in_object(&full))),
+        }
+    }
+
+    /// Its links in order of name, and the lease that pays for them.
+    pub(crate) fn sorted_links(&self, trail: &mut Trail) -> Result<(Vec<Link>, Lease)> {
+        let mut links = Vec::new();
+        let mut lease = self.file.budget().lease(0, "links")?;
+        self.locating(|| {
+            visit_links(self, None, trail, &mut |link| {
+                lease.grow(2 * size_of::<Link>() as u64 + link.text_bytes(), "a group's links")?;
+                links.push(link);
+                Ok(())
+            })
+        })?;
+        links.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        Ok((links, lease))
+    }
+}
+
+/// Visits every link of `group`. Given a `name`, it may skip those that have another.
+fn visit_links(
+    group: &Object<'_>,
+    name: Option<&[u8]>,
+    trail: &mut Trail,
+    visitor: &mut dyn FnMut(Link) -> Result<()>,
+) -> Result<()> {
+    let store = group.file.store();
+    if let Some(table) = group.message(MessageType::SYMBOL_TABLE, SymbolTable::decode)? {
+        return match name {
+            Some(name) => table.find(store, name)?.map_or(Ok(()), visitor),
+            None => table.for_each(store, trail, visitor),
+        };
+    }
+    match group.message(MessageType::LINK_INFO, |fields| DenseInfo::decode(Members::Links, fields))? {
+        Some(info) if info.storage.is_some() => {
+            info.visit(store, name, trail, &mut |mut record, heap, trail| {
+                record.skip(4)?; // The hash.
+                visitor(Link::decode(heap.object(record, trail)?.cursor().named(MessageType::LINK.name()))?)
+            })
+        }
+        _ => group
+            .header
+            .all(MessageType::LINK)
+            .try_for_each(|link| visitor(Link::decode(group.header.body(link)?)?)),
+    }
+}
+
+/// The link called `name` in `group`.
+pub(crate) fn find_link(group: &Object<'_>, name: &[u8]) -> Result<Option<Link>> {
+    let mut found = None;
+    visit_links(group, Some(name), &mut group.file.store().trail(), &mut |link| {
+        if link.name == name {
+            found = Some(link);
+        }
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
+    let file = here.file.clone();
+    let limits = file.budget().limits();
+    let (most_depth, most_soft) = (limits.max_group_depth(), limits.max_soft_links());
+    // The names still to follow, with the next one last.
+    let mut names: Vec<Vec<u8>> = components(path).rev().map(<[u8]>::to_vec).collect();
+    let (mut depth, mut soft_links) = (0, 0);
+    let mut detour = String::new();
+    while let Some(name) = names.pop() {
+        ensure!(here.kind() == ObjectKind::Group, NotFound, "no such object: {} is not a group", here.path);
+        ensure!(depth <= most_depth, Limit, "the path is over the depth limit of {most_depth} groups");
+        match find_link(&here, &name)?.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
+            Target::Hard(address) => {
+                here = Object::read(&file, address, here.path.child(&name))?;
+                depth += 1;
+            }
+            Target::Soft(target) => {
+                soft_links += 1;
+                ensure!(
+                    soft_links <= most_soft,
+                    Limit,
+                    "the path is over the limit of {most_soft} soft links; they may loop"
+                );
+                if target.starts_with(b"/") {
+                    (here, depth) = (file.root()?.0, 0);
+                }
+                names.extend(components(&target).rev().map(<[u8]>::to_vec));
+                detour = alloc::format!(" (a soft link leads to {})", Escaped::new(&target));
+            }
+            Target::External(target) => {
+                let target = Escaped::new(&target);
+                return Err(error!(
+                    Unsupported,
+                    "it is an external link to {target}; open that file instead"
+                ));
+            }
+            Target::UserDefined(kind) => {
+                return Err(error!(Unsupported, "links of type {kind} are not supported"));
+            }
+        }
+    }
+    Ok(here)
+}

@@ -1,0 +1,19 @@
+//! Reading: the handles that users hold, built on the structures and messages.
+
+mod attribute;
+mod chunk_index;
+mod chunks;
+mod dataset;
+mod elements;
+mod file;
+mod group;
+mod object;
+mod slabs;
+mod walk;
+
+pub use attribute::Attribute;
+pub use dataset::{Dataset, Storage};
+pub use file::{File, OpenOptions};
+pub use group::Group;
+pub use object::{Object, ObjectId, ObjectKind};
+pub use walk::Walk;

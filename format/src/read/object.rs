@@ -1,0 +1,185 @@
+//! What groups, datasets and named types have in common: a place, a header and attributes.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::{Attribute, Dataset, File, Group};
+use crate::fields::{Address, Cursor};
+use crate::message::dense::{DenseInfo, Members};
+use crate::message::{MessageType, flag, shared};
+use crate::store::Trail;
+use crate::structure::object_header::ObjectHeader;
+use crate::{Error, ObjectPath, Result, error};
+
+/// Which object of a file it is, by whatever path it was reached. A reference holds one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ObjectId(pub(crate) Address);
+
+impl fmt::Display for ObjectId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{}", self.0.0)
+    }
+}
+
+/// What an [`Object`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ObjectKind {
+    /// It holds links to other objects.
+    Group,
+    /// It holds an array.
+    Dataset,
+    /// A named datatype, or anything else.
+    Other,
+}
+
+/// A group, a dataset or a named type.
+#[derive(Clone)]
+pub struct Object<'s> {
+    pub(crate) file: File<'s>,
+    pub(crate) path: ObjectPath,
+    pub(crate) address: Address,
+    pub(crate) header: Arc<ObjectHeader>,
+}
+
+impl<'s> Object<'s> {
+    pub(crate) fn read(file: &File<'s>, address: Address, path: ObjectPath) -> Result<Self> {
+        Self::read_on(&mut file.store().trail(), file, address, path)
+    }
+
+    /// Reads the object as one step of a longer traversal.
+    pub(crate) fn read_on(
+        trail: &mut Trail,
+        file: &File<'s>,
+        address: Address,
+        path: ObjectPath,
+    ) -> Result<Self> {
+        let header = ObjectHeader::read(file.store(), address, trail)
+            .map_err(|error| file.locate(error.in_object(&path)))?;
+        Ok(Self { file: file.clone(), path, address, header: Arc::new(header) })
+    }
+
+    /// The file that it is in.
+    pub fn file(&self) -> &File<'s> {
+        &self.file
+    }
+
+    /// The path that it was reached by.
+    pub fn path(&self) -> &ObjectPath {
+        &self.path
+    }
+
+    /// Its identity in the file.
+    pub fn id(&self) -> ObjectId {
+        ObjectId(self.address)
+    }
+
+    /// What it is.
+    pub fn kind(&self) -> ObjectKind {
+        let has = |kind| self.header.find(kind).is_some();
+        if has(MessageType::SYMBOL_TABLE) || has(MessageType::LINK_INFO) {
+            ObjectKind::Group
+        } else if has(MessageType::DATASPACE) || has(MessageType::LAYOUT) {
+            ObjectKind::Dataset
+        } else {
+            ObjectKind::Other
+        }
+    }
+
+    /// The group that it is.
+    pub fn into_group(self) -> Result<Group<'s>> {
+        match self.kind() {
+            ObjectKind::Group => Ok(Group(self)),
+            _ => Err(self.locate(error!(InvalidRequest, "it is not a group"))),
+        }
+    }
+
+    /// The dataset that it is.
+    pub fn into_dataset(self) -> Result<Dataset<'s>> {
+        match self.kind() {
+            ObjectKind::Dataset => Dataset::new(self),
+            ObjectKind::Group => Err(self.locate(error!(InvalidRequest, "it is a group, not a dataset"))),
+            ObjectKind::Other => Err(self.locate(error!(InvalidRequest, "it is not a dataset"))),
+        }
+    }
+
+    /// All its attributes, in no particular order. Their values are decoded when asked for.
+    pub fn attributes(&self) -> Result<Vec<Attribute<'s>>> {
+        self.locating(|| self.read_attributes(None))
+    }
+
+    /// The attribute called `name`, if it has one.
+    pub fn attribute(&self, name: impl AsRef<[u8]>) -> Result<Option<Attribute<'s>>> {
+        self.locating(|| Ok(self.read_attributes(Some(name.as_ref()))?.pop()))
+    }
+
+    /// Adds this object's path and its file's name to `error`.
+    pub fn locate(&self, error: Error) -> Error {
+        self.file.locate(error.in_object(&self.path))
+    }
+
+    pub(crate) fn locating<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        work().map_err(|error| self.locate(error))
+    }
+
+    fn read_attributes(&self, name: Option<&[u8]>) -> Result<Vec<Attribute<'s>>> {
+        let (store, kind) = (self.file.store(), MessageType::ATTRIBUTE);
+        let mut attributes = Vec::new();
+        let mut lease = store.budget.lease(0, "attributes")?;
+        // Every attribute keeps the path, so they share one.
+        let owner = Arc::new(self.clone());
+        let mut keep = |fields: Cursor<'_>| {
+            if let Some(attribute) = Attribute::decode(&owner, fields.named(kind.name()), name)? {
+                lease.grow(2 * size_of::<Attribute<'_>>() as u64, "attributes")?;
+                attributes.push(attribute);
+            }
+            Ok(())
+        };
+        for message in self.header.all(kind) {
+            self.resolve(kind, (self.header.body(message)?, message.flags & flag::SHARED != 0), &mut keep)?;
+        }
+        if let Some(info) = self
+            .message(MessageType::ATTRIBUTE_INFO, |fields| DenseInfo::decode(Members::Attributes, fields))?
+        {
+            info.visit(store, name, &mut store.trail(), &mut |mut record, heap, trail| {
+                let id = record.part(shared::HEAP_ID_BYTES)?;
+                let block = match record.u8()? & flag::SHARED {
+                    0 => heap.object(id, trail)?,
+                    _ => shared::from_heap(store, self.file.0.shared_table, kind, id)?,
+                };
+                keep(block.cursor())
+            })?;
+        }
+        Ok(attributes)
+    }
+
+    /// Decodes the first message of type `kind`, if there is one.
+    pub(crate) fn message<T>(
+        &self,
+        kind: MessageType,
+        decode: impl FnOnce(Cursor<'_>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let Some(message) = self.header.find(kind) else { return Ok(None) };
+        self.resolve(kind, (self.header.body(message)?, message.flags & flag::SHARED != 0), decode).map(Some)
+    }
+
+    /// Decodes `body`, or the message that it points to if it is shared.
+    pub(crate) fn resolve<T>(
+        &self,
+        kind: MessageType,
+        (body, is_shared): (Cursor<'_>, bool),
+        decode: impl FnOnce(Cursor<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let shared = is_shared
+            .then(|| shared::resolve(self.file.store(), self.file.0.shared_table, kind, body.clone()));
+        let shared = shared.transpose()?;
+        decode(shared.as_ref().map_or(body, |block| block.cursor()).named(kind.name()))
+    }
+}
+
+impl fmt::Debug for Object<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Object").field("path", &self.path).field("kind", &self.kind()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,101 @@
+//! A walk through every group of a file.
+
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+use alloc::vec::{IntoIter, Vec};
+use core::fmt;
+
+use super::{File, Group, Object, ObjectKind};
+use crate::fields::Address;
+use crate::message::link::{Link, Target};
+use crate::store::Trail;
+use crate::structure::object_header::ObjectHeader;
+use crate::{Lease, ObjectPath, Result, error};
+
+/// A header up to this size is read again for each further link to it. A larger one is kept.
+const REREAD_BYTES: usize = 4096;
+
+/// The objects of a file, depth first by name; made by [`File::walk`].
+///
+/// It gives an object for every hard link, and enters each group once. Soft and external links are passed
+/// over. An object or a group that cannot be read gives an error, and the walk goes on.
+pub struct Walk<'s> {
+    file: File<'s>,
+    trail: Trail,
+    /// The objects met so far, with their headers if those are kept.
+    seen: BTreeMap<Address, Option<Arc<ObjectHeader>>>,
+    levels: Vec<Level>,
+    /// The group given last, which is entered next.
+    pending: Option<Group<'s>>,
+}
+
+struct Level {
+    path: ObjectPath,
+    links: IntoIter<Link>,
+    _lease: Lease,
+}
+
+impl<'s> Walk<'s> {
+    pub(super) fn new(root: Group<'s>) -> Self {
+        let (file, seen) = (root.file.clone(), BTreeMap::from([(root.address, Some(root.header.clone()))]));
+        Self { trail: file.store().trail(), file, seen, levels: Vec::new(), pending: Some(root) }
+    }
+
+    fn enter(&mut self, group: Group<'s>) -> Result<()> {
+        let most = self.file.budget().limits().max_group_depth();
+        if self.levels.len() > most as usize {
+            return Err(group.locate(error!(Limit, "groups nest past the depth limit of {most}")));
+        }
+        let (links, mut lease) = group.sorted_links(&mut self.trail)?;
+        group.locating(|| lease.grow(group.path.as_bytes().len() as u64, "a path"))?;
+        self.levels.push(Level { path: group.0.path, links: links.into_iter(), _lease: lease });
+        Ok(())
+    }
+
+    fn open(&mut self, address: Address, path: ObjectPath) -> Result<Object<'s>> {
+        match self.seen.get(&address) {
+            Some(Some(header)) => {
+                Ok(Object { file: self.file.clone(), path, address, header: header.clone() })
+            }
+            Some(None) => Object::read(&self.file, address, path),
+            None => {
+                let object = Object::read_on(&mut self.trail, &self.file, address, path)?;
+                self.seen.insert(
+                    address,
+                    (object.header.stored_bytes() > REREAD_BYTES).then(|| object.header.clone()),
+                );
+                self.pending = (object.kind() == ObjectKind::Group).then(|| Group(object.clone()));
+                Ok(object)
+            }
+        }
+    }
+}
+
+impl<'s> Iterator for Walk<'s> {
+    type Item = Result<Object<'s>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if let Some(group) = self.pending.take()
+            && let Err(error) = self.enter(group)
+        {
+            return Some(Err(error));
+        }
+        loop {
+            let level = self.levels.last_mut()?;
+            match level.links.next() {
+                Some(Link { name, target: Target::Hard(address), .. }) => {
+                    let path = level.path.clone().child(&name);
+                    return Some(self.open(address, path));
+                }
+                Some(_) => {}
+                None => drop(self.levels.pop()),
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Walk<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Walk").field("file", &self.file).finish_non_exhaustive()
+    }
+}

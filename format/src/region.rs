@@ -1,0 +1,192 @@
+//! Boxes of elements in an array, and the geometry of copying between them.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::{Result, ensure, error};
+
+/// A box of elements in a dataset: a range of indices in each dimension, slowest first.
+///
+/// ```
+/// use h5img_format::Region;
+///
+/// let rows_and_columns = Region::new([20..50, 30..85]);
+/// assert_eq!(rows_and_columns.count(), [30, 55]);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Region {
+    pub(crate) start: Vec<u64>,
+    pub(crate) count: Vec<u64>,
+}
+
+impl Region {
+    /// The box with these ranges.
+    pub fn new(ranges: impl IntoIterator<Item = Range<u64>>) -> Self {
+        let (start, count) =
+            ranges.into_iter().map(|range| (range.start, range.end.saturating_sub(range.start))).unzip();
+        Self { start, count }
+    }
+
+    /// All of an array of this shape.
+    pub fn whole(shape: &[u64]) -> Self {
+        Self { start: alloc::vec![0; shape.len()], count: shape.to_vec() }
+    }
+
+    /// The first index in each dimension.
+    pub fn start(&self) -> &[u64] {
+        &self.start
+    }
+
+    /// The number of indices in each dimension.
+    pub fn count(&self) -> &[u64] {
+        &self.count
+    }
+
+    /// The elements in the box, or `u64::MAX` if there are more.
+    pub fn element_count(&self) -> u64 {
+        volume(&self.count)
+    }
+
+    pub(crate) fn ranges(&self) -> impl DoubleEndedIterator<Item = Range<u64>> + ExactSizeIterator {
+        self.start.iter().zip(&self.count).map(|(&start, &count)| start..start + count)
+    }
+
+    pub(crate) fn check_within(&self, shape: &[u64]) -> Result<()> {
+        let fits = self.start.len() == shape.len()
+            && self.ranges().zip(shape).all(|(range, &size)| range.end <= size);
+        let ranges = || self.ranges().collect::<Vec<_>>();
+        ensure!(fits, InvalidRequest, "the region {:?} is outside the shape {shape:?}", ranges());
+        Ok(())
+    }
+
+    /// The chunk at `position` in a grid of chunks of this shape.
+    pub(crate) fn of_chunk(position: &[u64], shape: &[u64]) -> Self {
+        Self::new(position.iter().zip(shape).map(|(&at, &size)| at * size..(at * size).saturating_add(size)))
+    }
+
+    /// The positions of the chunks that this box touches, in a grid of chunks of this shape.
+    pub(crate) fn in_chunks(&self, shape: &[u64]) -> Self {
+        Self::new(self.ranges().zip(shape).map(|(range, &size)| range.start / size..range.end.div_ceil(size)))
+    }
+
+    pub(crate) fn intersect(&self, other: &Self) -> Self {
+        Self::new(self.ranges().zip(other.ranges()).map(|(a, b)| a.start.max(b.start)..a.end.min(b.end)))
+    }
+
+    pub(crate) fn contains(&self, point: &[u64]) -> bool {
+        self.ranges().zip(point).all(|(range, index)| range.contains(index))
+    }
+
+    /// Moves `point` to the next one of the box in row-major order. After the last, returns false.
+    pub(crate) fn step(&self, point: &mut [u64]) -> bool {
+        let axes = point.len();
+        point.iter_mut().rev().zip(self.ranges().take(axes).rev()).any(|(index, range)| {
+            let moves = *index + 1 < range.end;
+            *index = if moves { *index + 1 } else { range.start };
+            moves
+        })
+    }
+
+    /// Moves `point` forward, in row-major order, until it is in the box. If it is past the box, returns false.
+    pub(crate) fn seek(&self, point: &mut [u64]) -> bool {
+        let outside =
+            self.ranges().zip(point.iter()).enumerate().find(|(_, (range, index))| !range.contains(index));
+        let Some((axis, (range, &index))) = outside else { return true };
+        let (outer, inner) = point.split_at_mut(axis);
+        inner.iter_mut().zip(self.start.iter().skip(axis)).for_each(|(index, &start)| *index = start);
+        index < range.start || self.step(outer)
+    }
+
+    /// How many points of the box come before `point`, in row-major order.
+    pub(crate) fn rank_of(&self, point: &[u64]) -> u64 {
+        let axes = point.iter().zip(&self.start).zip(&self.count);
+        axes.fold(0, |rank: u64, ((index, start), &count)| {
+            rank.saturating_mul(count).saturating_add(index - start)
+        })
+    }
+
+    /// The point with `rank` points before it. Too great a rank runs off the slowest dimension.
+    pub(crate) fn point_at(&self, mut rank: u64) -> Vec<u64> {
+        let mut point = self.start.clone();
+        for (axis, (index, &count)) in point.iter_mut().zip(&self.count).enumerate().rev() {
+            *index += if axis == 0 { rank } else { rank % count };
+            rank /= count;
+        }
+        point
+    }
+
+    /// Calls `copy(from, to, length)` for each longest run of this box that is contiguous in both
+    /// `source` and `target`, two row-major arrays that contain it. All three are in elements.
+    pub(crate) fn for_each_run(
+        &self,
+        source: &Self,
+        target: &Self,
+        mut copy: impl FnMut(u64, u64, u64) -> Result<()>,
+    ) -> Result<()> {
+        if self.count.contains(&0) {
+            return Ok(());
+        }
+        let counts = self.count.iter().zip(&source.count).zip(&target.count);
+        let whole_axes =
+            counts.rev().take_while(|((count, source), target)| count == source && count == target).count();
+        let outer_axes = self.count.len().saturating_sub(whole_axes + 1);
+        let length = volume(self.count.split_at(outer_axes).1);
+        let mut point = self.start.clone();
+        loop {
+            copy(source.rank_of(&point), target.rank_of(&point), length)?;
+            if !self.step(point.split_at_mut(outer_axes).0) {
+                return Ok(());
+            }
+        }
+    }
+}
+
+/// The elements in an array of this shape, or `u64::MAX` if there are more.
+pub(crate) fn volume(shape: &[u64]) -> u64 {
+    shape.iter().fold(1, |volume, &size| volume.saturating_mul(size))
+}
+
+fn byte_range(start: u64, length: u64, element_bytes: u64) -> Range<usize> {
+    (start * element_bytes) as usize..((start + length) * element_bytes) as usize
+}
+
+/// The bytes of `length` elements, from element `start` of `bytes`.
+pub(crate) fn run(bytes: &[u8], start: u64, length: u64, element_bytes: u64) -> Result<&[u8]> {
+    bytes.get(byte_range(start, length, element_bytes)).ok_or_else(outside)
+}
+
+pub(crate) fn run_mut(bytes: &mut [u8], start: u64, length: u64, element_bytes: u64) -> Result<&mut [u8]> {
+    bytes.get_mut(byte_range(start, length, element_bytes)).ok_or_else(outside)
+}
+
+pub(crate) fn outside() -> crate::Error {
+    error!(Damaged, "damaged dataset: elements lie outside their block")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use alloc::vec;
+
+    #[test]
+    fn seeking_finds_the_next_point_of_the_box() {
+        let region = Region::new([2..4, 5..7]);
+        let seek = |mut point: [u64; 2]| region.seek(&mut point).then_some(point);
+        assert_eq!(seek([0, 9]), Some([2, 5]));
+        assert_eq!(seek([2, 6]), Some([2, 6]));
+        assert_eq!(seek([2, 7]), Some([3, 5]));
+        assert_eq!(seek([3, 7]), None);
+    }
+
+    #[test]
+    fn runs_merge_the_dimensions_that_are_whole() {
+        let (array, part) = (Region::whole(&[4, 5, 3]), Region::new([1..3, 2..4, 0..3]));
+        let mut runs = vec![];
+        let record = |from, to, length| {
+            runs.push((from, to, length));
+            Ok(())
+        };
+        part.for_each_run(&array, &part, record).unwrap();
+        assert_eq!(runs, [(21, 0, 6), (36, 6, 6)]);
+    }
+}

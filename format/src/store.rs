@@ -1,0 +1,153 @@
+//! A file's bytes by address, bounds-checked and charged to its budget.
+
+use alloc::boxed::Box;
+use alloc::collections::BTreeSet;
+
+use crate::fields::{Address, Cursor, Sizes};
+use crate::{Budget, Buffer, ReadAt, Result, error};
+
+/// What every decoder reads through.
+pub(crate) struct Store<'s> {
+    source: Box<dyn ReadAt + 's>,
+    /// Bytes in the source.
+    pub size: u64,
+    /// The offset of address 0: the size of the user block.
+    pub base: u64,
+    pub sizes: Sizes,
+    pub budget: Budget,
+}
+
+impl<'s> Store<'s> {
+    /// A store in which addresses are plain offsets, until the superblock says otherwise.
+    pub fn new(source: Box<dyn ReadAt + 's>, budget: Budget) -> Result<Self> {
+        Ok(Self { size: source.size()?, source, base: 0, sizes: Sizes::WIDE, budget })
+    }
+
+    pub fn offset(&self, address: Address) -> u64 {
+        address.plus(self.base).0
+    }
+
+    /// The offset of `address`, if `length` bytes there lie within the file.
+    pub fn locate(&self, address: Address, length: u64, what: &str) -> Result<u64> {
+        let offset = self.offset(address);
+        if offset.checked_add(length).is_some_and(|end| end <= self.size) {
+            return Ok(offset);
+        }
+        // The superblock has vouched for the file's size, so this is a bad pointer, not a short file.
+        Err(error!(Damaged, "damaged file: a {what} of {length} bytes lies past its end").at(offset))
+    }
+
+    pub fn read(&self, address: Address, buffer: &mut [u8], what: &str) -> Result<()> {
+        self.source.read_at(self.locate(address, buffer.len() as u64, what)?, buffer)
+    }
+
+    /// The bytes at `address`, if the source has them in memory.
+    pub fn lend(&self, address: Address, length: u64) -> Option<&[u8]> {
+        let length = usize::try_from(length).ok()?;
+        self.source.lend(self.offset(address), length).filter(|bytes| bytes.len() == length)
+    }
+
+    /// A copy of the bytes at `address`, to keep.
+    pub fn copy(&self, address: Address, length: u64, what: &'static str) -> Result<Block<'static>> {
+        let offset = self.locate(address, length, what)?;
+        let mut buffer = self.budget.buffer(length, "metadata")?;
+        self.source.read_at(offset, &mut buffer)?;
+        Ok(Block { bytes: Bytes::Owned(buffer), offset, sizes: self.sizes, what })
+    }
+
+    /// The bytes at `address`, borrowed if possible.
+    pub fn fetch(&self, address: Address, length: u64, what: &'static str) -> Result<Block<'_>> {
+        let offset = self.locate(address, length, what)?;
+        match self.lend(address, length) {
+            Some(bytes) => Ok(Block { bytes: Bytes::Lent(bytes), offset, sizes: self.sizes, what }),
+            None => self.copy(address, length, what),
+        }
+    }
+
+    /// Up to `most` bytes, for a structure whose size is inside it.
+    pub fn peek(&self, address: Address, most: u64, what: &'static str) -> Result<Block<'_>> {
+        self.fetch(address, most.min(self.size.saturating_sub(self.offset(address))).max(1), what)
+    }
+
+    /// A block of bytes that were decoded or cut out of the file at `offset`.
+    pub fn block(&self, bytes: &[u8], offset: u64, what: &'static str) -> Result<Block<'static>> {
+        let mut buffer = self.budget.buffer(bytes.len() as u64, "metadata")?;
+        buffer.copy_from_slice(bytes);
+        Ok(Block { bytes: Bytes::Owned(buffer), offset, sizes: self.sizes, what })
+    }
+
+    /// Starts a traversal.
+    pub fn trail(&self) -> Trail {
+        Trail { seen: BTreeSet::new(), bytes_left: self.size, base: self.base }
+    }
+}
+
+/// The bytes of one structure.
+pub(crate) struct Block<'a> {
+    bytes: Bytes<'a>,
+    offset: u64,
+    sizes: Sizes,
+    what: &'static str,
+}
+
+enum Bytes<'a> {
+    Lent(&'a [u8]),
+    Owned(Buffer),
+}
+
+impl Block<'_> {
+    pub fn bytes(&self) -> &[u8] {
+        match &self.bytes {
+            Bytes::Lent(bytes) => bytes,
+            Bytes::Owned(buffer) => buffer,
+        }
+    }
+
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor::new(self.bytes(), self.offset, self.sizes, self.what)
+    }
+
+    /// A cursor that has passed the first `position` bytes.
+    pub fn cursor_at(&self, position: u64) -> Result<Cursor<'_>> {
+        let mut cursor = self.cursor();
+        cursor.skip(position)?;
+        Ok(cursor)
+    }
+}
+
+/// The structures that one traversal has met.
+///
+/// In a sound file none is met twice and none overlaps another, so together they fit in the file.
+/// Holding a traversal to that makes its work linear in the file's size, whatever the pointers say.
+pub(crate) struct Trail {
+    seen: BTreeSet<Address>,
+    bytes_left: u64,
+    base: u64,
+}
+
+impl Trail {
+    /// Records the structure of `length` bytes at `address`.
+    pub fn enter(&mut self, address: Address, length: u64, what: &str) -> Result<()> {
+        let fault = match self.bytes_left.checked_sub(length) {
+            _ if !self.seen.insert(address) => "is reached twice, in a loop or a shared subtree",
+            None => "overlaps others or is larger than the file",
+            Some(left) => {
+                self.bytes_left = left;
+                return Ok(());
+            }
+        };
+        Err(error!(Damaged, "damaged file: a {what} {fault}").at(address.plus(self.base).0))
+    }
+
+    /// Records a structure and reads it.
+    pub fn fetch<'a>(
+        &mut self,
+        store: &'a Store<'_>,
+        address: Address,
+        length: u64,
+        what: &'static str,
+    ) -> Result<Block<'a>> {
+        self.enter(address, length, what)?;
+        store.fetch(address, length, what)
+    }
+}

@@ -1,0 +1,157 @@
+//! Version 1 B-trees (section III.A.1): the index of old groups, and of chunks up to HDF5 1.8.
+//!
+//! A node holds keys and children in turn, with a key at each end. What a key means is the caller's affair.
+
+use alloc::vec::Vec;
+
+use crate::Result;
+use crate::fields::{Address, Cursor, Fields, SIGNATURE_BYTES, Sizes};
+use crate::output::Output;
+use crate::store::{Block, Store, Trail};
+
+const SIGNATURE: &[u8; 4] = b"TREE";
+const WHAT: &str = "B-tree node";
+
+/// What a tree indexes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum NodeType {
+    Group = 0,
+    Chunk = 1,
+}
+
+/// The shape of one tree's nodes.
+#[derive(Clone, Copy)]
+pub(crate) struct Tree {
+    pub node_type: NodeType,
+    pub key_bytes: u64,
+}
+
+pub(crate) struct Node<'a> {
+    /// Zero for a leaf, whose children are the things indexed.
+    pub level: u8,
+    pub count: u64,
+    entries: Block<'a>,
+    key_bytes: u64,
+}
+
+/// Decides from a subtree's first key, and the first key after it, whether to enter it.
+pub(crate) type Wanted<'a> = dyn Fn(Cursor<'_>, Option<Cursor<'_>>) -> Result<bool> + 'a;
+/// Takes a leaf's key and child.
+pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, Address, &mut Trail) -> Result<()> + 'a;
+
+impl Tree {
+    fn prefix_bytes(sizes: Sizes) -> u64 {
+        SIGNATURE_BYTES + 4 + 2 * sizes.address
+    }
+
+    fn entries_bytes(self, sizes: Sizes, count: u64) -> u64 {
+        count * (self.key_bytes + sizes.address) + self.key_bytes
+    }
+
+    /// Reads a node, which must lie just below the level `parent` if it has one.
+    pub fn node<'a>(
+        self,
+        store: &'a Store<'_>,
+        address: Address,
+        parent: Option<u8>,
+        trail: &mut Trail,
+    ) -> Result<Node<'a>> {
+        let prefix_bytes = Self::prefix_bytes(store.sizes);
+        let prefix = store.fetch(address, prefix_bytes, WHAT)?;
+        let mut fields = prefix.cursor();
+        fields.signature(SIGNATURE)?;
+        let (node_type, level, count) = (fields.u8()?, fields.u8()?, fields.u16()?.into());
+        fields.require(node_type == self.node_type as u8, "it belongs to another kind of tree")?;
+        let entries =
+            trail.fetch(store, address.plus(prefix_bytes), self.entries_bytes(store.sizes, count), WHAT)?;
+        fields.require(
+            parent.is_none_or(|parent| parent.checked_sub(1) == Some(level)),
+            "its level is wrong",
+        )?;
+        Ok(Node { level, count, entries, key_bytes: self.key_bytes })
+    }
+
+    /// Visits, in order, the entries of every leaf in the subtrees that are wanted.
+    pub fn visit(
+        self,
+        store: &Store<'_>,
+        root: Address,
+        trail: &mut Trail,
+        wanted: &Wanted<'_>,
+        visitor: &mut Visitor<'_>,
+    ) -> Result<()> {
+        let mut path = alloc::vec![(self.node(store, root, None, trail)?, 0)];
+        while let Some((node, next)) = path.last_mut() {
+            let index = *next;
+            *next += 1;
+            if index == node.count {
+                path.pop();
+            } else if node.level == 0 {
+                visitor(node.key(index)?, node.child(index)?, trail)?;
+            // A node's last key bounds nothing reliably: libhdf5 leaves it stale when a dataset shrinks.
+            } else if wanted(node.key(index)?, (*next < node.count).then(|| node.key(*next)).transpose()?)? {
+                let child = self.node(store, node.child(index)?, Some(node.level), trail)?;
+                path.push((child, 0));
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes a whole tree over `children`, with at most `2 * rank` to a node, and returns its root.
+    ///
+    /// `key` encodes the key before child number `n`, or the closing key if there is no such child.
+    pub fn write(
+        self,
+        output: &mut Output<'_>,
+        rank: u16,
+        mut children: Vec<Address>,
+        key: &dyn Fn(usize, &mut Fields),
+    ) -> Result<Address> {
+        let capacity = 2 * usize::from(rank.max(1));
+        let node_bytes = Self::prefix_bytes(output.sizes) + self.entries_bytes(output.sizes, capacity as u64);
+        // How many of the original children lie under each child of this level.
+        let mut span = 1_usize;
+        let mut level = 0;
+        loop {
+            let nodes = children.len().div_ceil(capacity);
+            let first = output.reserve(nodes as u64 * node_bytes)?;
+            let place = |number: usize| first.plus(number as u64 * node_bytes);
+            for (number, members) in children.chunks(capacity).enumerate() {
+                let mut fields = output.fields();
+                fields.put(SIGNATURE).u8(self.node_type as u8).u8(level).u16(members.len() as u16);
+                fields
+                    .address(number.checked_sub(1).map(place))
+                    .address((number + 1 < nodes).then(|| place(number + 1)));
+                for (index, &child) in (number * capacity..).zip(members) {
+                    key(index * span, &mut fields);
+                    fields.address(child);
+                }
+                key((number * capacity + members.len()).saturating_mul(span), &mut fields);
+                output.write(place(number), &fields.fill_to(node_bytes, 0).bytes)?;
+            }
+            if nodes <= 1 {
+                return Ok(first);
+            }
+            children = (0..nodes).map(place).collect();
+            span *= capacity;
+            level += 1;
+        }
+    }
+}
+
+impl Node<'_> {
+    /// The key before child `index`; key `count` closes the node.
+    pub fn key(&self, index: u64) -> Result<Cursor<'_>> {
+        self.entry(index)?.part(self.key_bytes)
+    }
+
+    pub fn child(&self, index: u64) -> Result<Address> {
+        let mut entry = self.entry(index)?;
+        entry.skip(self.key_bytes)?;
+        entry.address()
+    }
+
+    fn entry(&self, index: u64) -> Result<Cursor<'_>> {
+        self.entries.cursor_at(index * (self.key_bytes + self.entries.cursor().sizes.address))
+    }
+}

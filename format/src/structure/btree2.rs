@@ -1,0 +1,225 @@
+//! Version 2 B-trees (section III.A.2): the index of dense links and attributes, and of some chunks.
+//!
+//! Records of one size lie in inner nodes and leaves alike. What a record means is the caller's affair.
+
+use alloc::vec::Vec;
+
+use crate::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES, Sizes, width_of};
+use crate::output::Output;
+use crate::store::{Store, Trail};
+use crate::{Result, error};
+
+const HEADER_SIGNATURE: &[u8; 4] = b"BTHD";
+const INNER_SIGNATURE: &[u8; 4] = b"BTIN";
+const LEAF_SIGNATURE: &[u8; 4] = b"BTLF";
+/// A node's signature, version, type and checksum.
+const NODE_OVERHEAD: u64 = SIGNATURE_BYTES + 2 + CHECKSUM_BYTES;
+
+// What libhdf5 gives the trees of a group.
+const NODE_BYTES: u32 = 512;
+const SPLIT_PERCENT: u8 = 100;
+const MERGE_PERCENT: u8 = 40;
+
+/// What a tree's records are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct RecordType(pub u8);
+
+impl RecordType {
+    pub const HUGE_OBJECT: Self = Self(1);
+    pub const FILTERED_HUGE_OBJECT: Self = Self(2);
+    pub const LINK_NAME: Self = Self(5);
+    pub const ATTRIBUTE_NAME: Self = Self(8);
+    pub const CHUNK: Self = Self(10);
+    pub const FILTERED_CHUNK: Self = Self(11);
+}
+
+/// A tree's header.
+pub(crate) struct Tree {
+    pub record_type: RecordType,
+    pub record_bytes: u64,
+    pub node_bytes: u64,
+    /// The most records in a subtree of each depth, from the leaves up to the root.
+    capacities: Vec<u64>,
+    pub root: Option<Pointer>,
+}
+
+/// How a parent refers to a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Pointer {
+    pub address: Address,
+    /// The records in the node itself.
+    pub count: u64,
+    /// The records in its whole subtree.
+    pub total: u64,
+}
+
+/// Decides from the records on either side of a subtree, where the node has them, whether to enter it.
+pub(crate) type Wanted<'a> = dyn Fn(Option<Cursor<'_>>, Option<Cursor<'_>>) -> Result<bool> + 'a;
+pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, &mut Trail) -> Result<()> + 'a;
+
+/// Wants the subtrees that may hold `key`, which `key_of` reads from a record. With no key, wants all.
+pub(crate) fn around(
+    key: Option<u64>,
+    key_of: impl Fn(Cursor<'_>) -> Result<u64>,
+) -> impl Fn(Option<Cursor<'_>>, Option<Cursor<'_>>) -> Result<bool> {
+    move |before, after| {
+        let Some(key) = key else { return Ok(true) };
+        let (before, after) = (before.map(&key_of).transpose()?, after.map(&key_of).transpose()?);
+        Ok(before.is_none_or(|before| before <= key) && after.is_none_or(|after| key <= after))
+    }
+}
+
+impl Tree {
+    pub fn read(store: &Store<'_>, address: Address, record_type: RecordType) -> Result<Self> {
+        let length = NODE_OVERHEAD + 12 + store.sizes.address + store.sizes.length;
+        let block = store.fetch(address, length, "B-tree header")?;
+        let mut fields = block.cursor();
+        fields.signature(HEADER_SIGNATURE)?;
+        fields.checksum_at_end()?;
+        fields.version(0..=0)?;
+        let found = RecordType(fields.u8()?);
+        fields.require(found == record_type, "it belongs to another kind of tree")?;
+        let (node_bytes, record_bytes, depth) = (fields.u32()?, fields.u16()?, fields.u16()?);
+        fields.skip(2)?; // The split and merge percentages.
+        let (root, count, total) = (fields.optional_address()?, fields.u16()?.into(), fields.length()?);
+
+        let mut tree = Self::empty(record_type, record_bytes.into(), node_bytes.into());
+        for _ in 0..=depth {
+            tree.deepen(store.sizes).ok_or_else(|| fields.damaged("its sizes and depth are impossible"))?;
+        }
+        tree.root = root.map(|address| Pointer { address, count, total });
+        Ok(tree)
+    }
+
+    fn empty(record_type: RecordType, record_bytes: u64, node_bytes: u64) -> Self {
+        Self { record_type, record_bytes, node_bytes, capacities: Vec::new(), root: None }
+    }
+
+    /// Adds a level. Each at least doubles the capacity, so this fails before the tree is 64 deep.
+    fn deepen(&mut self, sizes: Sizes) -> Option<()> {
+        let below = self.capacities.last().copied().unwrap_or(0);
+        let pointer = self.pointer_bytes(sizes, self.capacities.len());
+        let room = self.node_bytes.checked_sub(NODE_OVERHEAD + pointer)?;
+        let records = room.checked_div(self.record_bytes + pointer).filter(|&records| records > 0)?;
+        self.capacities.push((records + 1).checked_mul(below)?.checked_add(records)?);
+        Some(())
+    }
+
+    fn capacity(&self, depth: usize) -> u64 {
+        self.capacities.get(depth).copied().unwrap_or(0)
+    }
+
+    /// The widths of a pointer's count and total in an inner node at `depth`.
+    fn pointer_widths(&self, depth: usize) -> (u64, u64) {
+        (width_of(self.capacity(0)), if depth > 1 { width_of(self.capacity(depth - 1)) } else { 0 })
+    }
+
+    fn pointer_bytes(&self, sizes: Sizes, depth: usize) -> u64 {
+        let (count, total) = self.pointer_widths(depth);
+        if depth == 0 { 0 } else { sizes.address + count + total }
+    }
+
+    /// Visits, in order, every record of the root and of the subtrees that are wanted.
+    pub fn visit(
+        &self,
+        store: &Store<'_>,
+        trail: &mut Trail,
+        wanted: &Wanted<'_>,
+        visitor: &mut Visitor<'_>,
+    ) -> Result<()> {
+        let depth = self.capacities.len() - 1;
+        self.root.map_or(Ok(()), |root| self.visit_node(store, root, depth, trail, wanted, visitor))
+    }
+
+    fn visit_node(
+        &self,
+        store: &Store<'_>,
+        node: Pointer,
+        depth: usize,
+        trail: &mut Trail,
+        wanted: &Wanted<'_>,
+        visitor: &mut Visitor<'_>,
+    ) -> Result<()> {
+        let records_bytes = node.count * self.record_bytes;
+        let length =
+            NODE_OVERHEAD + records_bytes + (node.count + 1) * self.pointer_bytes(store.sizes, depth);
+        let block = trail.fetch(store, node.address, length, "B-tree node")?;
+        let mut fields = block.cursor();
+        fields.signature(if depth == 0 { LEAF_SIGNATURE } else { INNER_SIGNATURE })?;
+        fields.checksum_at_end()?;
+        fields.version(0..=0)?;
+        fields.skip(1)?; // The record type again.
+        let records = fields.part(records_bytes)?;
+        let (count_width, total_width) = self.pointer_widths(depth);
+        let mut before = None;
+        for index in 0..=node.count {
+            let after = (index < node.count).then(|| records.item(index, self.record_bytes)).transpose()?;
+            if depth > 0 {
+                let (address, count) = (fields.address()?, fields.uint(count_width)?);
+                let total = if depth > 1 { fields.uint(total_width)? } else { count };
+                if wanted(before, after.clone())? {
+                    self.visit_node(
+                        store,
+                        Pointer { address, count, total },
+                        depth - 1,
+                        trail,
+                        wanted,
+                        visitor,
+                    )?;
+                }
+            }
+            if let Some(record) = &after {
+                visitor(record.clone(), trail)?;
+            }
+            before = after;
+        }
+        Ok(())
+    }
+
+    /// Writes a whole tree of `records`, which lie end to end in order, and returns its header's address.
+    pub fn write(
+        output: &mut Output<'_>,
+        record_type: RecordType,
+        record_bytes: u64,
+        records: &[u8],
+    ) -> Result<Address> {
+        let mut tree = Self::empty(record_type, record_bytes, NODE_BYTES.into());
+        while tree.capacities.last().is_none_or(|&most| most < records.len() as u64 / record_bytes) {
+            tree.deepen(output.sizes).ok_or_else(|| error!(InvalidRequest, "a group has too many links"))?;
+        }
+        let depth = tree.capacities.len() - 1;
+        let root = tree.write_node(output, depth, records)?;
+        let mut fields = output.fields();
+        fields.put(HEADER_SIGNATURE).u8(0).u8(record_type.0).u32(NODE_BYTES).u16(record_bytes as u16);
+        fields.u16(depth as u16).u8(SPLIT_PERCENT).u8(MERGE_PERCENT);
+        fields.address(root.address).u16(root.count as u16).length(root.total).checksum();
+        output.append(&fields.bytes)
+    }
+
+    /// Spreads `records` evenly over the fewest children that hold them, so no node is under half full.
+    fn write_node(&self, output: &mut Output<'_>, depth: usize, mut records: &[u8]) -> Result<Pointer> {
+        let total = records.len() as u64 / self.record_bytes;
+        let mut take =
+            |count: u64| records.split_off(..(count * self.record_bytes) as usize).unwrap_or_default();
+        let mut fields = output.fields();
+        fields.put(if depth == 0 { LEAF_SIGNATURE } else { INNER_SIGNATURE }).u8(0).u8(self.record_type.0);
+        let count = if depth == 0 {
+            fields.put(take(total));
+            total
+        } else {
+            let children = (total + 1).div_ceil(self.capacity(depth - 1) + 1).max(2);
+            let below = total - (children - 1);
+            let (count_width, total_width) = self.pointer_widths(depth);
+            let mut pointers = output.fields();
+            for index in 0..children {
+                let child = self.write_node(output, depth - 1, take((below + index) / children))?;
+                pointers.address(child.address).uint(child.count, count_width).uint(child.total, total_width);
+                fields.put(take(1));
+            }
+            fields.put(&pointers.bytes);
+            children - 1
+        };
+        let address = output.append(&fields.checksum().fill_to(self.node_bytes, 0).bytes)?;
+        Ok(Pointer { address, count, total })
+    }
+}

@@ -1,0 +1,247 @@
+//! Cuts a stream of samples into chunks, compresses them, and writes their index.
+//!
+//! Samples gather until they make a *batch*: one or more whole bands of chunks. A batch's size depends on
+//! the dataset alone, and its chunks are written in order, so the thread count cannot change the file.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use super::DatasetSpec;
+use super::dataset::Header;
+use crate::fields::{Address, Fields};
+use crate::filter::Encoder;
+use crate::output::Output;
+use crate::region::{run, run_mut, volume};
+use crate::structure::chunk_key::{self, ChunkKey};
+use crate::{Budget, Buffer, Compression, Filter, Lease, Region, Result, ensure, error};
+
+/// Enough chunks to keep every thread busy; firmware has room for one band only.
+const BATCH_BYTES: u64 = if cfg!(feature = "std") { 4 << 20 } else { 1 };
+/// Bounds the list of results where chunks are tiny.
+const MOST_CHUNKS_AT_ONCE: usize = 4096;
+
+pub(super) struct ChunkWriter {
+    geometry: Geometry,
+    compression: Compression,
+    filters: Vec<Filter>,
+    budget: Budget,
+    /// The start of each lane's unfinished batch, by the lane's number.
+    partial: BTreeMap<u64, Buffer>,
+    workers: Vec<Worker>,
+    /// The encoded chunks of the batch in hand.
+    encoded: Vec<Vec<u8>>,
+    /// Each chunk written: its rank in the grid, its address and its size.
+    written: Vec<(u64, Address, u32)>,
+    lease: Lease,
+}
+
+struct Geometry {
+    whole: Region,
+    grid: Region,
+    chunk: Vec<u64>,
+    element_bytes: u64,
+    /// The slowest axis on which a chunk is more than one element thick.
+    axis: usize,
+    /// The bytes under one index of `axis`, and under all of them.
+    slice_bytes: u64,
+    section_bytes: u64,
+}
+
+struct Worker {
+    encoder: Encoder,
+    gathered: Buffer,
+}
+
+impl Geometry {
+    fn chunk_bytes(&self) -> u64 {
+        volume(&self.chunk) * self.element_bytes
+    }
+
+    /// The bytes of the batch that holds byte `offset` of the dataset, in a lane of `lane_bytes`.
+    fn batch_at(&self, offset: u64, lane_bytes: u64) -> core::ops::Range<u64> {
+        // A batch is whole sections of one lane or, where those are large, whole bands of one section.
+        let (unit, tiled) = match self.section_bytes {
+            section if section <= BATCH_BYTES => (section, lane_bytes),
+            section => (self.slice_bytes * self.chunk.get(self.axis).copied().unwrap_or(1), section),
+        };
+        let size = unit * (BATCH_BYTES / unit).max(1);
+        let base = offset / tiled * tiled;
+        let start = base + (offset - base) / size * size;
+        start..(start + size).min(base + tiled)
+    }
+
+    /// The rank of the first chunk of the band that starts at byte `offset`, or past the last.
+    fn first_chunk_at(&self, offset: u64) -> u64 {
+        let point = self.whole.point_at(offset / self.element_bytes);
+        let position: Vec<u64> =
+            point.iter().zip(&self.chunk).map(|(index, size)| index.div_ceil(*size)).collect();
+        self.grid.rank_of(&position)
+    }
+
+    /// Encodes chunk `rank` out of `batch`, which starts at byte `offset` of the dataset.
+    fn encode(
+        &self,
+        worker: &mut Worker,
+        rank: u64,
+        (offset, batch): (u64, &[u8]),
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let chunk = Region::of_chunk(&self.grid.point_at(rank), &self.chunk);
+        let part = chunk.intersect(&self.whole);
+        if part != chunk {
+            worker.gathered.fill(0);
+        }
+        let (size, first) = (self.element_bytes, offset / self.element_bytes);
+        part.for_each_run(&self.whole, &chunk, |from, to, length| {
+            run_mut(&mut worker.gathered, to, length, size)?.copy_from_slice(run(
+                batch,
+                from - first,
+                length,
+                size,
+            )?);
+            Ok(())
+        })?;
+        worker.encoder.encode(&worker.gathered, out)
+    }
+}
+
+impl ChunkWriter {
+    pub fn new(
+        spec: &DatasetSpec,
+        chunk: &[u64],
+        compression: &Compression,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let (whole, element_bytes) = (Region::whole(&spec.shape), spec.sample.size() as u64);
+        let axis = chunk.iter().position(|&size| size > 1).unwrap_or(chunk.len() - 1);
+        let bytes_from = |axis: usize| volume(spec.shape.split_at(axis).1) * element_bytes;
+        let (slice_bytes, section_bytes) = (bytes_from(axis + 1), bytes_from(axis));
+        let grid = whole.in_chunks(chunk);
+        Ok(Self {
+            geometry: Geometry {
+                whole,
+                grid,
+                chunk: chunk.to_vec(),
+                element_bytes,
+                axis,
+                slice_bytes,
+                section_bytes,
+            },
+            compression: compression.clone(),
+            filters: compression.filters(spec.sample.size())?,
+            budget: budget.clone(),
+            partial: BTreeMap::new(),
+            workers: Vec::new(),
+            encoded: Vec::new(),
+            written: Vec::new(),
+            lease: budget.lease(0, "chunks")?,
+        })
+    }
+
+    /// Takes the `bytes` at `offset` in the dataset, which follow the last ones of their lane.
+    pub fn write(
+        &mut self,
+        output: &mut Output<'_>,
+        lane_bytes: u64,
+        mut offset: u64,
+        mut bytes: &[u8],
+    ) -> Result<()> {
+        let sections_fit = lane_bytes.is_multiple_of(self.geometry.section_bytes);
+        ensure!(sections_fit, InvalidRequest, "its chunks span planes, so it cannot be written by planes");
+        while !bytes.is_empty() {
+            let batch = self.geometry.batch_at(offset, lane_bytes);
+            let (piece, rest) = bytes.split_at((batch.end - offset).min(bytes.len() as u64) as usize);
+            let (lane, length, end) =
+                (offset / lane_bytes, batch.end - batch.start, offset + piece.len() as u64);
+            if piece.len() as u64 == length {
+                self.write_batch(output, batch.start, piece)?;
+            } else {
+                let mut buffer =
+                    match self.partial.remove(&lane).filter(|buffer| buffer.len() as u64 >= length) {
+                        Some(buffer) => buffer,
+                        None => self.budget.buffer(length, "a band of chunks")?,
+                    };
+                run_mut(&mut buffer, offset - batch.start, piece.len() as u64, 1)?.copy_from_slice(piece);
+                if end == batch.end {
+                    self.write_batch(output, batch.start, run(&buffer, 0, length, 1)?)?;
+                }
+                self.partial.insert(lane, buffer);
+            }
+            (offset, bytes) = (end, rest);
+        }
+        Ok(())
+    }
+
+    fn write_batch(&mut self, output: &mut Output<'_>, offset: u64, batch: &[u8]) -> Result<()> {
+        let ranks =
+            self.geometry.first_chunk_at(offset)..self.geometry.first_chunk_at(offset + batch.len() as u64);
+        let chunk_bytes = self.geometry.chunk_bytes();
+        let threads = threads_for((ranks.end - ranks.start) as usize, chunk_bytes);
+        while self.workers.len() < threads {
+            // The encoder holds the chunk once more, between two filters.
+            self.lease.grow(chunk_bytes, "a chunk")?;
+            let encoder = Encoder::new(&self.compression, self.geometry.element_bytes as usize);
+            self.workers.push(Worker { encoder, gathered: self.budget.buffer(chunk_bytes, "a chunk")? });
+        }
+        let at_once = if threads > 1 {
+            ((2 * BATCH_BYTES / chunk_bytes) as usize).clamp(threads, MOST_CHUNKS_AT_ONCE.max(threads))
+        } else {
+            1
+        };
+        for first in ranks.clone().step_by(at_once) {
+            let count = (ranks.end - first).min(at_once as u64) as usize;
+            while self.encoded.len() < count {
+                self.lease.grow(chunk_bytes, "a chunk")?;
+                self.encoded.push(Vec::new());
+            }
+            let jobs = (first..).zip(self.encoded.iter_mut().take(count));
+            for_each(jobs, self.workers.iter_mut().take(threads).collect(), |worker, (rank, out)| {
+                self.geometry.encode(worker, rank, (offset, batch), out)
+            })?;
+            self.lease.grow((2 * count * size_of::<(u64, Address, u32)>()) as u64, "the index of chunks")?;
+            for (rank, chunk) in (first..).zip(self.encoded.iter().take(count)) {
+                let size = u32::try_from(chunk.len())
+                    .map_err(|_| error!(InvalidRequest, "a chunk is over 4 GiB"))?;
+                self.written.push((rank, output.append(chunk)?, size));
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the index, with `2 * node_rank` chunks to a node, and completes the dataset's header.
+    pub fn finish(mut self, output: &mut Output<'_>, node_rank: u16, header: Header) -> Result<Vec<u8>> {
+        let Geometry { grid, chunk, element_bytes, .. } = &self.geometry;
+        self.written.sort_unstable_by_key(|&(rank, ..)| rank);
+        let key = |index: usize, fields: &mut Fields| match self.written.get(index) {
+            Some(&(rank, _, size)) => {
+                ChunkKey { size, filter_mask: 0, position: grid.point_at(rank) }.encode(chunk, 0, fields)
+            }
+            // The closing key lies one chunk past the last, in every dimension.
+            None => ChunkKey { size: 0, filter_mask: 0, position: grid.count.clone() }.encode(
+                chunk,
+                *element_bytes,
+                fields,
+            ),
+        };
+        let addresses = self.written.iter().map(|&(_, address, _)| address).collect();
+        let tree = chunk_key::tree(chunk.len()).write(output, node_rank, addresses, &key)?;
+        header.chunked(tree, chunk, *element_bytes, &self.filters)
+    }
+}
+
+#[cfg(feature = "parallel")]
+use crate::parallel::{for_each, threads_for};
+
+#[cfg(not(feature = "parallel"))]
+fn threads_for(_jobs: usize, _bytes: u64) -> usize {
+    1
+}
+
+#[cfg(not(feature = "parallel"))]
+fn for_each<J, W>(
+    mut jobs: impl Iterator<Item = J>,
+    mut workers: Vec<W>,
+    work: impl Fn(&mut W, J) -> Result<()>,
+) -> Result<()> {
+    workers.iter_mut().try_for_each(|worker| jobs.try_for_each(|job| work(worker, job)))
+}

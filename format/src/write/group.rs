@@ -1,0 +1,113 @@
+//! The tree of groups, which is held in memory until the file is finished.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use super::GroupSpec;
+use crate::checksum::lookup3;
+use crate::fields::Address;
+use crate::message::dense::{DenseInfo, Members};
+use crate::message::{MessageType, link};
+use crate::output::Output;
+use crate::path::components;
+use crate::structure::btree2::{RecordType, Tree};
+use crate::structure::fractal_heap;
+use crate::{ObjectPath, Result, ensure, error};
+
+/// libhdf5's default: a group with more links keeps them in a heap, with an index.
+const MOST_COMPACT_LINKS: usize = 8;
+/// A link message must fit a heap's largest object, and has up to this much besides its name.
+const MOST_NAME_BYTES: usize = fractal_heap::LARGEST_OBJECT as usize - 96;
+/// As deep as the reader goes by default. It also bounds the recursion here.
+const MOST_DEPTH: usize = 256;
+
+/// A group that is not yet written.
+#[derive(Default)]
+pub(crate) struct NewGroup {
+    pub spec: GroupSpec,
+    /// Each member by name, with its creation order.
+    pub members: BTreeMap<Vec<u8>, (u64, Member)>,
+}
+
+pub(crate) enum Member {
+    Written(Address),
+    Group(NewGroup),
+}
+
+impl NewGroup {
+    /// Refuses a path that is taken, or cannot be written.
+    pub fn check_free(&self, path: &ObjectPath) -> Result<()> {
+        let mut group = Some(self);
+        for (depth, name) in components(path.as_bytes()).enumerate() {
+            ensure!(depth < MOST_DEPTH, InvalidRequest, "the path is more than {MOST_DEPTH} groups deep");
+            let is_sound = name.len() <= MOST_NAME_BYTES && !name.contains(&0);
+            ensure!(is_sound, InvalidRequest, "a name has a NUL or more than {MOST_NAME_BYTES} bytes");
+            group = match group.and_then(|group| group.members.get(name)) {
+                Some((_, Member::Group(child))) => Some(child),
+                Some(_) => return Err(error!(AlreadyExists, "a dataset has this path, or the start of it")),
+                None => None,
+            };
+        }
+        ensure!(group.is_none(), AlreadyExists, "a group has this path");
+        Ok(())
+    }
+
+    /// Adds `member` at a path that is [free](Self::check_free), and the groups on the way to it.
+    pub fn insert(&mut self, path: &ObjectPath, member: Member) {
+        let mut names = components(path.as_bytes());
+        let last = names.next_back().unwrap_or_default();
+        let mut group = self;
+        for name in names {
+            match group.member_or(name, Member::Group(Self::default())) {
+                Member::Group(child) => group = child,
+                Member::Written(_) => return,
+            }
+        }
+        group.member_or(last, member);
+    }
+
+    fn member_or(&mut self, name: &[u8], member: Member) -> &mut Member {
+        let order = self.members.len() as u64;
+        &mut self.members.entry(name.to_vec()).or_insert((order, member)).1
+    }
+
+    /// Writes the groups below it, then itself, and returns its address.
+    pub fn write(&self, output: &mut Output<'_>) -> Result<Address> {
+        let mut links = Vec::with_capacity(self.members.len());
+        for (name, (order, member)) in &self.members {
+            let target = match member {
+                Member::Written(address) => *address,
+                Member::Group(group) => group.write(output)?,
+            };
+            let mut fields = output.fields();
+            link::encode_hard(name, target, self.spec.tracks_order.then_some(*order), &mut fields);
+            links.push(fields.bytes);
+        }
+        let storage =
+            (links.len() > MOST_COMPACT_LINKS).then(|| self.write_dense(output, &links)).transpose()?;
+        let next_order = self.spec.tracks_order.then_some(links.len() as u64);
+        let mut header = self.spec.attributes.start_header(output.sizes)?;
+        header.message(MessageType::LINK_INFO, |fields| {
+            DenseInfo { members: Members::Links, next_order, storage }.encode(fields)
+        })?;
+        header.add(MessageType::GROUP_INFO, &[0, 0])?; // Version 0, and libhdf5's defaults.
+        if storage.is_none() {
+            links.iter().try_for_each(|link| header.add(MessageType::LINK, link))?;
+        }
+        output.append(&header.encode().bytes)
+    }
+
+    /// Writes `links`, which are in order of name, to a heap with an index, and returns those two.
+    fn write_dense(&self, output: &mut Output<'_>, links: &[Vec<u8>]) -> Result<(Address, Address)> {
+        let (heap, ids) = fractal_heap::write(output, links)?;
+        // The index is by hash, and by name among equal hashes. A heap sort is the smallest in firmware.
+        let keys = self.members.keys().enumerate().zip(ids.chunks(fractal_heap::ID_BYTES as usize));
+        let keys: alloc::collections::BinaryHeap<_> =
+            keys.map(|((rank, name), id)| (lookup3(name), rank, id)).collect();
+        let mut records = output.fields();
+        for (hash, _, id) in keys.into_sorted_vec() {
+            records.u32(hash).put(id);
+        }
+        Ok((heap, Tree::write(output, RecordType::LINK_NAME, 4 + fractal_heap::ID_BYTES, &records.bytes)?))
+    }
+}

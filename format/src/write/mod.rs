@@ -1,0 +1,16 @@
+//! Writing: the HDF5 1.8 format, streamed, with the same bytes for the same input.
+//!
+//! A dataset's elements and then its header go out as they come. Groups are written last, children first,
+//! and then the superblock, so a file that was not finished is not mistaken for HDF5.
+
+mod chunks;
+mod dataset;
+mod group;
+mod spec;
+mod stream;
+mod writer;
+
+pub use dataset::DatasetWriter;
+pub use spec::{DatasetSpec, GroupSpec};
+pub use stream::Stream;
+pub use writer::Writer;

@@ -1,0 +1,176 @@
+//! A new file, written one object at a time.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::dataset::{DatasetWriter, Header};
+use super::group::{Member, NewGroup};
+use super::spec::{Attributes, DatasetSpec, GroupSpec};
+use super::stream::Hole;
+use crate::fields::{Address, Sizes};
+use crate::message::datatype::NewDatatype;
+use crate::output::Output;
+use crate::structure::superblock::{self, NodeRanks, Superblock};
+use crate::{Budget, Limits, ObjectId, ObjectPath, Result, Sample, Value, WriteAt, ensure, error};
+
+/// Writes an HDF5 file. Nothing can read it until [`finish`](Self::finish) has been called.
+///
+/// ```
+/// use h5img_format::{DatasetSpec, SampleType, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// let mut rows = writer.begin_dataset("/scan/frame", &DatasetSpec::new(SampleType::U8, &[480, 640]))?;
+/// for y in 0..480 {
+///     rows.write(&[y as u8; 640])?;
+/// }
+/// rows.finish()?;
+/// writer.finish()?;
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
+pub struct Writer<'w> {
+    pub(crate) output: Output<'w>,
+    pub(crate) ranks: NodeRanks,
+    pub(crate) root: NewGroup,
+    pub(crate) budget: Budget,
+    /// Where deferred samples go, if this is the outline of a [`Stream`](super::Stream).
+    pub(super) holes: Option<Vec<Hole>>,
+}
+
+impl<'w> Writer<'w> {
+    /// Starts a file in `sink`, which is empty: a `&mut Vec<u8>`, a new `std::fs::File`.
+    pub fn new(sink: impl WriteAt + 'w) -> Self {
+        let output = Output::new(Box::new(sink), 0, Address(superblock::WRITTEN_BYTES), Sizes::WIDE);
+        Self {
+            output,
+            ranks: NodeRanks::DEFAULT,
+            root: NewGroup::default(),
+            budget: Budget::default(),
+            holes: None,
+        }
+    }
+
+    /// Bounds the memory for bands of chunks, whose size may come from a file that is being converted.
+    #[must_use]
+    pub fn with_limits(self, limits: &Limits) -> Self {
+        Self { budget: Budget::new(limits), ..self }
+    }
+
+    /// Whether `path` can still be given to a new object.
+    pub fn is_free(&self, path: impl AsRef<[u8]>) -> bool {
+        self.free_path(path.as_ref()).is_ok()
+    }
+
+    /// Makes a group. Do it before anything is written into it.
+    pub fn create_group(&mut self, path: impl AsRef<[u8]>, spec: &GroupSpec) -> Result<()> {
+        let path = self.free_path(path.as_ref())?;
+        spec.attributes.start_header(self.output.sizes).map_err(|error| error.in_object(&path))?;
+        self.root.insert(&path, Member::Group(NewGroup { spec: spec.clone(), ..NewGroup::default() }));
+        Ok(())
+    }
+
+    /// Starts a dataset, whose samples then come in pieces.
+    pub fn begin_dataset(
+        &mut self,
+        path: impl AsRef<[u8]>,
+        spec: &DatasetSpec,
+    ) -> Result<DatasetWriter<'_, 'w>> {
+        let path = self.free_path(path.as_ref())?;
+        DatasetWriter::begin(self, path.clone(), spec).map_err(|error| error.in_object(&path))
+    }
+
+    /// Writes a dataset whose samples are all at hand, in row-major order.
+    pub fn write_dataset<T: Sample>(
+        &mut self,
+        path: impl AsRef<[u8]>,
+        spec: &DatasetSpec,
+        samples: &[T],
+    ) -> Result<ObjectId> {
+        let mut dataset = self.begin_dataset(path, spec)?;
+        dataset.write(samples)?;
+        dataset.finish()
+    }
+
+    /// Writes numbers, strings or references as a contiguous dataset.
+    pub fn write_value(&mut self, path: impl AsRef<[u8]>, value: &Value) -> Result<ObjectId> {
+        self.write_value_with(path.as_ref(), value, &Attributes::default())
+    }
+
+    /// As [`write_value`](Self::write_value), with these attributes.
+    pub fn write_value_with_attributes<'a>(
+        &mut self,
+        path: impl AsRef<[u8]>,
+        value: &Value,
+        attributes: impl IntoIterator<Item = (&'a str, Value)>,
+    ) -> Result<ObjectId> {
+        let spec = attributes
+            .into_iter()
+            .fold(GroupSpec::new(), |spec, (name, value)| spec.with_attribute(name, value));
+        self.write_value_with(path.as_ref(), value, &spec.attributes)
+    }
+
+    fn write_value_with(&mut self, path: &[u8], value: &Value, attributes: &Attributes) -> Result<ObjectId> {
+        let path = self.free_path(path)?;
+        let mut write = || {
+            let (datatype, bytes) = value.encode(self.output.sizes)?;
+            let header = Header::new(self.output.sizes, datatype, value.shape(), attributes)?;
+            let address = self.output.append(&bytes)?;
+            self.link(&path, header.contiguous(address, bytes.len() as u64)?)
+        };
+        write().map_err(|error| error.in_object(&path))
+    }
+
+    /// Describes a contiguous dataset whose samples the [`Stream`](super::Stream) takes later.
+    pub fn defer_dataset(&mut self, path: impl AsRef<[u8]>, spec: &DatasetSpec) -> Result<ObjectId> {
+        let path = self.free_path(path.as_ref())?;
+        let mut defer = || {
+            let holes = self
+                .holes
+                .as_mut()
+                .ok_or_else(|| error!(InvalidRequest, "only a stream can defer a dataset"))?;
+            ensure!(
+                spec.chunks.is_none(),
+                InvalidRequest,
+                "a stream cannot take chunks, whose sizes are not known ahead"
+            );
+            let bytes = spec.checked_bytes()?;
+            let header = Header::new(
+                self.output.sizes,
+                NewDatatype::Number(spec.sample),
+                &spec.shape,
+                &spec.attributes,
+            )?;
+            let address = self.output.reserve(bytes)?;
+            holes.push(Hole { start: address.0, bytes, sample: spec.sample });
+            self.link(&path, header.contiguous(address, bytes)?)
+        };
+        defer().map_err(|error| error.in_object(&path))
+    }
+
+    /// Writes the groups and the superblock.
+    pub fn finish(mut self) -> Result<()> {
+        let root = self.root.write(&mut self.output)?;
+        self.output.write(Address(0), &Superblock::encode(root, self.output.end).bytes)?;
+        self.output.flush()
+    }
+
+    fn free_path(&self, path: &[u8]) -> Result<ObjectPath> {
+        let path = ObjectPath::new(path);
+        self.root.check_free(&path).map_err(|error| error.in_object(&path))?;
+        Ok(path)
+    }
+
+    /// Writes an object's encoded `header`, and gives it its name.
+    pub(super) fn link(&mut self, path: &ObjectPath, header: Vec<u8>) -> Result<ObjectId> {
+        let address = self.output.append(&header)?;
+        self.root.insert(path, Member::Written(address));
+        Ok(ObjectId(address))
+    }
+}
+
+impl fmt::Debug for Writer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("bytes", &self.output.end.0).finish_non_exhaustive()
+    }
+}
