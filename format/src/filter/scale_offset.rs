@@ -72,6 +72,7 @@ fn fill_value(parameters: &[u32], size: usize) -> Result<u64> {
 }
 
 /// `core` has no `pow`, and repeated multiplication rounds too often; the parser rounds once.
+/// glibc's `pow` gives the same for every exponent but 23 and 210, where it is one bit off.
 fn power_of_ten<F: FromStr>(exponent: u32) -> Result<F> {
     let exponent = exponent.cast_signed();
     format!("1e{exponent}").parse().map_err(|_| error!(Damaged, "{exponent} is not a decimal scale"))
