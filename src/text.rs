@@ -38,7 +38,8 @@ impl Utf16 {
 /// Decodes a text file: UTF-8 or UTF-16, with or without a byte-order mark, and failing that
 /// Windows-1252, which includes Latin-1. The mark is dropped; line ends stay as they are.
 ///
-/// It is an error if the bytes are not text, or break the encoding that their mark declares.
+/// It is an error if the bytes are not text, break the encoding that their mark declares, or are plainly
+/// in some other code page.
 ///
 /// ```
 /// assert_eq!(h5img::text::decode(b"5 \xb5m")?, "5 µm");
@@ -46,6 +47,24 @@ impl Utf16 {
 /// # Ok::<(), h5img::Error>(())
 /// ```
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    /// Western words never have this many accented letters in a row; Cyrillic and CJK ones are all such bytes.
+    const FOREIGN_RUN: usize = 5;
+    let text = decode_roughly(bytes)?;
+    if let (None, Err(fault)) = (Utf16::detect(bytes), core::str::from_utf8(bytes)) {
+        let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+        let mostly_utf8 =
+            wide.count() >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+        if mostly_utf8 || bytes.split(u8::is_ascii).any(|run| run.len() >= FOREIGN_RUN) {
+            let error =
+                error!(Unsupported, "the text is not in UTF-8, UTF-16 or Windows-1252; save it as UTF-8");
+            return Err(error.at(fault.valid_up_to() as u64));
+        }
+    }
+    Ok(text)
+}
+
+/// Like [`decode`], but takes every code page for Windows-1252, so only ASCII is sure to be right.
+pub(crate) fn decode_roughly(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let text = if let Some(order) = Utf16::detect(bytes) {
         Cow::Owned(decode_utf16(bytes, order)?)
     } else {

@@ -39,6 +39,15 @@ fn bytes_that_are_not_text_are_refused() {
 }
 
 #[test]
+fn text_in_another_code_page_is_refused_unless_only_its_numbers_matter() {
+    let cyrillic = b"\xcf\xe0\xeb\xe8\xf2\xf0\xe0\n1 2 3";
+    for file in [&cyrillic[..], b"Li\xeb N\xc3\xa9v\xc3\xb4"] {
+        assert_eq!(text::decode(file).unwrap_err().kind(), ErrorKind::Unsupported);
+    }
+    assert_eq!(rows(cyrillic), [[1.0, 2.0, 3.0]]);
+}
+
+#[test]
 fn a_table_reads_alike_however_it_was_saved() {
     let files = [
         "9 0 255\n30 20 10\n5 6 7\n",
@@ -57,6 +66,8 @@ fn a_table_reads_alike_however_it_was_saved() {
         "0 9 0 255\n1 30 20 10\n2 5 6 7\n",
         "1: 9 0 255\n2: 30 20 10\n3: 5 6 7\n",
         "Index\tRot\tGrün\tBlau\n0\t9\t0\t255\n1\t30\t20\t10\n2\t5\t6\t7\n",
+        "no,name,r,g,b\n1,Grün,9,0,255\n2,dark red,30,20,10\n3,sky,5,6,7\n",
+        "```\n0 blue 9 0 255\n1 brown 30 20 10\n2 black 5 6 7\n```\n",
         ",0,1,2\n0,9,0,255\n1,30,20,10\n2,5,6,7\n",
         "\"r\" \"g\" \"b\"\n\"1\" 9 0 255\n\"2\" 30 20 10\n\"3\" 5 6 7\n",
         "# b g r\n2.55e+02,0.0,9.0\n10.0,20.0,30.0\n7.0,6.0,5.0\n",
@@ -91,6 +102,9 @@ fn a_doubtful_table_is_refused_with_its_line_and_value() {
     let cases = [
         ("1,2,3\r\n\r\n4,x5,6", "line 3: \"x5\" is not a number"),
         ("1,O,3\n4,5,6", "line 1: \"O\" is not a number"),
+        ("1,2,65 535\n4,5,6", "line 1: \"65 535\" is not a number"),
+        ("1,red,2,3\nTotal,4,5,6", "line 1: \"red\" is not a number"),
+        ("\"two\nlines\",1,2,3\none,4,5,6", "line 2: a quote must close"),
         ("1 2\n4 5 6", "line 1: the number in column 3 is missing"),
         ("1,2,3\n4,,5,6", "line 2: the number in column 2 is missing"),
         ("1\t2\t3\n4\t\t6", "line 2: the number in column 2 is missing"),

@@ -10,7 +10,7 @@ const MAX_CELLS: usize = 64;
 const WRAPPING: &[char] =
     &['"', '\'', '“', '”', '„', '‘', '’', '=', '(', ')', '[', ']', '{', '}', '\u{feff}'];
 const SPREADSHEET_ERRORS: [&str; 6] = ["N/A", "DIV/0!", "NAME?", "NUM!", "REF!", "VALUE!"];
-const COMMENT_MARKS: [&str; 4] = ["#", "//", "%", "!"];
+const COMMENT_MARKS: [&str; 5] = ["#", "//", "%", "!", "```"];
 
 /// What parts the cells of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

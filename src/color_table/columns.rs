@@ -29,11 +29,12 @@ pub(super) struct Columns {
     pub(super) model: Option<&'static str>,
 }
 
-/// The positions of the first run of numbers among `cells`. Text before or after it is a colour's name.
+/// The positions of the first run of numbers among `cells` that is long enough for a colour, or none.
+/// Text before or after it is the colour's name.
 pub(super) fn numeric(cells: &[&str]) -> Vec<usize> {
-    let filled = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
-    let run = filled.map(|(at, cell)| cells::number(cell).map(|_| at)).skip_while(Option::is_none);
-    run.map_while(|at| at).collect()
+    let filled: Vec<_> = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()).collect();
+    let mut runs = filled.split(|(_, cell)| cells::number(cell).is_none());
+    runs.find(|run| run.len() >= COMPONENTS).unwrap_or_default().iter().map(|&(at, _)| at).collect()
 }
 
 impl Columns {
@@ -43,34 +44,26 @@ impl Columns {
         above: impl Iterator<Item = &'a str>,
         separator: Separator,
     ) -> Self {
-        let mut unnamed = Self { index: None, colors: numeric(first), model: None };
-        let is_number = |at: usize| first.get(at).is_some_and(|cell| cells::number(cell).is_some());
-        for line in above {
-            // A header in a comment is often spaced, whatever parts the numbers.
-            let fits = |header: &Vec<&str>| {
-                let last_number = unnamed.colors.last().copied().unwrap_or(0);
-                last_number < header.len() && (header.len() <= first.len() || separator != Separator::Space)
-            };
-            let headers = [separator, Separator::Mixed].map(|separator| separator.split(line));
-            for header in headers.into_iter().filter(fits) {
-                let mut named =
-                    Self::named(&header).filter(|named| named.colors.iter().all(|&at| is_number(at)));
-                let is_index = |&at: &usize| {
-                    let is_color = named.as_ref().is_some_and(|named| named.colors.contains(&at));
-                    let name = header.get(at).copied().unwrap_or_default();
-                    !is_color && (matches!(name, "" | "#") || is_called(name, INDEX_NAMES, false))
-                };
-                let index = unnamed.colors.first().copied().filter(is_index);
-                if let Some(named) = named.take() {
-                    return Self { index, ..named };
-                }
-                if index.is_some() && unnamed.colors.len() > COMPONENTS {
-                    unnamed.take_index();
-                    return unnamed;
-                }
+        let is_number = |&at: &usize| first.get(at).is_some_and(|cell| cells::number(cell).is_some());
+        let (run, leading) = (numeric(first), (0..first.len()).find(is_number));
+        // A header in a comment is often spaced, whatever parts the numbers.
+        let headers = above.flat_map(|line| [separator.split(line), Separator::Mixed.split(line)]);
+        let lines_up = |header: &Vec<&str>| {
+            run.last().is_some_and(|&last| last < header.len())
+                && (header.len() <= first.len() || separator != Separator::Space)
+        };
+        let mut index = leading.filter(|at| !run.contains(at));
+        for header in headers.filter(lines_up) {
+            let named_index = leading.filter(|&at| {
+                let name = header.get(at).copied().unwrap_or_default();
+                matches!(name, "" | "#") || is_called(name, INDEX_NAMES, false)
+            });
+            if let Some(named) = Self::named(&header).filter(|named| named.colors.iter().all(is_number)) {
+                return Self { index: named_index.filter(|at| !named.colors.contains(at)), ..named };
             }
+            index = index.or(named_index.filter(|_| run.len() > COMPONENTS));
         }
-        unnamed
+        Self { index, colors: run.into_iter().filter(|&at| Some(at) != index).collect(), model: None }
     }
 
     fn named(header: &[&str]) -> Option<Self> {

@@ -36,14 +36,15 @@ pub struct ColorTable {
 }
 
 impl ColorTable {
-    /// Reads a file in any encoding that [`text::decode`](crate::text::decode) knows.
+    /// Reads a file in UTF-8, UTF-16 or any code page that includes ASCII.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         Self::parse_with_limits(bytes, &Limits::default())
     }
 
     /// Reads a file, and refuses to hold more than `limits` allow.
     pub fn parse_with_limits(bytes: &[u8], limits: &Limits) -> Result<Self> {
-        let text = crate::text::decode(bytes)?;
+        // Titles and names are passed over, so it does no harm if their code page is mistaken.
+        let text = crate::text::decode_roughly(bytes)?;
         let body = Body::find(&text)?;
         let mut columns = Columns::find(&body.first_row(), body.above.iter().rev().copied(), body.separator);
         let budget = Budget::new(limits);
@@ -108,6 +109,9 @@ impl<'a> Body<'a> {
         let first = body.first_row();
         for (line, text) in cells::lines(text).take_while(|&(line, _)| line < first_line) {
             let (content, comment) = cells::split_comment(text);
+            let open_quote = content.matches('"').count() % 2 == 1;
+            let hides_row = open_quote && !columns::numeric(&Separator::Mixed.split(content)).is_empty();
+            ensure!(!hides_row, Damaged, "line {line}: a quote must close on the line where it opens");
             check_is_title(&separator.split(content), &first, line)?;
             body.above.extend([content, comment].into_iter().find(|text| !cells::is_blank(text)));
             body.above.drain(..body.above.len().saturating_sub(HEADER_LINES));
@@ -201,8 +205,15 @@ fn row_separator(content: &str) -> Option<Separator> {
             && match separator {
                 // Tabs that only line the numbers up are white space.
                 Separator::Char('\t') => !cells.contains(&""),
-                // This one would also find numbers in a title's date.
-                Separator::Mixed => numbers == cells.len() && content.matches(':').count() <= 1,
+                // This one would also find numbers in a title's date, or two of them in `65 535`.
+                Separator::Mixed => {
+                    let spaced = |cell: &&str| cell.split_whitespace().filter_map(cells::number).count() > 1;
+                    let has_spaced_cell = Separator::ALL.iter().any(|other| {
+                        let cells = other.split(content);
+                        cells.len() >= COMPONENTS && cells.iter().any(spaced)
+                    });
+                    numbers == cells.len() && content.matches(':').count() <= 1 && !has_spaced_cell
+                }
                 _ => true,
             }
     })
@@ -211,10 +222,11 @@ fn row_separator(content: &str) -> Option<Separator> {
 /// Refuses to pass over a line that looks like a mistyped row, which would shift every index.
 fn check_is_title(cells: &[&str], first_row: &[&str], line: usize) -> Result<()> {
     let columns = columns::numeric(first_row);
-    let is_number = |at: &&usize| cells.get(**at).is_some_and(|cell| cells::number(cell).is_some());
-    let numbers = columns.iter().filter(is_number).count();
-    let opens_with_number = columns.first().is_some_and(|at| is_number(&at));
-    if numbers * 2 > columns.len() || (opens_with_number && cells.len() == first_row.len()) {
+    let is_number = |cell: &&&str| cells::number(cell).is_some();
+    let numbers = cells.iter().filter(is_number).count();
+    let opens_with_number = columns.first().and_then(|&at| cells.get(at)).filter(is_number).is_some();
+    let as_wide = cells.len() == first_row.len() && (opens_with_number || numbers > 1);
+    if as_wide || (numbers > 1 && numbers * 2 > cells.iter().filter(|cell| !cell.is_empty()).count()) {
         columns.iter().try_for_each(|&at| value(cells, at, line).map(drop))?;
     }
     Ok(())

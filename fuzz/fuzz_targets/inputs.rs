@@ -1,0 +1,51 @@
+//! Fuzzes the readers of PNG, `.npy` and colour tables, each chosen by the input's first bytes.
+
+#![no_main]
+
+use h5img::color_table::ColorTable;
+use h5img::rows::{self, RowSource, Widen};
+use h5img::{Result, npy, png};
+use h5img_fuzz::limits;
+
+fn shown(file: &[u8]) -> Result<Vec<u8>> {
+    let mut pixels = Vec::new();
+    rows::copy(&mut Widen::to_rgba8(png::Reader::with_limits(file, &limits())?)?, &mut pixels)?;
+    Ok(pixels)
+}
+
+/// A PNG that can be read must look the same once it has been written again.
+fn picture(data: &[u8]) {
+    let Ok(pixels) = shown(data) else { return };
+    let mut reader = png::Reader::new(data).unwrap();
+    let mut writer = png::Writer::new(Vec::new(), reader.layout()).unwrap();
+    rows::copy(&mut reader, &mut writer).unwrap();
+    assert!(shown(&writer.finish().unwrap()).unwrap() == pixels);
+}
+
+fn array(data: &[u8]) -> Result<()> {
+    let mut reader = npy::Reader::with_limits(data, &limits())?;
+    let sample = reader.sample_type();
+    let mut writer = npy::Writer::new(Vec::new(), reader.shape(), sample, reader.is_complex()).unwrap();
+    let mut left = reader.data_bytes();
+    while left > 0 {
+        // An odd count stops between the parts of a complex number.
+        let mut samples = vec![0; left.min(3 * sample.size() as u64) as usize];
+        reader.read(&mut samples)?;
+        writer.write(&samples).unwrap();
+        left -= samples.len() as u64;
+    }
+    assert_eq!(npy::Reader::new(&writer.finish().unwrap()[..]).unwrap().shape(), reader.shape());
+    Ok(())
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    if png::recognize(data) {
+        picture(data);
+    } else if npy::recognize(data) {
+        _ = array(data);
+    } else if let Ok(table) = ColorTable::parse_with_limits(data, &limits()) {
+        assert!(matches!(table.components(), 3 | 4) && table.rows().len() > 0);
+        assert_eq!(table.rows().len() * table.components(), table.values().len());
+        assert!(table.values().iter().all(|value| value.to_f64().is_finite()));
+    }
+});
