@@ -105,6 +105,7 @@ fn a_doubtful_table_is_refused_with_its_line_and_value() {
         ("1,2,65 535\n4,5,6", "line 1: \"65 535\" is not a number"),
         ("1,red,2,3\nTotal,4,5,6", "line 1: \"red\" is not a number"),
         ("\"two\nlines\",1,2,3\none,4,5,6", "line 2: a quote must close"),
+        (",0,1,2\n0,9,x", "line 2: \"x\" is not a number"),
         ("1 2\n4 5 6", "line 1: the number in column 3 is missing"),
         ("1,2,3\n4,,5,6", "line 2: the number in column 2 is missing"),
         ("1\t2\t3\n4\t\t6", "line 2: the number in column 2 is missing"),

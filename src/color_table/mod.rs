@@ -146,7 +146,7 @@ impl<'a> Body<'a> {
             }
             _ => false,
         };
-        is_header.then_some(line)
+        (is_header && !columns::numeric(&self.separator.split(second)).is_empty()).then_some(line)
     }
 
     fn values(&self, columns: &Columns, budget: &Budget) -> Result<Vec<Number>> {
