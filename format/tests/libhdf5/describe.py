@@ -39,6 +39,13 @@ def numeric_dtype(stored: h5t.TypeID) -> np.dtype | None:
     return None
 
 
+def link_names(group: h5g.GroupID) -> list[bytes]:
+    """In one pass: iterating over h5py's `Group` takes quadratic time if the group is dense."""
+    names: list[bytes] = []
+    group.links.iterate(names.append)
+    return names
+
+
 def boxes(rng: random.Random, shape: tuple[int, ...]) -> Iterator[tuple[list[int], list[int]]]:
     """The start and size of the whole dataset, of regions anywhere, and of regions at its far corner."""
     if np.prod(shape, dtype=object) <= MOST_SAMPLES:
@@ -81,8 +88,7 @@ class Description:
 
     def links(self, group: h5g.GroupID) -> dict[str, str | None]:
         """Each name, with its target if the link is soft. Looking one up by name tests the index's order."""
-        names: list[bytes] = []
-        group.links.iterate(names.append)
+        names = link_names(group)
         assert len(names) == len(set(names)) == len(group), "the group's count of links is wrong"
         soft = {name for name in names if group.links.get_info(name).type == h5l.TYPE_SOFT}
         return {name.decode(): group.links.get_val(name).decode() if name in soft else None for name in names}

@@ -10,13 +10,22 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from describe import link_names
+
 MOST_CHANGES = 3000
+MOST_VISITS = 20
+# These are what their files are there to test, so they get edited and never deleted.
+KEPT = {"crowd", "index", "kept"}
+
+
+def names_in(group: h5py.Group) -> set[str]:
+    return {name.decode() for name in link_names(group.id)}
 
 
 def edit_group(rng: random.Random, group: h5py.Group, expected: dict[str, set[str]]) -> None:
-    names = set(group)
-    changes = min(len(names), MOST_CHANGES)
-    doomed = rng.sample(sorted(names), rng.choice([changes // 2, changes // 2, changes]))
+    names = names_in(group)
+    changes = min(len(names - KEPT), MOST_CHANGES)
+    doomed = rng.sample(sorted(names - KEPT), rng.choice([changes // 2, changes // 2, changes]))
     added = [f"added {index}" for index in range(rng.choice([1, changes + 9]))]
     first = group.create_dataset(added[0], data=np.arange(12).reshape(3, 4), compression="gzip")
     # Additions and deletions alternate at random, so that freed space gets used again.
@@ -27,7 +36,7 @@ def edit_group(rng: random.Random, group: h5py.Group, expected: dict[str, set[st
             group[name] = first
     expected[group.name] = (names - set(doomed)) | set(added)
     survivors = sorted(names - set(doomed))
-    for name in rng.sample(survivors, min(len(survivors), 20)):
+    for name in rng.sample(survivors, min(len(survivors), MOST_VISITS)):
         if isinstance(member := group[name], h5py.Group):
             edit_group(rng, member, expected)
         else:
@@ -66,7 +75,7 @@ def edit(path: Path) -> None:
         edit_group(random.Random(path.name), file["/"], expected)
     with h5py.File(path, "r") as file:
         for group, names in expected.items():
-            assert set(file[group]) == names, f"{path}:{group} has the wrong links"
+            assert names_in(file[group]) == names, f"{path}:{group} has the wrong links"
 
 
 if __name__ == "__main__":

@@ -23,6 +23,8 @@ RARE_SIZES = [(2, 2), (2, 8), (8, 2), (16, 8)]
 ORDERS = [0, 0, h5p.CRT_ORDER_TRACKED, h5p.CRT_ORDER_TRACKED | h5p.CRT_ORDER_INDEXED]
 # Dataspace, datatype, fill value, filter pipeline and attribute, each as the bit of its message type.
 SHAREABLE = [1 << 1, 1 << 3, 1 << 5, 1 << 11, 1 << 12]
+# libhdf5 refuses a few of its own files with shared attributes or filtered groups. Those are drawn again.
+OWN_FAULTS = ["flagged as shareable", "bad version number for filter pipeline message"]
 
 
 def create_file(rng: random.Random, path: Path, oldest: int, plain: bool = False) -> h5py.File:
@@ -169,8 +171,7 @@ def make(path: Path, seed: str, write: Callable[..., None], *arguments: int) -> 
             describe(path)
             return set(structures(path.read_bytes()))
         except Exception as error:
-            # libhdf5 at times leaves this flag on a message that it has freed, and then refuses its own file.
-            if "flagged as shareable" not in str(error):
+            if not any(fault in str(error) for fault in OWN_FAULTS):
                 error.add_note(f"in {path}, with the seed {seed}")
                 raise
         path.unlink()

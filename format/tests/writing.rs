@@ -1,0 +1,162 @@
+//! What the writer promises and what it refuses.
+
+use h5img_format::{
+    Compression, DatasetSpec, Error, ErrorKind, File, GroupSpec, Result, SampleType, Stream, Value, WriteAt,
+    Writer,
+};
+
+fn written(write: impl FnOnce(&mut Writer<'_>) -> Result<()>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut writer = Writer::new(&mut bytes);
+    write(&mut writer)?;
+    writer.finish()?;
+    Ok(bytes)
+}
+
+fn pair() -> DatasetSpec {
+    DatasetSpec::new(SampleType::U8, &[2])
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_how_the_samples_are_handed_over() {
+    let samples: Vec<u16> = (0..6000).collect();
+    let plain = DatasetSpec::new(SampleType::U16, &[60, 100]);
+    let packed = plain.clone().with_chunks(&[7, 30], Compression::default().with_shuffle().with_deflate(4));
+    for spec in [plain, packed] {
+        let in_pieces = |length| {
+            written(|writer| {
+                let mut dataset = writer.begin_dataset("/data", &spec)?;
+                samples.chunks(length).try_for_each(|piece| dataset.write(piece))?;
+                dataset.finish().map(drop)
+            })
+        };
+        for length in [1, 100, 701] {
+            assert!(in_pieces(length).unwrap() == in_pieces(samples.len()).unwrap(), "{length}");
+        }
+    }
+}
+
+#[test]
+fn a_stream_sends_the_bytes_that_a_file_gets() {
+    let spec = pair().with_attribute("units", Value::text("counts"));
+    let paths: Vec<_> = (0..20).map(|index| format!("/scan/{index}")).collect();
+    let file = written(|writer| {
+        paths.iter().try_for_each(|path| writer.write_dataset(path, &spec, &[3_u8, 4]).map(drop))
+    });
+
+    let describe = |writer: &mut Writer<'_>| {
+        paths.iter().try_for_each(|path| writer.defer_dataset(path, &spec).map(drop))
+    };
+    let mut stream = Stream::begin(Vec::new(), describe).unwrap();
+    paths.iter().for_each(|_| stream.write(&[3_u8, 4]).unwrap());
+    assert_eq!(stream.finish().unwrap(), file.unwrap());
+}
+
+#[test]
+fn planes_filled_in_turn_read_back_one_after_the_other() {
+    let plain = DatasetSpec::new(SampleType::U8, &[2, 3, 2]);
+    for spec in [plain.clone(), plain.with_chunks(&[1, 2, 2], Compression::default().with_deflate(1))] {
+        let bytes = written(|writer| {
+            let mut dataset = writer.begin_dataset("/data", &spec)?;
+            for (plane, row) in [(0, b"ab"), (1, b"AB"), (0, b"cd"), (1, b"CD"), (0, b"ef"), (1, b"EF")] {
+                dataset.write_plane_bytes(plane, row)?;
+            }
+            dataset.finish().map(drop)
+        });
+        assert_eq!(
+            File::new(bytes.unwrap()).unwrap().dataset("/data").unwrap().read::<u8>().unwrap(),
+            b"abcdefABCDEF"
+        );
+    }
+}
+
+#[test]
+fn a_path_that_is_taken_is_refused_and_the_file_stays_sound() {
+    let bytes = written(|writer| {
+        writer.write_dataset("/group/data", &pair(), &[1_u8, 2])?;
+        for path in ["/", "/group", "group//data/", "/group/data/below"] {
+            assert_eq!(
+                writer.write_dataset(path, &pair(), &[8_u8, 9]).unwrap_err().kind(),
+                ErrorKind::AlreadyExists
+            );
+            assert_eq!(
+                writer.create_group(path, &GroupSpec::new()).unwrap_err().kind(),
+                ErrorKind::AlreadyExists
+            );
+        }
+        Ok(())
+    });
+    assert_eq!(
+        File::new(bytes.unwrap()).unwrap().dataset("/group/data").unwrap().read::<u8>().unwrap(),
+        [1, 2]
+    );
+}
+
+#[test]
+fn a_dataset_that_is_refused_leaves_no_trace_in_the_groups() {
+    let chunked = |chunk: &[u64], compression| pair().with_chunks(chunk, compression);
+    let bytes = written(|writer| {
+        let refusals = [
+            writer.write_dataset("/too/few", &pair(), &[1_u8]),
+            writer.write_dataset("/too/many", &pair(), &[1_u8, 2, 3]),
+            writer.write_dataset("/wrong/type", &pair(), &[1_i8, 2]),
+            writer.write_dataset("/nul\0", &pair(), &[1_u8, 2]),
+            writer.write_dataset("/rank", &DatasetSpec::new(SampleType::U8, &[1; 33]), &[1_u8]),
+            writer.write_dataset("/size", &DatasetSpec::new(SampleType::U8, &[u64::MAX, 2]), &[1_u8]),
+            writer.write_dataset("/chunk/empty", &chunked(&[0], Compression::default()), &[1_u8, 2]),
+            writer.write_dataset("/chunk/rank", &chunked(&[1, 1], Compression::default()), &[1_u8, 2]),
+            writer.write_dataset(
+                "/level",
+                &chunked(&[1], Compression::default().with_deflate(10)),
+                &[1_u8, 2],
+            ),
+            writer.write_dataset(
+                "/large",
+                &pair().with_attribute("a", Value::array(&[0_u8; 1 << 16])),
+                &[1_u8, 2],
+            ),
+            writer.write_dataset("/unnamed", &pair().with_attribute("", Value::scalar(0)), &[1_u8, 2]),
+        ];
+        for error in refusals.map(Result::unwrap_err) {
+            assert!(error.kind() == ErrorKind::InvalidRequest && error.object().is_some(), "{error}");
+        }
+        Ok(())
+    });
+    assert_eq!(File::new(bytes.unwrap()).unwrap().walk().unwrap().count(), 0);
+}
+
+#[test]
+fn a_file_that_was_not_finished_is_not_hdf5() {
+    let mut bytes = Vec::new();
+    let spec = DatasetSpec::new(SampleType::U8, &[1 << 20]);
+    Writer::new(&mut bytes).write_dataset("/data", &spec, &vec![1_u8; 1 << 20]).unwrap();
+    assert_eq!(File::new(&bytes).unwrap_err().kind(), ErrorKind::WrongFormat);
+}
+
+#[test]
+fn a_disk_that_fills_at_any_point_is_reported() {
+    struct Disk(u64);
+
+    impl WriteAt for Disk {
+        fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
+            if offset + bytes.len() as u64 <= self.0 {
+                Ok(())
+            } else {
+                Err(Error::new(ErrorKind::Io, "full"))
+            }
+        }
+    }
+
+    let spec = pair().with_chunks(&[1], Compression::default());
+    let write = |writer: &mut Writer<'_>| writer.write_dataset("/data", &spec, &[1_u8, 2]).map(drop);
+    let needed = written(write).unwrap().len() as u64;
+    for room in 0..=needed {
+        let mut writer = Writer::new(Disk(room));
+        let outcome = write(&mut writer).and_then(|()| writer.finish());
+        assert_eq!(
+            outcome.err().map(|error| error.kind()),
+            (room < needed).then_some(ErrorKind::Io),
+            "{room}"
+        );
+    }
+}
