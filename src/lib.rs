@@ -1,4 +1,29 @@
-//! Images in HDF5, in pure Rust.
+//! Images in HDF5, in pure Rust: the Image and Palette Specification 1.2, `/image_exchange`, and PNM.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("photo.h5");
+//! # let mut writer = h5img::Writer::new(std::fs::File::create(&path)?);
+//! # h5img::ImageSpec::gray(2, 1, h5img::SampleType::U8).write(&mut writer, "/image", &[0_u8, 255])?;
+//! # writer.finish()?;
+//! let file = h5img::File::open(&path)?;
+//! let image = h5img::Image::open(&file, "/image")?;
+//! let samples = image.read::<u8>()?;
+//! # assert_eq!(samples, [0, 255]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | read samples | [`File`], [`Image`], [`Frame`] |
+//! | show a picture | [`Frame::render`] |
+//! | write an image | [`Writer`], [`ImageSpec`], [`Palette`] |
+//! | convert between formats | [`Import`], [`rows`], [`pnm`] |
+//! | hold a file to the specifications | [`check`] |
+//! | reach other HDF5 objects | [`format`](mod@format) |
+//!
+//! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
+//! not `std`.
 
 #![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
@@ -7,13 +32,29 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod check;
 pub mod color_table;
+mod frame;
+mod image;
 pub mod npy;
+mod palette;
 #[cfg(feature = "png")]
 pub mod png;
 pub mod pnm;
+mod render;
+mod role;
 pub mod rows;
+mod spec;
 pub mod text;
 
+pub use check::{Finding, Report, Severity, check};
+pub use frame::{Frame, Rect};
 pub use h5img_format as format;
-pub use h5img_format::{Error, ErrorKind, Limits, Number, Result, Sample, SampleType};
+pub use h5img_format::{
+    Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Result, Sample, SampleType, Writer,
+};
+pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, Properties, kind};
+pub use palette::{Palette, PaletteId};
+pub use render::{Depth, RenderOptions, Rendering};
+pub use role::Role;
+pub use spec::{ColorModel, Interlace, Origin, Subclass};

@@ -196,6 +196,12 @@ impl Layout {
         self.maxval
     }
 
+    /// The maxval of intensities that do not use their type's whole range.
+    pub(crate) fn partial_maxval(&self) -> Option<u16> {
+        let is_intensity = !matches!(self.channels, Channels::Bitmap | Channels::Indexed);
+        self.maxval.filter(|&maxval| is_intensity && self.sample.range().1 != maxval.into())
+    }
+
     /// The colours of an [indexed](Channels::Indexed) picture.
     pub fn colors(&self) -> &[[u8; 3]] {
         &self.colors

@@ -57,9 +57,9 @@ impl<'w> Writer<'w> {
         Self { budget: Budget::new(limits), ..self }
     }
 
-    /// Whether `path` can still be given to a new object.
-    pub fn is_free(&self, path: impl AsRef<[u8]>) -> bool {
-        self.free_path(path.as_ref()).is_ok()
+    /// Fails as writing a new object at `path` would: if the name is taken, or cannot be one.
+    pub fn check_free(&self, path: impl AsRef<[u8]>) -> Result<()> {
+        self.free_path(path.as_ref()).map(drop)
     }
 
     /// Makes a group. Do it before anything is written into it.

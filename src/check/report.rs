@@ -1,0 +1,133 @@
+//! What a check finds.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt::{self, Display};
+
+use h5img_format::{Budget, Escaped, Lease, ObjectPath, Result};
+
+/// How much a [`Finding`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The file conforms, but this is deprecated or doubtful.
+    Warning,
+    /// The file does not conform.
+    Error,
+}
+
+impl Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if *self == Self::Error { "error" } else { "warning" })
+    }
+}
+
+/// One broken rule. It displays as one line, with any control characters from the file escaped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// How much it matters.
+    pub severity: Severity,
+    /// The rule's ID, such as `attribute-missing`, which stays the same from release to release.
+    pub rule: &'static str,
+    /// The image, palette or group.
+    pub object: ObjectPath,
+    /// The attribute, or the item of the exchange group. `None` if the rule is about the object itself.
+    pub attribute: Option<&'static str>,
+    /// What the file has.
+    pub found: String,
+    /// What the specification asks for.
+    pub required: String,
+}
+
+impl Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}: ", self.object, self.severity)?;
+        if let Some(attribute) = self.attribute {
+            write!(f, "{attribute}: ")?;
+        }
+        write!(
+            f,
+            "found {}; required: {} [{}]",
+            Escaped::new(&self.found),
+            Escaped::new(&self.required),
+            self.rule
+        )
+    }
+}
+
+/// The outcome of [`check`](fn@crate::check).
+#[derive(Debug)]
+pub struct Report {
+    findings: Vec<Finding>,
+    pub(super) objects: u64,
+    lease: Lease,
+}
+
+impl Report {
+    pub(super) fn new(budget: &Budget) -> Result<Self> {
+        Ok(Self { findings: Vec::new(), objects: 0, lease: budget.lease(0, "findings")? })
+    }
+
+    /// The errors and warnings, in the order of the walk.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// How many images, palettes and exchange groups were checked.
+    pub fn objects_checked(&self) -> u64 {
+        self.objects
+    }
+
+    /// Whether there is no error. There may be warnings.
+    pub fn conforms(&self) -> bool {
+        self.findings.iter().all(|finding| finding.severity != Severity::Error)
+    }
+
+    pub(crate) fn about<'a>(&'a mut self, object: &'a ObjectPath) -> Subject<'a> {
+        Subject { report: self, object }
+    }
+}
+
+/// Records findings about one object.
+pub(crate) struct Subject<'a> {
+    report: &'a mut Report,
+    object: &'a ObjectPath,
+}
+
+impl Subject<'_> {
+    pub fn error(
+        &mut self,
+        rule: &'static str,
+        attribute: Option<&'static str>,
+        found: impl Display,
+        required: impl Display,
+    ) -> Result<()> {
+        self.record(Severity::Error, rule, attribute, &found, &required)
+    }
+
+    pub fn warning(
+        &mut self,
+        rule: &'static str,
+        attribute: Option<&'static str>,
+        found: impl Display,
+        required: impl Display,
+    ) -> Result<()> {
+        self.record(Severity::Warning, rule, attribute, &found, &required)
+    }
+
+    fn record(
+        &mut self,
+        severity: Severity,
+        rule: &'static str,
+        attribute: Option<&'static str>,
+        found: &dyn Display,
+        required: &dyn Display,
+    ) -> Result<()> {
+        let (object, found, required) = (self.object.clone(), found.to_string(), required.to_string());
+        let bytes = 2 * size_of::<Finding>() + object.as_bytes().len() + found.len() + required.len();
+        self.report.lease.grow(bytes as u64, "findings")?;
+        self.report.findings.push(Finding { severity, rule, object, attribute, found, required });
+        Ok(())
+    }
+}

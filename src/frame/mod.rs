@@ -1,0 +1,219 @@
+//! One picture of an image or of an exchange stack, and reads of any rectangle in it.
+
+mod rows;
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+use h5img_format::{Object, Result, Sample, SampleType, ensure};
+
+use crate::image::{PaletteLinks, Properties};
+pub(crate) use rows::FrameRows;
+
+/// A rectangle of pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Rect {
+    /// The first column.
+    pub x: u64,
+    /// The first row.
+    pub y: u64,
+    /// The number of columns.
+    pub width: u64,
+    /// The number of rows.
+    pub height: u64,
+}
+
+impl Rect {
+    /// The rectangle of `width` by `height` pixels that starts at column `x` of row `y`.
+    pub const fn new(x: u64, y: u64, width: u64, height: u64) -> Self {
+        Self { x, y, width, height }
+    }
+
+    /// Refuses a rectangle that is empty, or not inside a frame of this size.
+    pub(crate) fn check_within(self, width: u64, height: u64) -> Result<()> {
+        let fits =
+            |start: u64, count, size| count > 0 && start.checked_add(count).is_some_and(|end| end <= size);
+        let is_inside = fits(self.x, self.width, width) && fits(self.y, self.height, height);
+        ensure!(is_inside, InvalidRequest, "the region {self} is not inside the frame of {width}x{height}");
+        Ok(())
+    }
+}
+
+impl fmt::Display for Rect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{},{},{},{}", self.x, self.y, self.width, self.height)
+    }
+}
+
+/// Where a frame's pixels come from.
+pub(crate) trait Raster: Send + Sync {
+    /// Fills `out` with the pixels of `rect`, which has been checked: row by row, in the machine's order.
+    fn read(&self, rect: Rect, out: &mut [u8]) -> Result<()>;
+
+    /// Bands of `width` columns are best read at multiples of this many rows. `None` if any rows will do.
+    fn band_rows(&self, width: u64) -> Option<u64>;
+}
+
+/// A two-dimensional picture in a file. Nothing is read until it is asked for, and clones are cheap.
+///
+/// Its samples come as they are stored, but always with each pixel's components together.
+/// [`render`](Self::render) gives the picture that they stand for.
+///
+/// ```
+/// use h5img::{File, Image, ImageSpec, Rect, SampleType, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// ImageSpec::gray(3, 2, SampleType::U8).write(&mut writer, "/image", &[1_u8, 2, 3, 4, 5, 6])?;
+/// writer.finish()?;
+///
+/// let frame = Image::open(&File::new(&bytes)?, "/image")?.frame(0)?;
+/// assert_eq!(frame.read_region::<u8>(Rect::new(1, 0, 2, 2))?, [2, 3, 5, 6]);
+/// # Ok::<(), h5img::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Frame<'s> {
+    /// The object that errors name.
+    pub(crate) owner: Object<'s>,
+    pub(crate) raster: Arc<dyn Raster + 's>,
+    pub(crate) width: u64,
+    pub(crate) height: u64,
+    pub(crate) components: u64,
+    pub(crate) sample: SampleType,
+    pub(crate) properties: Properties,
+    pub(crate) palettes: PaletteLinks,
+}
+
+impl<'s> Frame<'s> {
+    /// A frame of one component and no properties, if its size is within the limits.
+    pub(crate) fn gray(
+        owner: &Object<'s>,
+        width: u64,
+        height: u64,
+        sample: SampleType,
+        raster: impl Raster + 's,
+    ) -> Result<Self> {
+        owner.file().budget().limits().check_pixels(width, height).map_err(|error| owner.locate(error))?;
+        let (properties, palettes) = Default::default();
+        Ok(Self {
+            owner: owner.clone(),
+            raster: Arc::new(raster),
+            width,
+            height,
+            components: 1,
+            sample,
+            properties,
+            palettes,
+        })
+    }
+
+    /// Pixels in a row.
+    pub fn width(&self) -> u64 {
+        self.width
+    }
+
+    /// The number of rows.
+    pub fn height(&self) -> u64 {
+        self.height
+    }
+
+    /// Samples in a pixel.
+    pub fn components(&self) -> u64 {
+        self.components
+    }
+
+    /// The type of its samples.
+    pub fn sample_type(&self) -> SampleType {
+        self.sample
+    }
+
+    /// The rectangle that covers it.
+    pub fn bounds(&self) -> Rect {
+        Rect::new(0, 0, self.width, self.height)
+    }
+
+    /// All its samples, converted as [`Sample::from_number`] does. They must fit the memory limit.
+    pub fn read<T: Sample>(&self) -> Result<Vec<T>> {
+        self.read_region(self.bounds())
+    }
+
+    /// The samples of `rect`, converted as [`Sample::from_number`] does. They must fit the memory limit.
+    pub fn read_region<T: Sample>(&self, rect: Rect) -> Result<Vec<T>> {
+        let mut samples =
+            self.locating(|| self.owner.file().budget().vec(self.samples_in(rect)?, "the samples"))?;
+        self.read_into(rect, &mut samples)?;
+        Ok(samples)
+    }
+
+    /// Fills `out` with the samples of `rect`, touching only the chunks that it needs.
+    pub fn read_into<T: Sample>(&self, rect: Rect, mut out: &mut [T]) -> Result<()> {
+        if T::TYPE == self.sample {
+            return self.read_bytes(rect, bytemuck::cast_slice_mut(out));
+        }
+        self.locating(|| {
+            let count = self.samples_in(rect)?;
+            ensure!(
+                out.len() as u64 == count,
+                InvalidRequest,
+                "the buffer holds {} samples, not {count}",
+                out.len()
+            );
+            self.for_each_band(rect, &mut |bytes| {
+                self.sample
+                    .convert(bytes, out.split_off_mut(..bytes.len() / self.sample.size()).unwrap_or_default())
+            })
+        })
+    }
+
+    /// Fills `out` with the samples of `rect`, in their own type and the machine's byte order.
+    pub fn read_bytes(&self, rect: Rect, out: &mut [u8]) -> Result<()> {
+        self.locating(|| {
+            let bytes = self.samples_in(rect)?.saturating_mul(self.sample.size() as u64);
+            ensure!(
+                out.len() as u64 == bytes,
+                InvalidRequest,
+                "the buffer holds {} bytes, not {bytes}",
+                out.len()
+            );
+            self.raster.read(rect, out)
+        })
+    }
+
+    /// Passes the samples of `rect` to `take`, some whole rows at a time, as [`read_bytes`](Self::read_bytes)
+    /// gives them. Errors from `take` come back unchanged.
+    pub fn for_each_band(&self, rect: Rect, take: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let mut rows = self.locating(|| FrameRows::new(self.clone(), rect, crate::Origin::UpperLeft))?;
+        while let Some(band) = self.locating(|| rows.next_rows(u64::MAX))? {
+            take(band)?;
+        }
+        Ok(())
+    }
+
+    fn samples_in(&self, rect: Rect) -> Result<u64> {
+        rect.check_within(self.width, self.height)?;
+        Ok((rect.width * rect.height).saturating_mul(self.components))
+    }
+
+    pub(crate) fn pixel_bytes(&self) -> u64 {
+        self.components.saturating_mul(self.sample.size() as u64)
+    }
+
+    pub(crate) fn locating<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        work().map_err(|error| self.owner.locate(error))
+    }
+}
+
+impl fmt::Debug for Frame<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "Frame({:?}, {}x{}x{}, {})",
+            self.owner.path(),
+            self.width,
+            self.height,
+            self.components,
+            self.sample
+        )
+    }
+}

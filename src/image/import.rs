@@ -1,0 +1,306 @@
+//! Makes a conforming image out of a picture in another format, or out of any dataset.
+
+use alloc::collections::BTreeMap;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use h5img_format::{
+    Compression, ElementType, Escaped, ObjectId, ObjectPath, Result, SampleType, Value, Writer, ensure,
+};
+
+use super::spec::{Description, Storage, is_defined};
+use super::{ColorIndex, Image, ImageWriter, Properties};
+use crate::rows::{self, Channels, Layout, RowSink, RowSource, Widen};
+use crate::{ColorModel, Interlace, Origin, Palette, PaletteId, Subclass};
+
+/// A copied attribute, name included, stays this far within the 64 KiB of a header message.
+const MOST_ATTRIBUTE_BYTES: u64 = 60 << 10;
+
+/// How to bring pictures into a file. It picks the subclass, and carries over what the source sets.
+///
+/// A palette that comes with a picture is written beside it, as `NAME_palette`.
+///
+/// ```
+/// let mut bytes = Vec::new();
+/// let mut writer = h5img::Writer::new(&mut bytes);
+/// let mut pnm = h5img::pnm::Reader::new(&b"P3 1 1 255  255 128 0"[..]);
+/// while let Some(mut picture) = pnm.next_image()? {
+///     h5img::Import::new().write(&mut writer, "/image", &mut picture)?;
+/// }
+/// writer.finish()?;
+/// # Ok::<(), h5img::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Import {
+    storage: Storage,
+    interlace: Option<Interlace>,
+    origin: Option<Origin>,
+    palettes: Vec<PaletteId>,
+    /// The palettes copied so far, so that images that shared one still do.
+    copied: BTreeMap<PaletteId, (Palette, PaletteId)>,
+}
+
+/// An image that an [`Import`] wrote.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The new dataset.
+    pub id: ObjectId,
+    /// What was odd in the source, or could not be carried over.
+    pub warnings: Vec<String>,
+}
+
+impl Import {
+    /// Contiguous storage, and everything else as the source has it. Use each for one file only.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stores images in chunks of this many pixels.
+    pub fn with_chunk_size(mut self, width: u64, height: u64) -> Self {
+        self.storage.chunk = Some((width, height));
+        self
+    }
+
+    /// Stores images in chunks through these filters.
+    pub fn with_compression(mut self, compression: Compression) -> Self {
+        self.storage.compression = compression;
+        self
+    }
+
+    /// Sets how the components of truecolor images are stored.
+    pub fn with_interlace(self, interlace: Interlace) -> Self {
+        Self { interlace: Some(interlace), ..self }
+    }
+
+    /// Declares the corner where the source's first pixel shows. The samples stay in their order.
+    pub fn with_origin(self, origin: Origin) -> Self {
+        Self { origin: Some(origin), ..self }
+    }
+
+    /// Adds a palette, ahead of any that the source has. It makes a gray image indexed.
+    pub fn with_palette(mut self, palette: PaletteId) -> Self {
+        self.palettes.push(palette);
+        self
+    }
+
+    /// Writes the picture that `source` gives. Samples are not rescaled; gray with alpha becomes RGBA.
+    pub fn write(
+        &mut self,
+        writer: &mut Writer<'_>,
+        path: impl AsRef<[u8]>,
+        source: &mut dyn RowSource,
+    ) -> Result<Imported> {
+        if source.layout().channels() == Channels::GrayAlpha {
+            return self.write(writer, path.as_ref(), &mut Widen::new(source, Channels::Rgba)?);
+        }
+        let (path, layout) = (ObjectPath::new(path), source.layout());
+        let mut image = describe(layout);
+        if layout.channels() == Channels::Indexed {
+            image.palettes.push(write_beside(writer, &path, &Palette::rgb(layout.colors())?)?);
+        }
+        let mut imported = self.finish(writer, &path, image, &mut |sink| rows::copy(source, sink))?;
+        imported.warnings.extend(source.take_warnings());
+        Ok(imported)
+    }
+
+    /// Writes the picture that `source` gives as an indexed image, with the `colors` found in it before.
+    pub fn write_indexed(
+        &mut self,
+        writer: &mut Writer<'_>,
+        path: impl AsRef<[u8]>,
+        source: &mut dyn RowSource,
+        colors: &ColorIndex,
+    ) -> Result<Imported> {
+        let (path, layout) = (ObjectPath::new(path), source.layout());
+        let mut image =
+            Description::new(Subclass::Indexed, layout.width(), layout.height(), colors.index_type());
+        image.properties.transparent = colors.transparent();
+        image.properties.gamma = layout.gamma();
+        image.properties.aspect_ratio = layout.aspect_ratio();
+        image.palettes.push(write_beside(writer, &path, &colors.palette()?)?);
+        let mut imported = self.finish(writer, &path, image, &mut |sink| colors.apply(source, sink))?;
+        imported.warnings.extend(source.take_warnings());
+        Ok(imported)
+    }
+
+    /// Writes one frame of `source`, with its samples, palettes and attributes, mending what does not conform.
+    pub fn copy(
+        &mut self,
+        writer: &mut Writer<'_>,
+        path: impl AsRef<[u8]>,
+        source: &Image<'_>,
+        frame: u64,
+    ) -> Result<Imported> {
+        let (path, frame) = (ObjectPath::new(path), source.frame(frame)?);
+        let mut warnings = source.warnings().to_vec();
+        let mut image = frame.locating(|| mend(source, &mut warnings))?;
+        for index in 0..source.palette_count() {
+            match source.palette(index)? {
+                Some(palette) => image.palettes.push(self.copy_palette(writer, &path, palette)?),
+                None => {
+                    warnings.push(format!("palette {index} is left out: its reference is null or dangling"))
+                }
+            }
+        }
+        if source.properties().subclass.is_none() && image.components == 1 && !image.palettes.is_empty() {
+            make_indexed(&mut image.properties);
+        }
+        for attribute in
+            source.dataset().attributes()?.iter().filter(|attribute| !is_defined(attribute.name()))
+        {
+            match (str::from_utf8(attribute.name()), attribute.value()) {
+                (Ok(name), Ok(value)) if is_portable(name, &value) => image.extras.push((name.into(), value)),
+                _ => warnings
+                    .push(format!("the attribute {} cannot be carried over", Escaped::new(attribute.name()))),
+            }
+        }
+        let mut rows =
+            |sink: &mut dyn RowSink| frame.for_each_band(frame.bounds(), &mut |band| sink.write_rows(band));
+        let mut imported = self.finish(writer, &path, image, &mut rows)?;
+        imported.warnings.splice(..0, warnings);
+        Ok(imported)
+    }
+
+    fn copy_palette(
+        &mut self,
+        writer: &mut Writer<'_>,
+        image: &ObjectPath,
+        palette: Palette,
+    ) -> Result<PaletteId> {
+        let Some(source) = palette.id() else { return write_beside(writer, image, &palette) };
+        // An ID is only unique in its own file, so the content is compared too.
+        if let Some((_, id)) = self.copied.get(&source).filter(|(known, _)| *known == palette) {
+            return Ok(*id);
+        }
+        let id = write_beside(writer, image, &palette)?;
+        self.copied.insert(source, (palette, id));
+        Ok(id)
+    }
+
+    /// Applies the options to `image`, and writes it with what `rows` gives.
+    fn finish(
+        &self,
+        writer: &mut Writer<'_>,
+        path: &ObjectPath,
+        mut image: Description,
+        rows: &mut dyn FnMut(&mut dyn RowSink) -> Result<()>,
+    ) -> Result<Imported> {
+        image.storage = self.storage.clone();
+        image.properties.origin = self.origin.or(image.properties.origin);
+        if image.components > 1 {
+            image.properties.interlace = self.interlace.or(image.properties.interlace);
+        }
+        if !self.palettes.is_empty() && image.properties.subclass == Some(Subclass::Gray) {
+            make_indexed(&mut image.properties);
+        }
+        image.palettes.splice(..0, self.palettes.iter().copied());
+        let subclass = image.properties.subclass.map_or("", Subclass::name);
+        let warnings = image
+            .properties
+            .forbidden()
+            .map(|name| format!("{name} is left out: an {subclass} may not have it"));
+        let warnings = warnings.collect();
+        let mut sink = ImageWriter::begin(&image, writer, path.as_bytes())?;
+        rows(&mut sink)?;
+        Ok(Imported { id: sink.finish()?, warnings })
+    }
+}
+
+/// Makes a gray image indexed, unless it is inverted, which only a gray one can say.
+fn make_indexed(properties: &mut Properties) {
+    if properties.white_is_zero != Some(true) {
+        (properties.subclass, properties.white_is_zero) = (Some(Subclass::Indexed), None);
+    }
+}
+
+fn describe(layout: &Layout) -> Description {
+    let subclass = match layout.channels() {
+        Channels::Bitmap => Subclass::Bitmap,
+        Channels::Gray => Subclass::Gray,
+        Channels::Indexed => Subclass::Indexed,
+        Channels::GrayAlpha | Channels::Rgb | Channels::Rgba => Subclass::Truecolor,
+    };
+    let mut image = Description::new(subclass, layout.width(), layout.height(), layout.sample_type());
+    image.components = layout.channels().count() as u64;
+    let maxval = layout.partial_maxval();
+    image.properties = Properties {
+        white_is_zero: (subclass == Subclass::Bitmap).then_some(true),
+        range: maxval.filter(|_| subclass == Subclass::Gray).map(|maxval| (0.into(), maxval.into())),
+        maxval: maxval.filter(|_| subclass == Subclass::Truecolor).map(u32::from),
+        background: layout.background(),
+        transparent: layout.transparent(),
+        aspect_ratio: layout.aspect_ratio(),
+        gamma: layout.gamma(),
+        ..image.properties
+    };
+    image
+}
+
+/// The nearest conforming description of `source`, without its palettes.
+fn mend(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Description> {
+    let (components, mut properties) = (source.components(), source.properties().clone());
+    ensure!(
+        matches!(components, 1 | 3 | 4),
+        Unsupported,
+        "its pixels have {components} components, not 1, 3 or 4"
+    );
+    let is_short = components == 3 && properties.color_model == Some(ColorModel::Cmyk);
+    ensure!(!is_short, Damaged, "its colour model is CMYK, but its pixels have 3 components");
+    let subclass = match properties.subclass {
+        _ if components > 1 => Subclass::Truecolor,
+        None | Some(Subclass::Truecolor) => Subclass::Gray,
+        Some(subclass) => subclass,
+    };
+    // Booleans are 0 and 1 in either type.
+    let sample = if source.dataset().element_type() == ElementType::Bool {
+        SampleType::U8
+    } else {
+        source.sample_type()
+    };
+    properties.subclass = Some(subclass);
+    properties.interlace = source.interlace();
+    match properties.range {
+        // A range from zero is what a maxval says, and that is allowed here.
+        Some((min, max))
+            if components > 1
+                && min == 0.into()
+                && let Some(Ok(maxval @ 1..)) = max.to_int().map(u32::try_from) =>
+        {
+            properties.range = None;
+            properties.maxval = Some(maxval)
+                .filter(|_| sample.size() > 2 || !sample.is_unsigned() || max != sample.range().1);
+        }
+        Some((min, max)) if Value::from_numbers(sample, [min, max]).is_err() => {
+            warnings.push(format!("IMAGE_MINMAXRANGE is left out: {sample} cannot hold {min} and {max}"));
+            properties.range = None;
+        }
+        _ => {}
+    }
+    Ok(Description {
+        components,
+        properties,
+        ..Description::new(subclass, source.width(), source.height(), sample)
+    })
+}
+
+/// Whether an attribute can be written as it is, and means the same in another file.
+fn is_portable(name: &str, value: &Value) -> bool {
+    let bytes = match value.element_type() {
+        ElementType::Number(_) | ElementType::Bool | ElementType::FixedString(_) => {
+            value.as_bytes().len() as u64
+        }
+        ElementType::VariableString => {
+            value.texts().map(|text| text.len() as u64 + 1).max().unwrap_or(0) * value.element_count()
+        }
+        _ => return false,
+    };
+    !name.is_empty() && bytes + name.len() as u64 <= MOST_ATTRIBUTE_BYTES
+}
+
+/// Writes `palette` under the first free one of `IMAGE_palette`, `IMAGE_palette_1` and so on.
+fn write_beside(writer: &mut Writer<'_>, image: &ObjectPath, palette: &Palette) -> Result<PaletteId> {
+    palette.write(writer, crate::palette::free_path(writer, image, "_palette")?)
+}

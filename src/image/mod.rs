@@ -1,0 +1,20 @@
+//! Images under the HDF5 Image and Palette Specification 1.2: read leniently, written strictly.
+
+mod geometry;
+mod import;
+mod index;
+mod planes;
+mod properties;
+mod read;
+mod spec;
+mod write;
+
+pub use import::{Import, Imported};
+pub use index::ColorIndex;
+pub use properties::Properties;
+pub use read::Image;
+pub use spec::{ImageSpec, kind};
+pub use write::ImageWriter;
+
+pub(crate) use crate::palette::PaletteLinks;
+pub(crate) use geometry::Geometry;

@@ -1,0 +1,109 @@
+//! The attributes of a table that an object has, read as leniently as real files need.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
+use h5img_format::{ErrorKind, Number, Object, Result, Sample, Value};
+
+use super::{Attribute, Keyword};
+
+pub(crate) struct Found {
+    /// `None` stands for a value of a type that cannot be read.
+    values: Vec<(&'static Attribute, Option<Value>)>,
+    /// One for each attribute that was asked for and made no sense.
+    pub warnings: Vec<String>,
+}
+
+impl Found {
+    pub fn read(object: &Object<'_>, table: &[&'static Attribute]) -> Result<Self> {
+        let present = object.attributes()?;
+        let named = |name: &str| present.iter().find(|attribute| attribute.name() == name.as_bytes());
+        let mut values = Vec::new();
+        for &attribute in table {
+            match named(attribute.name).or_else(|| named(attribute.alias?)).map(|found| found.value()) {
+                Some(Ok(value)) => values.push((attribute, Some(value))),
+                Some(Err(error)) if error.kind() == ErrorKind::Unsupported => values.push((attribute, None)),
+                Some(Err(error)) => return Err(error),
+                None => {}
+            }
+        }
+        Ok(Self { values, warnings: Vec::new() })
+    }
+
+    pub fn has(&self, attribute: &Attribute) -> bool {
+        self.values.iter().any(|(known, _)| known.name == attribute.name)
+    }
+
+    pub fn value(&self, attribute: &Attribute) -> Option<&Value> {
+        self.values.iter().find(|(known, _)| known.name == attribute.name)?.1.as_ref()
+    }
+
+    /// What `attribute` holds, in a few words.
+    pub fn describe(&self, attribute: &Attribute) -> String {
+        const MOST_SHOWN: usize = 4;
+        const LONGEST_SHOWN: usize = 60;
+        let Some(value) = self.value(attribute) else { return "a value of another type".into() };
+        let quote = |text: alloc::borrow::Cow<'_, str>| {
+            format!("\"{}\"", text.chars().take(LONGEST_SHOWN).collect::<String>())
+        };
+        let items = value.texts().map(quote).chain(value.numbers().map(|number| number.to_string()));
+        let items = items.take(MOST_SHOWN).collect::<Vec<_>>().join(", ");
+        let kind = match value.element_type() {
+            h5img_format::ElementType::VariableString => "variable-length string".into(),
+            other => other.to_string(),
+        };
+        let shape = if value.shape().is_empty() { "scalar ".into() } else { format!("{:?} ", value.shape()) };
+        format!("{shape}{kind} {items}").trim_end().into()
+    }
+
+    /// What `read` makes of `attribute`. If it is there but makes no sense, that is a warning.
+    pub fn get<T>(&mut self, attribute: &Attribute, read: impl FnOnce(&Value) -> Option<T>) -> Option<T> {
+        let outcome = self.value(attribute).and_then(read);
+        if outcome.is_none() && self.has(attribute) {
+            self.warnings.push(format!("{} is ignored: it is {}", attribute.name, self.describe(attribute)));
+        }
+        outcome
+    }
+
+    pub fn keyword<K: Keyword>(&mut self, attribute: &Attribute) -> Option<K> {
+        self.get(attribute, |value| K::parse(&value.texts().next()?))
+    }
+
+    /// A version, which some files store as a number.
+    pub fn version(&mut self, attribute: &Attribute) -> Option<String> {
+        self.get(attribute, |value| match value.texts().next() {
+            Some(text) => Some(text.trim().into()),
+            None => Some(Number::Float(round_to_thousandths(value.numbers().next()?.to_f64())).to_string()),
+        })
+    }
+
+    /// One number, stored in any type, or as text.
+    pub fn number(&mut self, attribute: &Attribute) -> Option<Number> {
+        self.get(attribute, single)
+    }
+
+    /// One number that `T` can hold.
+    pub fn sample<T: Sample>(&mut self, attribute: &Attribute) -> Option<T> {
+        self.get(attribute, |value| T::from_number(single(value)?))
+    }
+
+    /// Two finite numbers, the least first.
+    pub fn range(&mut self, attribute: &Attribute) -> Option<(Number, Number)> {
+        self.get(attribute, |value| {
+            let mut numbers = value.numbers().filter(|number| number.to_f64().is_finite());
+            Some((numbers.next()?, numbers.next()?))
+                .filter(|(min, max)| value.element_count() == 2 && min <= max)
+        })
+    }
+}
+
+fn single(value: &Value) -> Option<Number> {
+    let from_text = || Some(Number::Int(value.texts().next()?.trim().parse().ok()?));
+    value.numbers().next().or_else(from_text).filter(|_| value.element_count() == 1)
+}
+
+/// Hides the error of a float that was stored in 32 bits.
+fn round_to_thousandths(number: f64) -> f64 {
+    (number * 1000.0 + 0.5) as i64 as f64 / 1000.0
+}
