@@ -168,6 +168,8 @@ def make(path: Path, seed: str, write: Callable[..., None], *arguments: int) -> 
     while True:
         try:
             write(rng, path, *arguments)
+            with h5py.File(path) as file:
+                file.visit(lambda _: None)  # Brings any of OWN_FAULTS to light under its own message.
             describe(path)
             return set(structures(path.read_bytes()))
         except Exception as error:
