@@ -1,6 +1,9 @@
 //! What the fuzz targets share.
 
+mod metered;
+
 use h5img_format::{Budget, Limits};
+pub use metered::Metered;
 
 /// Limits under which any input is quick, and far below the memory that `run` counts as a finding.
 pub fn limits() -> Limits {
