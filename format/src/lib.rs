@@ -14,6 +14,7 @@
 //!
 //! [`File`] reads the numbers, strings and references in any container that libhdf5 writes. [`Writer`]
 //! writes a subset of the HDF5 1.8 format, and [`Stream`] sends the same to a sink that cannot seek.
+//! [`Appender`] adds to an existing file in place.
 //!
 //! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
 //! not `std`. Its only `unsafe` code is the memory map and the choice of vector instructions.
@@ -25,6 +26,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod append;
 mod checksum;
 mod error;
 mod fields;
@@ -36,6 +38,7 @@ mod output;
 #[cfg(feature = "parallel")]
 mod parallel;
 mod path;
+mod plan;
 mod read;
 mod region;
 mod sample;
@@ -44,6 +47,9 @@ mod structure;
 mod value;
 mod write;
 
+#[cfg(all(feature = "std", any(unix, windows)))]
+pub use append::Canceller;
+pub use append::{Appender, Editable};
 pub use error::{Error, ErrorKind, Result};
 #[cfg(fuzzing)]
 #[doc(hidden)]

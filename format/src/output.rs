@@ -9,6 +9,9 @@ use crate::{Result, WriteAt, error};
 /// Writes below this size are gathered. Firmware has no memory to spare for that.
 const GATHER_BYTES: usize = if cfg!(feature = "std") { 64 << 10 } else { 0 };
 
+/// The smallest unit that a disk writes, whole or not at all.
+pub(crate) const SECTOR_BYTES: u64 = 512;
+
 /// What every encoder writes through.
 pub(crate) struct Output<'w> {
     sink: Box<dyn WriteAt + 'w>,
@@ -17,13 +20,31 @@ pub(crate) struct Output<'w> {
     /// The first address not yet handed out.
     pub end: Address,
     pub sizes: Sizes,
+    /// In a paged file, the size of a page; otherwise 1.
+    page: u64,
     gathered: Vec<u8>,
     gathered_at: Address,
 }
 
 impl<'w> Output<'w> {
     pub fn new(sink: Box<dyn WriteAt + 'w>, base: u64, end: Address, sizes: Sizes) -> Self {
-        Self { sink, base, end, sizes, gathered: Vec::new(), gathered_at: end }
+        Self { sink, base, end, sizes, page: 1, gathered: Vec::new(), gathered_at: end }
+    }
+
+    /// Lays space out as in a paged file: what is smaller than a page lies in one, and the rest has its own.
+    pub fn use_pages(&mut self, page: u64) {
+        self.page = page;
+        self.end = self.next_page();
+    }
+
+    fn next_page(&self) -> Address {
+        Address(self.end.0.checked_next_multiple_of(self.page).unwrap_or(u64::MAX))
+    }
+
+    /// Leaves the rest of the last page unused, and returns the end.
+    pub fn close_page(&mut self) -> Result<Address> {
+        self.end = self.next_page();
+        self.reserve(0)
     }
 
     /// An empty structure with this file's field widths.
@@ -35,13 +56,23 @@ impl<'w> Output<'w> {
     pub fn reserve(&mut self, length: u64) -> Result<Address> {
         let width = self.sizes.address.min(self.sizes.length).min(8);
         let most = (u64::MAX >> (64 - 8 * width)).min(i64::MAX as u64);
-        let address = self.end;
-        let end = address.plus(length);
+        let address = if self.end.plus(length) > self.next_page() { self.next_page() } else { self.end };
+        let pages = length.checked_next_multiple_of(self.page).unwrap_or(u64::MAX);
+        let end = address.plus(if length < self.page { length } else { pages });
         if end.plus(self.base).0 >= most {
             return Err(error!(InvalidRequest, "the file would outgrow its addresses of {width} bytes"));
         }
         self.end = end;
         Ok(address)
+    }
+
+    /// Makes the next `length` bytes lie within one sector if they can, for a structure that gets overwritten.
+    pub fn keep_in_sector(&mut self, length: u64) -> Result<()> {
+        let left = SECTOR_BYTES - self.end.plus(self.base).0 % SECTOR_BYTES;
+        if (left + 1..=SECTOR_BYTES).contains(&length) {
+            self.reserve(left)?;
+        }
+        Ok(())
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<Address> {

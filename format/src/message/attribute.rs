@@ -1,9 +1,11 @@
 //! The attribute message (section IV.A.2.m): a name, a datatype, a dataspace and the elements.
 
+use alloc::vec::Vec;
+
 use super::dataspace;
-use super::datatype::NewDatatype;
-use crate::Result;
-use crate::fields::{Cursor, Fields, until_nul};
+use crate::fields::{Cursor, Fields, Sizes, until_nul};
+use crate::structure::object_header::LARGEST_MESSAGE;
+use crate::{Result, Value, ensure};
 
 const SHARED_DATATYPE: u8 = 0x01;
 const SHARED_DATASPACE: u8 = 0x02;
@@ -34,10 +36,13 @@ impl<'a> AttributeParts<'a> {
     }
 }
 
-pub(crate) fn encode(name: &str, datatype: NewDatatype, shape: &[u64], elements: &[u8], fields: &mut Fields) {
-    let (mut type_fields, mut space_fields) = (Fields::new(fields.sizes), Fields::new(fields.sizes));
+pub(crate) fn encode(name: &str, value: &Value, sizes: Sizes) -> Result<Vec<u8>> {
+    let is_sound = !name.is_empty() && !name.contains('\0');
+    ensure!(is_sound, InvalidRequest, "an attribute's name is empty or has a NUL");
+    let (datatype, elements) = value.encode(sizes)?;
+    let [mut fields, mut type_fields, mut space_fields] = [sizes; 3].map(Fields::new);
     datatype.encode(&mut type_fields);
-    dataspace::encode(shape, &mut space_fields);
+    dataspace::encode(value.shape(), &mut space_fields);
     fields
         .u8(3)
         .u8(0)
@@ -45,5 +50,8 @@ pub(crate) fn encode(name: &str, datatype: NewDatatype, shape: &[u64], elements:
         .u16(type_fields.len() as u16)
         .u16(space_fields.len() as u16);
     fields.u8((!name.is_ascii()).into()).put(name.as_bytes()).u8(0);
-    fields.put(&type_fields.bytes).put(&space_fields.bytes).put(elements);
+    fields.put(&type_fields.bytes).put(&space_fields.bytes).put(&elements);
+    let size = fields.len();
+    ensure!(size <= LARGEST_MESSAGE, InvalidRequest, "an attribute of {size} bytes is over HDF5's 64 KiB");
+    Ok(fields.bytes)
 }

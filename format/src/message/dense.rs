@@ -11,6 +11,7 @@ use crate::structure::btree2::{self, RecordType, Tree};
 use crate::structure::fractal_heap::FractalHeap;
 
 const TRACKS_CREATION_ORDER: u8 = 0x01;
+const INDEXES_CREATION_ORDER: u8 = 0x02;
 /// Where the hash is in an attribute's record: after its heap ID, flags and creation order.
 const ATTRIBUTE_HASH_POSITION: u64 = 13;
 
@@ -36,29 +37,44 @@ pub(crate) struct DenseInfo {
     pub next_order: Option<u64>,
     /// The heap and the index by name, if the members are dense.
     pub storage: Option<(Address, Address)>,
+    /// Whether dense members have a second index, by creation order, and where that is.
+    pub indexes_order: bool,
+    pub order_index: Option<Address>,
 }
 
 /// Takes a record of the index, and the heap that its ID refers to.
 pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, &mut FractalHeap<'_>, &mut Trail) -> Result<()> + 'a;
 
 impl DenseInfo {
+    /// For members that are in the header, in no recorded order.
+    pub fn new(members: Members) -> Self {
+        Self { members, next_order: None, storage: None, indexes_order: false, order_index: None }
+    }
+
     pub fn decode(members: Members, mut fields: Cursor<'_>) -> Result<Self> {
         fields.version(0..=0)?;
-        let is_tracked = fields.u8()? & TRACKS_CREATION_ORDER != 0;
+        let flags = fields.u8()?;
+        let (is_tracked, indexes_order) =
+            (flags & TRACKS_CREATION_ORDER != 0, flags & INDEXES_CREATION_ORDER != 0);
         let next_order = is_tracked.then(|| fields.uint(members.order_width())).transpose()?;
         let storage = match fields.optional_address()? {
             Some(heap) => Some((heap, fields.address()?)),
             None => None,
         };
-        Ok(Self { members, next_order, storage })
+        let order_index = if indexes_order && storage.is_some() { fields.optional_address()? } else { None };
+        Ok(Self { members, next_order, storage, indexes_order, order_index })
     }
 
     pub fn encode(&self, fields: &mut Fields) {
-        fields.u8(0).u8(if self.next_order.is_some() { TRACKS_CREATION_ORDER } else { 0 });
+        let tracks = if self.next_order.is_some() { TRACKS_CREATION_ORDER } else { 0 };
+        fields.u8(0).u8(tracks | if self.indexes_order { INDEXES_CREATION_ORDER } else { 0 });
         if let Some(order) = self.next_order {
             fields.uint(order, self.members.order_width());
         }
         fields.address(self.storage.map(|(heap, _)| heap)).address(self.storage.map(|(_, index)| index));
+        if self.indexes_order {
+            fields.address(self.order_index);
+        }
     }
 
     /// Visits the record of every dense member, or only of those whose name hashes as `name` does.

@@ -5,7 +5,9 @@ pub(crate) mod dataspace;
 pub(crate) mod datatype;
 pub(crate) mod dense;
 pub(crate) mod external;
+pub(crate) mod file_space;
 pub(crate) mod fill_value;
+pub(crate) mod group_info;
 pub(crate) mod layout;
 pub(crate) mod link;
 pub(crate) mod number;
@@ -16,6 +18,11 @@ pub(crate) mod shared;
 pub(crate) mod flag {
     /// The body only says where the real one is.
     pub const SHARED: u8 = 0x02;
+    /// A program that does not know the type must not change the file.
+    pub const MUST_UNDERSTAND_TO_WRITE: u8 = 0x08;
+    /// A program that changes the object without knowing the type must set [`WAS_UNKNOWN`].
+    pub const MARK_IF_UNKNOWN: u8 = 0x10;
+    pub const WAS_UNKNOWN: u8 = 0x20;
     /// A reader that does not know the type must not open the object.
     pub const MUST_UNDERSTAND: u8 = 0x80;
 }
@@ -40,6 +47,7 @@ macro_rules! message_types {
 }
 
 message_types! {
+    FREE = 0x00, "free space";
     DATASPACE = 0x01, "dataspace";
     LINK_INFO = 0x02, "link info";
     DATATYPE = 0x03, "datatype";
@@ -54,7 +62,10 @@ message_types! {
     SHARED_TABLE = 0x0f, "shared table";
     CONTINUATION = 0x10, "continuation";
     SYMBOL_TABLE = 0x11, "symbol table";
+    NODE_RANKS = 0x13, "B-tree K values";
+    DRIVER = 0x14, "driver info";
     ATTRIBUTE_INFO = 0x15, "attribute info";
+    FILE_SPACE = 0x17, "file space info";
     CACHE_IMAGE = 0x18, "cache image";
 }
 

@@ -15,5 +15,6 @@ pub use attribute::Attribute;
 pub use dataset::{Dataset, Storage};
 pub use file::{File, OpenOptions};
 pub use group::Group;
+pub(crate) use group::find_link;
 pub use object::{Object, ObjectId, ObjectKind};
 pub use walk::Walk;

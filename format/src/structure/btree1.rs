@@ -26,10 +26,14 @@ pub(crate) struct Tree {
     pub key_bytes: u64,
 }
 
+/// The nodes to the left and the right of one, on its level.
+pub(crate) type Siblings = [Option<Address>; 2];
+
 pub(crate) struct Node<'a> {
     /// Zero for a leaf, whose children are the things indexed.
     pub level: u8,
     pub count: u64,
+    pub siblings: Siblings,
     entries: Block<'a>,
     key_bytes: u64,
 }
@@ -68,7 +72,8 @@ impl Tree {
             parent.is_none_or(|parent| parent.checked_sub(1) == Some(level)),
             "its level is wrong",
         )?;
-        Ok(Node { level, count, entries, key_bytes: self.key_bytes })
+        let siblings = [fields.optional_address()?, fields.optional_address()?];
+        Ok(Node { level, count, siblings, entries, key_bytes: self.key_bytes })
     }
 
     /// Visits, in order, the entries of every leaf in the subtrees that are wanted.
@@ -108,34 +113,55 @@ impl Tree {
         key: &dyn Fn(usize, &mut Fields),
     ) -> Result<Address> {
         let capacity = 2 * usize::from(rank.max(1));
-        let node_bytes = Self::prefix_bytes(output.sizes) + self.entries_bytes(output.sizes, capacity as u64);
         // How many of the original children lie under each child of this level.
         let mut span = 1_usize;
         let mut level = 0;
         loop {
-            let nodes = children.len().div_ceil(capacity);
-            let first = output.reserve(nodes as u64 * node_bytes)?;
-            let place = |number: usize| first.plus(number as u64 * node_bytes);
-            for (number, members) in children.chunks(capacity).enumerate() {
-                let mut fields = output.fields();
-                fields.put(SIGNATURE).u8(self.node_type as u8).u8(level).u16(members.len() as u16);
-                fields
-                    .address(number.checked_sub(1).map(place))
-                    .address((number + 1 < nodes).then(|| place(number + 1)));
-                for (index, &child) in (number * capacity..).zip(members) {
-                    key(index * span, &mut fields);
-                    fields.address(child);
-                }
-                key((number * capacity + members.len()).saturating_mul(span), &mut fields);
-                output.write(place(number), &fields.fill_to(node_bytes, 0).bytes)?;
+            let key = |index: usize, fields: &mut Fields| key(index.saturating_mul(span), fields);
+            children = self.write_level(output, (rank, capacity), level, &children, &key)?;
+            if children.len() <= 1 {
+                return Ok(children.pop().unwrap_or(output.end));
             }
-            if nodes <= 1 {
-                return Ok(first);
-            }
-            children = (0..nodes).map(place).collect();
             span *= capacity;
             level += 1;
         }
+    }
+
+    /// Writes one level of nodes of the size that `rank` sets, with `share` of `children` in each.
+    pub fn write_level(
+        self,
+        output: &mut Output<'_>,
+        (rank, share): (u16, usize),
+        level: u8,
+        children: &[Address],
+        key: &dyn Fn(usize, &mut Fields),
+    ) -> Result<Vec<Address>> {
+        let node_bytes =
+            Self::prefix_bytes(output.sizes) + self.entries_bytes(output.sizes, 2 * u64::from(rank.max(1)));
+        let nodes = children.chunks(share).map(|_| output.reserve(node_bytes)).collect::<Result<Vec<_>>>()?;
+        for (number, (members, &address)) in children.chunks(share).zip(&nodes).enumerate() {
+            let siblings = [number.wrapping_sub(1), number + 1].map(|number| nodes.get(number).copied());
+            let mut fields = output.fields();
+            self.encode_prefix(level, members.len(), siblings, &mut fields);
+            for (index, &child) in (number * share..).zip(members) {
+                key(index, &mut fields);
+                fields.address(child);
+            }
+            key(number * share + members.len(), &mut fields);
+            output.write(address, &fields.fill_to(node_bytes, 0).bytes)?;
+        }
+        Ok(nodes)
+    }
+
+    /// Encodes what stands before a node's first key.
+    pub fn encode_prefix(self, level: u8, count: usize, [left, right]: Siblings, fields: &mut Fields) {
+        fields
+            .put(SIGNATURE)
+            .u8(self.node_type as u8)
+            .u8(level)
+            .u16(count as u16)
+            .address(left)
+            .address(right);
     }
 }
 

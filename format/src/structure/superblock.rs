@@ -1,6 +1,6 @@
 //! The superblock (section II.A): where a file starts, and how wide its addresses are.
 
-use crate::fields::{Address, Cursor, Fields, Sizes};
+use crate::fields::{Address, Cursor, Fields, Sizes, width_of};
 use crate::store::Store;
 use crate::{Error, Result, ensure, error};
 
@@ -11,6 +11,9 @@ const SMALLEST_USER_BLOCK: u64 = 512;
 const MOST_BYTES: u64 = 320;
 /// The size of the superblock that we write.
 pub(crate) const WRITTEN_BYTES: u64 = 48;
+
+/// The flags of a program that has the file open for writing, alone or beside readers.
+const WRITER_FLAGS: u8 = 0x05;
 
 /// Half the capacity of the nodes of version 1 B-trees: the specification's "K" values.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +26,12 @@ pub(crate) struct NodeRanks {
 impl NodeRanks {
     /// What holds where a file does not say.
     pub const DEFAULT: Self = Self { group_leaf: 4, group_internal: 16, chunk: 32 };
+
+    /// Decodes the message (section IV.A.2.t) that holds them in the extension of a newer superblock.
+    pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
+        fields.version(0..=0)?;
+        Ok(Self { chunk: fields.u16()?, group_internal: fields.u16()?, group_leaf: fields.u16()? })
+    }
 }
 
 pub(crate) struct Superblock {
@@ -35,6 +44,13 @@ pub(crate) struct Superblock {
     /// The first address past the file's contents.
     pub end: Address,
     pub root: Address,
+    /// Whether a writer has marked the file as open. libhdf5 heeds the mark from version 3 on.
+    pub is_being_written: bool,
+    /// Whether an old superblock says that addresses are spread over several files.
+    pub has_driver: bool,
+    /// What the stored end counts from, and where it stands in the superblock.
+    stored_base: Address,
+    end_position: u64,
 }
 
 impl Superblock {
@@ -75,7 +91,7 @@ impl Superblock {
             "a field width is not 2, 4, 8, 16 or 32",
         )?;
         fields.sizes = sizes;
-        fields.skip(1)?; // Reserved, or the flags of a writer that has the file open.
+        let is_being_written = fields.u8()? & WRITER_FLAGS != 0 && version >= 3;
         let mut ranks = NodeRanks::DEFAULT;
         if is_old {
             ranks.group_leaf = fields.u16()?;
@@ -88,9 +104,9 @@ impl Superblock {
         }
         let base = fields.address()?;
         let extension = fields.optional_address()?;
-        let end = fields.address()?;
+        let (end_position, end) = (fields.position(), fields.address()?);
+        let has_driver = is_old && fields.optional_address()?.is_some();
         if is_old {
-            fields.optional_address()?; // The driver's information.
             fields.length()?; // The root's name.
         }
         let root = fields.address()?;
@@ -99,7 +115,32 @@ impl Superblock {
         }
         // The end is an offset, and a file that was given a user block later still has its old base.
         let end = Address(end.0.saturating_sub(base.0));
-        Ok(Self { version, offset, sizes, ranks, extension, end, root })
+        Ok(Self {
+            version,
+            offset,
+            sizes,
+            ranks,
+            extension,
+            end,
+            root,
+            is_being_written,
+            has_driver,
+            stored_base: base,
+            end_position,
+        })
+    }
+
+    /// Its bytes, as far as they change when the file's contents reach to `end`.
+    pub fn with_end(&self, store: &Store<'_>, end: Address) -> Result<Fields> {
+        let block = store.peek(Address(0), MOST_BYTES, "superblock")?;
+        let mut fields = Fields::new(self.sizes);
+        let stored = end.plus(self.stored_base.0);
+        block.cursor().require(width_of(stored.plus(1).0) <= self.sizes.address, "its base is too large")?;
+        fields.put(block.cursor().take(self.end_position)?).address(stored);
+        if self.version >= 2 {
+            fields.address(self.root).checksum();
+        }
+        Ok(fields)
     }
 
     /// Encodes version 2, the oldest with a checksum.

@@ -1,5 +1,6 @@
 //! The tree of groups, which is held in memory until the file is finished.
 
+use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
@@ -7,6 +8,7 @@ use super::GroupSpec;
 use crate::checksum::lookup3;
 use crate::fields::Address;
 use crate::message::dense::{DenseInfo, Members};
+use crate::message::group_info::{self, MOST_COMPACT_LINKS};
 use crate::message::{MessageType, link};
 use crate::output::Output;
 use crate::path::components;
@@ -14,8 +16,6 @@ use crate::structure::btree2::{RecordType, Tree};
 use crate::structure::fractal_heap;
 use crate::{ObjectPath, Result, ensure, error};
 
-/// libhdf5's default: a group with more links keeps them in a heap, with an index.
-const MOST_COMPACT_LINKS: usize = 8;
 /// A link message must fit a heap's largest object, and has up to this much besides its name.
 const MOST_NAME_BYTES: usize = fractal_heap::LARGEST_OBJECT as usize - 96;
 /// As deep as the reader goes by default. It also bounds the recursion here.
@@ -32,6 +32,23 @@ pub(crate) struct NewGroup {
 pub(crate) enum Member {
     Written(Address),
     Group(NewGroup),
+}
+
+/// Finds the last group on a path that is in the file: its address and path, and the rest of the path.
+type JoinPoint<'w> = dyn Fn(&ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> + 'w;
+
+/// The existing file that new objects are added to.
+pub(crate) struct Host<'w> {
+    /// A closure, so that a program that only writes new files does not link the reader.
+    pub join_point: Box<JoinPoint<'w>>,
+    /// By address, each old group that gains members, with its path and those members.
+    pub grafts: BTreeMap<Address, (ObjectPath, NewGroup)>,
+}
+
+impl<'w> Host<'w> {
+    pub fn new(join_point: impl Fn(&ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> + 'w) -> Self {
+        Self { join_point: Box::new(join_point), grafts: BTreeMap::new() }
+    }
 }
 
 impl NewGroup {
@@ -71,43 +88,54 @@ impl NewGroup {
         &mut self.members.entry(name.to_vec()).or_insert((order, member)).1
     }
 
+    /// Writes the groups below it, and returns each member's name, creation order and address, by name.
+    pub fn write_members(&self, output: &mut Output<'_>) -> Result<Vec<(&[u8], u64, Address)>> {
+        let members = self.members.iter().map(|(name, (order, member))| match member {
+            Member::Written(address) => Ok((name.as_slice(), *order, *address)),
+            Member::Group(group) => Ok((name.as_slice(), *order, group.write(output)?)),
+        });
+        members.collect()
+    }
+
     /// Writes the groups below it, then itself, and returns its address.
     pub fn write(&self, output: &mut Output<'_>) -> Result<Address> {
         let mut links = Vec::with_capacity(self.members.len());
-        for (name, (order, member)) in &self.members {
-            let target = match member {
-                Member::Written(address) => *address,
-                Member::Group(group) => group.write(output)?,
-            };
+        for (name, order, target) in self.write_members(output)? {
             let mut fields = output.fields();
-            link::encode_hard(name, target, self.spec.tracks_order.then_some(*order), &mut fields);
+            link::encode_hard(name, target, self.spec.tracks_order.then_some(order), &mut fields);
             links.push(fields.bytes);
         }
-        let storage =
-            (links.len() > MOST_COMPACT_LINKS).then(|| self.write_dense(output, &links)).transpose()?;
+        let names = self.members.keys().map(Vec::as_slice);
+        let dense = (links.len() > MOST_COMPACT_LINKS).then(|| write_dense(output, names, &links));
+        let storage = dense.transpose()?.map(|(storage, _)| storage);
         let next_order = self.spec.tracks_order.then_some(links.len() as u64);
         let mut header = self.spec.attributes.start_header(output.sizes)?;
         header.message(MessageType::LINK_INFO, |fields| {
-            DenseInfo { members: Members::Links, next_order, storage }.encode(fields)
+            DenseInfo { next_order, storage, ..DenseInfo::new(Members::Links) }.encode(fields)
         })?;
-        header.add(MessageType::GROUP_INFO, &[0, 0])?; // Version 0, and libhdf5's defaults.
+        header.add(MessageType::GROUP_INFO, group_info::DEFAULT)?;
         if storage.is_none() {
             links.iter().try_for_each(|link| header.add(MessageType::LINK, link))?;
         }
         output.append(&header.encode().bytes)
     }
+}
 
-    /// Writes `links`, which are in order of name, to a heap with an index, and returns those two.
-    fn write_dense(&self, output: &mut Output<'_>, links: &[Vec<u8>]) -> Result<(Address, Address)> {
-        let (heap, ids) = fractal_heap::write(output, links)?;
-        // The index is by hash, and by name among equal hashes. A heap sort is the smallest in firmware.
-        let keys = self.members.keys().enumerate().zip(ids.chunks(fractal_heap::ID_BYTES as usize));
-        let keys: alloc::collections::BinaryHeap<_> =
-            keys.map(|((rank, name), id)| (lookup3(name), rank, id)).collect();
-        let mut records = output.fields();
-        for (hash, _, id) in keys.into_sorted_vec() {
-            records.u32(hash).put(id);
-        }
-        Ok((heap, Tree::write(output, RecordType::LINK_NAME, 4 + fractal_heap::ID_BYTES, &records.bytes)?))
+/// Writes `links`, which are in order of name, to a heap with an index. Returns those two, and the heap IDs.
+pub(crate) fn write_dense<'n>(
+    output: &mut Output<'_>,
+    names: impl Iterator<Item = &'n [u8]>,
+    links: &[Vec<u8>],
+) -> Result<((Address, Address), Vec<u8>)> {
+    let (heap, ids) = fractal_heap::write(output, links)?;
+    // The index is by hash, and by name among equal hashes. A heap sort is the smallest in firmware.
+    let keys = names.enumerate().zip(ids.chunks(fractal_heap::ID_BYTES as usize));
+    let keys: alloc::collections::BinaryHeap<_> =
+        keys.map(|((rank, name), id)| (lookup3(name), rank, id)).collect();
+    let mut records = output.fields();
+    for (hash, _, id) in keys.into_sorted_vec() {
+        records.u32(hash).put(id);
     }
+    let index = Tree::write(output, RecordType::LINK_NAME, 4 + fractal_heap::ID_BYTES, &records.bytes)?;
+    Ok(((heap, index), ids))
 }

@@ -11,6 +11,7 @@ mod stream;
 mod writer;
 
 pub use dataset::DatasetWriter;
+pub(crate) use group::{Host, NewGroup, write_dense};
 pub use spec::{DatasetSpec, GroupSpec};
 pub use stream::Stream;
 pub use writer::Writer;

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::fields::{Fields, Sizes};
+use crate::fields::Sizes;
 use crate::message::dataspace::MOST_DIMENSIONS;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, attribute};
@@ -28,20 +28,12 @@ impl Attributes {
     pub fn start_header(&self, sizes: Sizes) -> Result<NewHeader> {
         let mut header = NewHeader::new(sizes);
         // libhdf5 counts a new-style header's attributes only if it has this message.
-        let info = DenseInfo { members: Members::Attributes, next_order: None, storage: None };
+        let info = DenseInfo::new(Members::Attributes);
         if !self.0.is_empty() {
             header.message(MessageType::ATTRIBUTE_INFO, |fields| info.encode(fields))?;
         }
         for (name, value) in &self.0 {
-            ensure!(
-                !name.is_empty() && !name.contains('\0'),
-                InvalidRequest,
-                "an attribute's name is empty or has a NUL"
-            );
-            let (datatype, elements) = value.encode(sizes)?;
-            let encode =
-                |fields: &mut Fields| attribute::encode(name, datatype, value.shape(), &elements, fields);
-            header.message(MessageType::ATTRIBUTE, encode)?;
+            header.add(MessageType::ATTRIBUTE, &attribute::encode(name, value, sizes)?)?;
         }
         Ok(header)
     }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::dataset::{DatasetWriter, Header};
-use super::group::{Member, NewGroup};
+use super::group::{Host, Member, NewGroup};
 use super::spec::{Attributes, DatasetSpec, GroupSpec};
 use super::stream::Hole;
 use crate::fields::{Address, Sizes};
@@ -33,6 +33,8 @@ pub struct Writer<'w> {
     pub(crate) output: Output<'w>,
     pub(crate) ranks: NodeRanks,
     pub(crate) root: NewGroup,
+    /// Takes the place of `root` when an existing file is added to.
+    pub(crate) host: Option<Host<'w>>,
     pub(crate) budget: Budget,
     /// Where deferred samples go, if this is the outline of a [`Stream`](super::Stream).
     pub(super) holes: Option<Vec<Hole>>,
@@ -46,9 +48,15 @@ impl<'w> Writer<'w> {
             output,
             ranks: NodeRanks::DEFAULT,
             root: NewGroup::default(),
+            host: None,
             budget: Budget::default(),
             holes: None,
         }
+    }
+
+    /// Writes past the end of an existing file.
+    pub(crate) fn extending(output: Output<'w>, ranks: NodeRanks, budget: Budget, host: Host<'w>) -> Self {
+        Self { output, ranks, root: NewGroup::default(), host: Some(host), budget, holes: None }
     }
 
     /// Bounds the memory for bands of chunks, whose size may come from a file that is being converted.
@@ -66,8 +74,7 @@ impl<'w> Writer<'w> {
     pub fn create_group(&mut self, path: impl AsRef<[u8]>, spec: &GroupSpec) -> Result<()> {
         let path = self.free_path(path.as_ref())?;
         spec.attributes.start_header(self.output.sizes).map_err(|error| error.in_object(&path))?;
-        self.root.insert(&path, Member::Group(NewGroup { spec: spec.clone(), ..NewGroup::default() }));
-        Ok(())
+        self.insert(&path, Member::Group(NewGroup { spec: spec.clone(), ..NewGroup::default() }))
     }
 
     /// Starts a dataset, whose samples then come in pieces.
@@ -150,6 +157,7 @@ impl<'w> Writer<'w> {
 
     /// Writes the groups and the superblock.
     pub fn finish(mut self) -> Result<()> {
+        ensure!(self.host.is_none(), InvalidRequest, "an appender's writer is finished by its commit");
         let root = self.root.write(&mut self.output)?;
         self.output.write(Address(0), &Superblock::encode(root, self.output.end).bytes)?;
         self.output.flush()
@@ -157,14 +165,32 @@ impl<'w> Writer<'w> {
 
     fn free_path(&self, path: &[u8]) -> Result<ObjectPath> {
         let path = ObjectPath::new(path);
-        self.root.check_free(&path).map_err(|error| error.in_object(&path))?;
+        let check = || match &self.host {
+            Some(host) => {
+                let (group, _, rest) = (host.join_point)(&path)?;
+                host.grafts.get(&group).map_or(&self.root, |(_, new)| new).check_free(&rest)
+            }
+            None => self.root.check_free(&path),
+        };
+        check().map_err(|error| error.in_object(&path))?;
         Ok(path)
+    }
+
+    fn insert(&mut self, path: &ObjectPath, member: Member) -> Result<()> {
+        match &mut self.host {
+            Some(host) => {
+                let (group, start, rest) = (host.join_point)(path)?;
+                host.grafts.entry(group).or_insert((start, NewGroup::default())).1.insert(&rest, member);
+            }
+            None => self.root.insert(path, member),
+        }
+        Ok(())
     }
 
     /// Writes an object's encoded `header`, and gives it its name.
     pub(super) fn link(&mut self, path: &ObjectPath, header: Vec<u8>) -> Result<ObjectId> {
         let address = self.output.append(&header)?;
-        self.root.insert(path, Member::Written(address));
+        self.insert(path, Member::Written(address))?;
         Ok(ObjectId(address))
     }
 }

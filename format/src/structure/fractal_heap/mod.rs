@@ -3,6 +3,7 @@
 //! Most objects are *managed*: they have an offset in a space that a [doubling table](table) of blocks
 //! covers. *Tiny* ones lie in their own ID, and *huge* ones anywhere in the file.
 
+mod huge;
 mod table;
 mod write;
 
@@ -19,6 +20,7 @@ use crate::store::{Block, Store, Trail};
 use crate::{Filter, Result, error};
 use table::Table;
 
+pub(crate) use huge::add;
 pub(crate) use write::{ID_BYTES, LARGEST_OBJECT, write};
 
 const HEADER_SIGNATURE: &[u8; 4] = b"FRHP";
@@ -58,13 +60,7 @@ struct Stored {
 impl<'a> FractalHeap<'a> {
     pub fn open(store: &'a Store<'a>, address: Address) -> Result<Self> {
         let sizes = store.sizes;
-        let fixed_bytes = header_bytes(sizes);
-        let mut block = store.fetch(address, fixed_bytes, WHAT)?;
-        block.cursor().signature(HEADER_SIGNATURE)?;
-        let filter_bytes = u64::from(block.cursor_at(SIGNATURE_BYTES + 3)?.u16()?);
-        if filter_bytes > 0 {
-            block = store.fetch(address, fixed_bytes + sizes.length + 4 + filter_bytes, WHAT)?;
-        }
+        let (block, filter_bytes) = read_header(store, address)?;
         let mut fields = block.cursor_at(SIGNATURE_BYTES)?;
         fields.checksum_at_end()?;
         fields.version(0..=0)?;
@@ -213,11 +209,23 @@ impl<'a> FractalHeap<'a> {
     }
 }
 
+/// A heap's header, and the bytes in its list of filters.
+fn read_header<'a>(store: &'a Store<'_>, address: Address) -> Result<(Block<'a>, u64)> {
+    let fixed_bytes = header_bytes(store.sizes);
+    let mut block = store.fetch(address, fixed_bytes, WHAT)?;
+    block.cursor().signature(HEADER_SIGNATURE)?;
+    let filter_bytes = u64::from(block.cursor_at(SIGNATURE_BYTES + 3)?.u16()?);
+    if filter_bytes > 0 {
+        block = store.fetch(address, fixed_bytes + store.sizes.length + 4 + filter_bytes, WHAT)?;
+    }
+    Ok((block, filter_bytes))
+}
+
 fn filtered_size(fields: &mut Cursor<'_>, is_present: bool) -> Result<Option<(u64, u32)>> {
     is_present.then(|| Ok((fields.length()?, fields.u32()?))).transpose()
 }
 
 /// The size of the header of a heap without filters.
-fn header_bytes(sizes: Sizes) -> u64 {
+pub(crate) fn header_bytes(sizes: Sizes) -> u64 {
     SIGNATURE_BYTES + 18 + 12 * sizes.length + 3 * sizes.address + CHECKSUM_BYTES
 }

@@ -1,5 +1,7 @@
 //! Symbol tables (sections III.B and III.C): old groups, whose B-tree leads to nodes of sorted entries.
 
+mod insert;
+
 use core::cmp::Ordering;
 
 use super::btree1::{NodeType, Tree};

@@ -2,16 +2,21 @@
 //!
 //! Records of one size lie in inner nodes and leaves alike. What a record means is the caller's affair.
 
+mod insert;
+
 use alloc::vec::Vec;
 
-use crate::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES, Sizes, width_of};
+use crate::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, SIGNATURE_BYTES, Sizes, width_of};
 use crate::output::Output;
-use crate::store::{Store, Trail};
+use crate::store::{Block, Store, Trail};
 use crate::{Result, error};
+
+pub(crate) use insert::TreeEdit;
 
 const HEADER_SIGNATURE: &[u8; 4] = b"BTHD";
 const INNER_SIGNATURE: &[u8; 4] = b"BTIN";
 const LEAF_SIGNATURE: &[u8; 4] = b"BTLF";
+const WHAT: &str = "B-tree node";
 /// A node's signature, version, type and checksum.
 const NODE_OVERHEAD: u64 = SIGNATURE_BYTES + 2 + CHECKSUM_BYTES;
 
@@ -27,8 +32,12 @@ pub(crate) struct RecordType(pub u8);
 impl RecordType {
     pub const HUGE_OBJECT: Self = Self(1);
     pub const FILTERED_HUGE_OBJECT: Self = Self(2);
+    pub const DIRECT_HUGE_OBJECT: Self = Self(3);
+    pub const FILTERED_DIRECT_HUGE_OBJECT: Self = Self(4);
     pub const LINK_NAME: Self = Self(5);
+    pub const LINK_ORDER: Self = Self(6);
     pub const ATTRIBUTE_NAME: Self = Self(8);
+    pub const ATTRIBUTE_ORDER: Self = Self(9);
     pub const CHUNK: Self = Self(10);
     pub const FILTERED_CHUNK: Self = Self(11);
 }
@@ -38,6 +47,8 @@ pub(crate) struct Tree {
     pub record_type: RecordType,
     pub record_bytes: u64,
     pub node_bytes: u64,
+    split_percent: u8,
+    merge_percent: u8,
     /// The most records in a subtree of each depth, from the leaves up to the root.
     capacities: Vec<u64>,
     pub root: Option<Pointer>,
@@ -80,29 +91,47 @@ impl Tree {
         let found = RecordType(fields.u8()?);
         fields.require(found == record_type, "it belongs to another kind of tree")?;
         let (node_bytes, record_bytes, depth) = (fields.u32()?, fields.u16()?, fields.u16()?);
-        fields.skip(2)?; // The split and merge percentages.
+        let (split_percent, merge_percent) = (fields.u8()?, fields.u8()?);
         let (root, count, total) = (fields.optional_address()?, fields.u16()?.into(), fields.length()?);
 
         let mut tree = Self::empty(record_type, record_bytes.into(), node_bytes.into());
         for _ in 0..=depth {
             tree.deepen(store.sizes).ok_or_else(|| fields.damaged("its sizes and depth are impossible"))?;
         }
-        tree.root = root.map(|address| Pointer { address, count, total });
-        Ok(tree)
+        let root = root.map(|address| Pointer { address, count, total });
+        Ok(Self { split_percent, merge_percent, root, ..tree })
     }
 
     fn empty(record_type: RecordType, record_bytes: u64, node_bytes: u64) -> Self {
-        Self { record_type, record_bytes, node_bytes, capacities: Vec::new(), root: None }
+        let (split_percent, merge_percent) = (SPLIT_PERCENT, MERGE_PERCENT);
+        Self {
+            record_type,
+            record_bytes,
+            node_bytes,
+            split_percent,
+            merge_percent,
+            capacities: Vec::new(),
+            root: None,
+        }
     }
 
     /// Adds a level. Each at least doubles the capacity, so this fails before the tree is 64 deep.
     fn deepen(&mut self, sizes: Sizes) -> Option<()> {
         let below = self.capacities.last().copied().unwrap_or(0);
-        let pointer = self.pointer_bytes(sizes, self.capacities.len());
-        let room = self.node_bytes.checked_sub(NODE_OVERHEAD + pointer)?;
-        let records = room.checked_div(self.record_bytes + pointer).filter(|&records| records > 0)?;
+        let records = self.node_capacity(sizes, self.capacities.len())?;
         self.capacities.push((records + 1).checked_mul(below)?.checked_add(records)?);
         Some(())
+    }
+
+    fn depth(&self) -> usize {
+        self.capacities.len().saturating_sub(1)
+    }
+
+    /// The most records in one node at `depth`.
+    fn node_capacity(&self, sizes: Sizes, depth: usize) -> Option<u64> {
+        let pointer = self.pointer_bytes(sizes, depth);
+        let room = self.node_bytes.checked_sub(NODE_OVERHEAD + pointer)?;
+        room.checked_div(self.record_bytes + pointer).filter(|&records| records > 0)
     }
 
     fn capacity(&self, depth: usize) -> u64 {
@@ -127,8 +156,7 @@ impl Tree {
         wanted: &Wanted<'_>,
         visitor: &mut Visitor<'_>,
     ) -> Result<()> {
-        let depth = self.capacities.len() - 1;
-        self.root.map_or(Ok(()), |root| self.visit_node(store, root, depth, trail, wanted, visitor))
+        self.root.map_or(Ok(()), |root| self.visit_node(store, root, self.depth(), trail, wanted, visitor))
     }
 
     fn visit_node(
@@ -140,32 +168,15 @@ impl Tree {
         wanted: &Wanted<'_>,
         visitor: &mut Visitor<'_>,
     ) -> Result<()> {
-        let records_bytes = node.count * self.record_bytes;
-        let length =
-            NODE_OVERHEAD + records_bytes + (node.count + 1) * self.pointer_bytes(store.sizes, depth);
-        let block = trail.fetch(store, node.address, length, "B-tree node")?;
-        let mut fields = block.cursor();
-        fields.signature(if depth == 0 { LEAF_SIGNATURE } else { INNER_SIGNATURE })?;
-        fields.checksum_at_end()?;
-        fields.version(0..=0)?;
-        fields.skip(1)?; // The record type again.
-        let records = fields.part(records_bytes)?;
-        let (count_width, total_width) = self.pointer_widths(depth);
+        let block = self.fetch_node(store, node, depth, trail)?;
+        let (records, mut pointers) = self.decode_node(&block, node, depth)?;
         let mut before = None;
         for index in 0..=node.count {
             let after = (index < node.count).then(|| records.item(index, self.record_bytes)).transpose()?;
             if depth > 0 {
-                let (address, count) = (fields.address()?, fields.uint(count_width)?);
-                let total = if depth > 1 { fields.uint(total_width)? } else { count };
+                let child = self.decode_pointer(&mut pointers, depth)?;
                 if wanted(before, after.clone())? {
-                    self.visit_node(
-                        store,
-                        Pointer { address, count, total },
-                        depth - 1,
-                        trail,
-                        wanted,
-                        visitor,
-                    )?;
+                    self.visit_node(store, child, depth - 1, trail, wanted, visitor)?;
                 }
             }
             if let Some(record) = &after {
@@ -174,6 +185,43 @@ impl Tree {
             before = after;
         }
         Ok(())
+    }
+
+    fn fetch_node<'a>(
+        &self,
+        store: &'a Store<'_>,
+        node: Pointer,
+        depth: usize,
+        trail: &mut Trail,
+    ) -> Result<Block<'a>> {
+        let pointers_bytes = (node.count + 1) * self.pointer_bytes(store.sizes, depth);
+        trail.fetch(
+            store,
+            node.address,
+            NODE_OVERHEAD + node.count * self.record_bytes + pointers_bytes,
+            WHAT,
+        )
+    }
+
+    /// A node's records, and its pointers.
+    fn decode_node<'b>(
+        &self,
+        block: &'b Block<'_>,
+        node: Pointer,
+        depth: usize,
+    ) -> Result<(Cursor<'b>, Cursor<'b>)> {
+        let mut fields = block.cursor();
+        fields.signature(if depth == 0 { LEAF_SIGNATURE } else { INNER_SIGNATURE })?;
+        fields.checksum_at_end()?;
+        fields.version(0..=0)?;
+        fields.skip(1)?; // The record type again.
+        Ok((fields.part(node.count * self.record_bytes)?, fields))
+    }
+
+    fn decode_pointer(&self, fields: &mut Cursor<'_>, depth: usize) -> Result<Pointer> {
+        let (count_width, total_width) = self.pointer_widths(depth);
+        let (address, count) = (fields.address()?, fields.uint(count_width)?);
+        Ok(Pointer { address, count, total: if depth > 1 { fields.uint(total_width)? } else { count } })
     }
 
     /// Writes a whole tree of `records`, which lie end to end in order, and returns its header's address.
@@ -187,38 +235,57 @@ impl Tree {
         while tree.capacities.last().is_none_or(|&most| most < records.len() as u64 / record_bytes) {
             tree.deepen(output.sizes).ok_or_else(|| error!(InvalidRequest, "a group has too many links"))?;
         }
-        let depth = tree.capacities.len() - 1;
-        let root = tree.write_node(output, depth, records)?;
-        let mut fields = output.fields();
-        fields.put(HEADER_SIGNATURE).u8(0).u8(record_type.0).u32(NODE_BYTES).u16(record_bytes as u16);
-        fields.u16(depth as u16).u8(SPLIT_PERCENT).u8(MERGE_PERCENT);
+        let root = tree.write_subtree(output, tree.depth(), records)?;
+        output.append(&tree.encode_header(output.sizes, root).bytes)
+    }
+
+    fn encode_header(&self, sizes: Sizes, root: Pointer) -> Fields {
+        let mut fields = Fields::new(sizes);
+        fields.put(HEADER_SIGNATURE).u8(0).u8(self.record_type.0).u32(self.node_bytes as u32);
+        fields
+            .u16(self.record_bytes as u16)
+            .u16(self.depth() as u16)
+            .u8(self.split_percent)
+            .u8(self.merge_percent);
         fields.address(root.address).u16(root.count as u16).length(root.total).checksum();
-        output.append(&fields.bytes)
+        fields
     }
 
     /// Spreads `records` evenly over the fewest children that hold them, so no node is under half full.
-    fn write_node(&self, output: &mut Output<'_>, depth: usize, mut records: &[u8]) -> Result<Pointer> {
+    fn write_subtree(&self, output: &mut Output<'_>, depth: usize, mut records: &[u8]) -> Result<Pointer> {
+        if depth == 0 {
+            return self.write_node(output, depth, records, &[]);
+        }
         let total = records.len() as u64 / self.record_bytes;
         let mut take =
             |count: u64| records.split_off(..(count * self.record_bytes) as usize).unwrap_or_default();
+        let count = (total + 1).div_ceil(self.capacity(depth - 1) + 1).max(2);
+        let below = total - (count - 1);
+        let (mut own, mut children) = (Vec::new(), Vec::new());
+        for index in 0..count {
+            children.push(self.write_subtree(output, depth - 1, take((below + index) / count))?);
+            own.extend_from_slice(take(1));
+        }
+        self.write_node(output, depth, &own, &children)
+    }
+
+    fn write_node(
+        &self,
+        output: &mut Output<'_>,
+        depth: usize,
+        records: &[u8],
+        children: &[Pointer],
+    ) -> Result<Pointer> {
         let mut fields = output.fields();
         fields.put(if depth == 0 { LEAF_SIGNATURE } else { INNER_SIGNATURE }).u8(0).u8(self.record_type.0);
-        let count = if depth == 0 {
-            fields.put(take(total));
-            total
-        } else {
-            let children = (total + 1).div_ceil(self.capacity(depth - 1) + 1).max(2);
-            let below = total - (children - 1);
-            let (count_width, total_width) = self.pointer_widths(depth);
-            let mut pointers = output.fields();
-            for index in 0..children {
-                let child = self.write_node(output, depth - 1, take((below + index) / children))?;
-                pointers.address(child.address).uint(child.count, count_width).uint(child.total, total_width);
-                fields.put(take(1));
-            }
-            fields.put(&pointers.bytes);
-            children - 1
-        };
+        fields.put(records);
+        let (count_width, total_width) = self.pointer_widths(depth);
+        let count = records.len() as u64 / self.record_bytes;
+        let mut total = count;
+        for child in children {
+            fields.address(child.address).uint(child.count, count_width).uint(child.total, total_width);
+            total = total.saturating_add(child.total);
+        }
         let address = output.append(&fields.checksum().fill_to(self.node_bytes, 0).bytes)?;
         Ok(Pointer { address, count, total })
     }

@@ -1,11 +1,16 @@
 //! Object headers (section IV.A.1): the list of messages that is a group, a dataset or a named type.
 
+mod edit;
+
 use alloc::vec::Vec;
 
 use crate::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, Sizes, width_of};
+use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag};
 use crate::store::{Block, Store, Trail};
 use crate::{Lease, Result, ensure, error};
+
+pub(crate) use edit::{HeaderEdit, LARGEST_MESSAGE};
 
 const SIGNATURE: &[u8; 4] = b"OHDR";
 const CONTINUATION_SIGNATURE: &[u8; 4] = b"OCHK";
@@ -16,6 +21,7 @@ const FIRST_READ: u64 = 1024;
 // The flags of a version 2 header.
 const SIZE_WIDTH_MASK: u8 = 0x03;
 const TRACKS_ATTRIBUTE_ORDER: u8 = 0x04;
+const INDEXES_ATTRIBUTE_ORDER: u8 = 0x08;
 const HAS_ATTRIBUTE_THRESHOLDS: u8 = 0x10;
 const HAS_TIMES: u8 = 0x20;
 
@@ -25,6 +31,8 @@ pub(crate) struct ObjectHeader {
     pub flags: u8,
     pub blocks: Vec<Block<'static>>,
     pub messages: Vec<Message>,
+    /// Where the messages of the first block start.
+    start: usize,
     lease: Lease,
 }
 
@@ -34,6 +42,8 @@ pub(crate) struct Message {
     pub kind: MessageType,
     pub flags: u8,
     pub size: u16,
+    /// An attribute's creation order, if the header tracks that.
+    pub order: u16,
     pub block: usize,
     pub position: u64,
 }
@@ -50,7 +60,14 @@ impl ObjectHeader {
             Err(_) => store.copy(address, length, WHAT)?,
         };
         let lease = store.budget.lease(0, WHAT)?;
-        let mut header = Self { version, flags, blocks: Vec::new(), messages: Vec::new(), lease };
+        let mut header = Self {
+            version,
+            flags,
+            blocks: Vec::new(),
+            messages: Vec::new(),
+            start: prefix.position() as usize,
+            lease,
+        };
         header.add_block(block, prefix.position())?;
 
         // Each continuation adds messages to the list that this loop is going through.
@@ -83,7 +100,7 @@ impl ObjectHeader {
         while fields.rest().len() as u64 >= type_width + 3 + padding {
             let kind = MessageType(fields.uint(type_width)? as u16);
             let (size, flags) = (fields.u16()?, fields.u8()?);
-            fields.skip(padding)?;
+            let order = fields.uint(padding)? as u16;
             if flags & flag::MUST_UNDERSTAND != 0 && !kind.is_known() {
                 let error =
                     error!(Unsupported, "header message type {} is required, and not supported", kind.0);
@@ -98,6 +115,7 @@ impl ObjectHeader {
                 kind,
                 flags,
                 size,
+                order,
                 block: self.blocks.len(),
                 position: fields.position(),
             });
@@ -127,6 +145,26 @@ impl ObjectHeader {
         let block =
             self.blocks.get(message.block).ok_or_else(|| error!(Damaged, "a message has no header"))?;
         Ok(block.cursor_at(message.position)?.part(message.size.into())?.named(message.kind.name()))
+    }
+
+    /// Refuses an object that only a program that knows all its messages may change.
+    pub fn check_writable(&self) -> Result<()> {
+        let mut guarded =
+            self.messages.iter().filter(|message| message.flags & flag::MUST_UNDERSTAND_TO_WRITE != 0);
+        guarded.find(|message| !message.kind.is_known()).map_or(Ok(()), |message| {
+            let reason =
+                format_args!("a writer must understand its header message of type {}", message.kind.0);
+            Err(crate::plan::refusal(reason, ""))
+        })
+    }
+
+    /// The attribute info message that the header would get with its first attribute.
+    pub fn first_attribute_info(&self) -> DenseInfo {
+        DenseInfo {
+            next_order: (self.flags & TRACKS_ATTRIBUTE_ORDER != 0).then_some(0),
+            indexes_order: self.flags & INDEXES_ATTRIBUTE_ORDER != 0,
+            ..DenseInfo::new(Members::Attributes)
+        }
     }
 
     /// The bytes that it takes in the file.

@@ -1,0 +1,68 @@
+//! Whether a file can be extended safely, on what terms, and where a new path joins its groups.
+
+use crate::fields::Address;
+use crate::message::MessageType;
+use crate::message::file_space::FileSpace;
+use crate::path::components;
+use crate::plan::refusal;
+use crate::read::find_link;
+use crate::structure::object_header::ObjectHeader;
+use crate::structure::superblock::NodeRanks;
+use crate::{File, ObjectKind, ObjectPath, Result, ensure, error};
+
+/// What a file asks of everything that is added to it.
+pub(super) struct Terms {
+    pub ranks: NodeRanks,
+    pub page: Option<u64>,
+}
+
+impl Terms {
+    pub fn of(file: &File<'_>) -> Result<Self> {
+        let (store, superblock) = (file.store(), &file.0.superblock);
+        ensure!(
+            !superblock.is_being_written,
+            Unsupported,
+            "it is marked as open for writing; if no program has it open, `h5clear -s FILE` clears the mark"
+        );
+        let mut terms = Self { ranks: superblock.ranks, page: None };
+        let mut has_driver = superblock.has_driver;
+        if let Some(address) = superblock.extension {
+            let header = ObjectHeader::read(store, address, &mut store.trail())?;
+            header.check_writable()?;
+            let body = |kind| header.find(kind).map(|message| header.body(message)).transpose();
+            let space =
+                body(MessageType::FILE_SPACE)?.map(FileSpace::decode).transpose()?.unwrap_or_default();
+            if space.is_persistent {
+                let reason = "it keeps a record of its free space, which adding to it would make wrong";
+                return Err(refusal(reason, "-S FSM_AGGR -P 0 "));
+            }
+            terms.page = space.page;
+            terms.ranks = body(MessageType::NODE_RANKS)?.map_or(Ok(terms.ranks), NodeRanks::decode)?;
+            has_driver |= header.find(MessageType::DRIVER).is_some();
+        }
+        if has_driver {
+            return Err(refusal("it was written as one of several files, by the family or multi driver", ""));
+        }
+        Ok(terms)
+    }
+}
+
+/// The last group on `path` that is in `file`, by address and by path, and the rest of the path.
+pub(super) fn join_point(file: &File<'_>, path: &ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> {
+    let mut group = file.root()?;
+    let mut names = components(path.as_bytes()).peekable();
+    while let Some(name) = names.next() {
+        if find_link(&group, name)?.is_none() {
+            group.header.check_writable().map_err(|error| group.locate(error))?;
+            let rest = names.fold(ObjectPath::new(name), ObjectPath::child);
+            return Ok((group.address, group.path.clone(), rest));
+        }
+        if names.peek().is_some() {
+            let next = group.object(name)?;
+            let is_group = next.kind() == ObjectKind::Group;
+            ensure!(is_group, AlreadyExists, "{} is in the file, and is not a group", next.path);
+            group = next.into_group()?;
+        }
+    }
+    Err(error!(AlreadyExists, "the file already has something at this path"))
+}

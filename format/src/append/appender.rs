@@ -1,0 +1,181 @@
+//! An existing file, open for adding to.
+
+use alloc::boxed::Box;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+use core::{fmt, slice};
+
+use super::admit::{Terms, join_point};
+use super::attributes::{self, Changes};
+use super::commit::Transaction;
+use super::editable::Sink;
+use super::{Editable, links};
+use crate::fields::Address;
+use crate::message::attribute;
+use crate::output::Output;
+use crate::plan::{Patch, Plan};
+use crate::structure::object_header::HeaderEdit;
+use crate::write::{Host, NewGroup};
+use crate::{Escaped, File, Object, ObjectPath, OpenOptions, Result, Value, Writer, ensure};
+
+/// Adds objects and attributes to an existing file, in place, whatever wrote it.
+///
+/// Nothing shows until [`commit`](Self::commit). If that fails, or the appender is dropped without it, the
+/// file is byte for byte what it was. If the process or the machine stops, it keeps all its old content.
+///
+/// ```
+/// use h5img_format::{Appender, File, Value};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("scan.h5");
+/// # let mut writer = h5img_format::Writer::new(std::fs::File::create(&path)?);
+/// # writer.write_value("/counts", &Value::array(&[3_u8, 1, 4]))?;
+/// # writer.finish()?;
+///
+/// let mut appender = Appender::open(&path)?;
+/// let dark = appender.writer().write_value("/calibration/dark", &Value::array(&[1_u8, 0, 1]))?;
+/// let counts = appender.file().object("/counts")?;
+/// appender.set_attribute(&counts, "dark", Value::from_references([dark]))?;
+/// appender.commit()?;
+///
+/// assert_eq!(File::open(&path)?.dataset("/calibration/dark")?.read::<u8>()?, [1, 0, 1]);
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
+pub struct Appender<'s> {
+    file: File<'s>,
+    writer: Writer<'s>,
+    /// The objects whose attributes change.
+    changes: BTreeMap<Address, (ObjectPath, Changes)>,
+    transaction: Transaction<'s>,
+}
+
+#[cfg(all(feature = "std", any(unix, windows)))]
+impl Appender<'static> {
+    /// Opens the file at `path` with the default [`Limits`](crate::Limits), and locks it as libhdf5 does.
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        Self::open_with_limits(path, &crate::Limits::default())
+    }
+
+    /// As [`open`](Self::open), with other limits.
+    pub fn open_with_limits(path: impl AsRef<std::path::Path>, limits: &crate::Limits) -> Result<Self> {
+        let path = path.as_ref();
+        let locked = super::locked::LockedFile::open(path).map_err(|error| error.in_file(path.display()))?;
+        let locked = Arc::new(locked);
+        let mut appender =
+            Self::new(locked.clone(), OpenOptions::new().with_limits(limits).with_name(path.display()))?;
+        appender.transaction.locked = Some(locked);
+        Ok(appender)
+    }
+
+    /// A handle that calls the work off from another thread, if the file was opened by its path.
+    pub fn canceller(&self) -> Option<super::Canceller> {
+        self.transaction.locked.clone().map(super::Canceller)
+    }
+}
+
+impl<'s> Appender<'s> {
+    /// Opens the file in `storage`. Keeping other writers away from it is the caller's affair.
+    pub fn new(storage: impl Editable + 's, options: OpenOptions) -> Result<Self> {
+        let storage: Arc<dyn Editable + 's> = Arc::new(storage);
+        let file = options.open_source(storage.clone())?;
+        let terms = Terms::of(&file).map_err(|error| file.locate(error))?;
+        let store = file.store();
+        // Bytes that trail the superblock's end may be someone's, so they are kept too.
+        let end = Address(store.size - store.base);
+        let mut output = Output::new(Box::new(Sink(storage.clone())), store.base, end, store.sizes);
+        if let Some(page) = terms.page {
+            output.use_pages(page);
+        }
+        let old = file.clone();
+        let host = Host::new(move |path| join_point(&old, path).map_err(|error| old.locate(error)));
+        let writer = Writer::extending(output, terms.ranks, file.budget().clone(), host);
+        let transaction = Transaction::new(storage, store.size);
+        Ok(Self { file, writer, changes: BTreeMap::new(), transaction })
+    }
+
+    /// The file as it was when it was opened. After the commit, open it anew to read it.
+    pub fn file(&self) -> &File<'s> {
+        &self.file
+    }
+
+    /// What writes the new objects. Its paths lead through the file's groups and soft links.
+    pub fn writer(&mut self) -> &mut Writer<'s> {
+        &mut self.writer
+    }
+
+    /// Gives `object`, which is from [`file`](Self::file), an attribute, in place of any of that name.
+    pub fn set_attribute(&mut self, object: &Object<'_>, name: &str, value: Value) -> Result<()> {
+        object.locating(|| {
+            let body = attribute::encode(name, &value, self.writer.output.sizes)?;
+            self.changes_of(object)?.insert(name.into(), Some(body));
+            Ok(())
+        })
+    }
+
+    /// Takes an attribute from `object`, which is from [`file`](Self::file).
+    pub fn remove_attribute(&mut self, object: &Object<'_>, name: &str) -> Result<()> {
+        object.locating(|| {
+            ensure!(!name.is_empty(), InvalidRequest, "an attribute's name is empty");
+            let changes = self.changes_of(object)?;
+            let exists = match changes.get(name.as_bytes()) {
+                Some(change) => change.is_some(),
+                None => object.attribute(name)?.is_some(),
+            };
+            ensure!(exists, NotFound, "it has no attribute {}", Escaped::new(name));
+            changes.insert(name.into(), None);
+            Ok(())
+        })
+    }
+
+    fn changes_of(&mut self, object: &Object<'_>) -> Result<&mut Changes> {
+        let is_ours = core::ptr::addr_eq(Arc::as_ptr(&object.file.0), Arc::as_ptr(&self.file.0));
+        ensure!(is_ours, InvalidRequest, "it was not read through this appender");
+        object.header.check_writable()?;
+        Ok(&mut self.changes.entry(object.address).or_insert_with(|| (object.path.clone(), Changes::new())).1)
+    }
+
+    /// Makes everything part of the file, and returns once that is on the disk.
+    pub fn commit(self) -> Result<()> {
+        let file = self.file.clone();
+        self.plan_and_apply().map_err(|error| file.locate(error))
+    }
+
+    fn plan_and_apply(self) -> Result<()> {
+        let Self { file, mut writer, mut changes, transaction } = self;
+        let (store, ranks) = (file.store(), writer.ranks);
+        let grafts = writer.host.take().map(|host| host.grafts).unwrap_or_default();
+        let mut plan = Plan::new(store, &mut writer.output)?;
+        let mut change = |address, path, new: Option<&NewGroup>, changes: Option<&Changes>| {
+            let object = Object::read(&file, address, path)?;
+            object.locating(|| {
+                let mut header = HeaderEdit::new(&mut plan, &object.header)?;
+                new.map_or(Ok(()), |new| links::add(&mut plan, ranks, &object, &mut header, new))?;
+                changes
+                    .map_or(Ok(()), |changes| attributes::apply(&mut plan, &object, &mut header, changes))?;
+                header.finish(&mut plan)
+            })
+        };
+        // Groups come first, so that an attribute's references lead to objects that have names.
+        for (address, (path, new)) in grafts {
+            change(address, path, Some(&new), changes.remove(&address).as_ref().map(|(_, changes)| changes))?;
+        }
+        for (address, (path, changes)) in changes {
+            change(address, path, None, Some(&changes))?;
+        }
+        if plan.switches.is_empty() {
+            return Ok(());
+        }
+        plan.check_disjoint()?;
+        let end = plan.output.close_page()?;
+        plan.output.flush()?;
+        let raise = Patch::new(store, Address(0), &file.0.superblock.with_end(store, end)?.bytes)?;
+        let mut steps = alloc::vec![raise.as_slice(), &plan.preparations];
+        steps.extend(plan.switches.iter().map(slice::from_ref));
+        transaction.commit(store.offset(end), &steps)
+    }
+}
+
+impl fmt::Debug for Appender<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Appender").field("file", &self.file).finish_non_exhaustive()
+    }
+}
