@@ -18,6 +18,7 @@
 //! | read samples | [`File`], [`Image`], [`Frame`] |
 //! | show a picture | [`Frame::render`] |
 //! | write an image | [`Writer`], [`ImageSpec`], [`Palette`] |
+//! | read or write a stack with its axes | [`exchange`] |
 //! | convert between formats | [`Import`], [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
 //! | reach other HDF5 objects | [`format`](mod@format) |
@@ -34,6 +35,7 @@ extern crate std;
 
 mod check;
 pub mod color_table;
+pub mod exchange;
 mod frame;
 mod image;
 pub mod npy;

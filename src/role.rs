@@ -39,7 +39,9 @@ impl Role {
     /// The role of `object`.
     pub fn of(object: &Object<'_>) -> Result<Self> {
         Ok(match object.kind() {
-            ObjectKind::Group if object.path().as_bytes() == b"/image_exchange" => Self::Exchange,
+            ObjectKind::Group if object.path().as_bytes() == crate::exchange::PATH.as_bytes() => {
+                Self::Exchange
+            }
             ObjectKind::Dataset => match class_of(object)? {
                 Some(Class::Image) => Self::Image,
                 Some(Class::Palette) => Self::Palette,

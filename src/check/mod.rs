@@ -1,6 +1,7 @@
 //! Holds a file to the letter of the specifications, which reading does not.
 
 mod attributes;
+mod exchange;
 mod image;
 mod palette;
 mod report;
@@ -66,6 +67,7 @@ impl Checker {
         match intended_role(&object)? {
             Role::Image => self.image(&object.into_dataset()?)?,
             Role::Palette => self.palette(&object.into_dataset()?)?,
+            Role::Exchange => self.exchange(&object.into_group()?)?,
             _ => return Ok(()),
         }
         self.report.objects += 1;

@@ -3,7 +3,7 @@
 mod geometry;
 mod import;
 mod index;
-mod planes;
+pub(crate) mod planes;
 mod properties;
 mod read;
 mod spec;

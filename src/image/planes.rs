@@ -1,7 +1,7 @@
 //! Moves components between planes and pixels.
 
 /// Spreads the samples of `plane` over component `index` of `pixels`.
-pub(super) fn interleave(size: usize, components: usize, index: usize, plane: &[u8], pixels: &mut [u8]) {
+pub(crate) fn interleave(size: usize, components: usize, index: usize, plane: &[u8], pixels: &mut [u8]) {
     fn spread<const SIZE: usize>(components: usize, index: usize, plane: &[u8], pixels: &mut [u8]) {
         let slots = pixels.as_chunks_mut::<SIZE>().0.iter_mut().skip(index).step_by(components);
         slots.zip(plane.as_chunks().0).for_each(|(slot, sample)| *slot = *sample);
@@ -15,7 +15,7 @@ pub(super) fn interleave(size: usize, components: usize, index: usize, plane: &[
 }
 
 /// Gathers component `index` of `pixels` into `plane`.
-pub(super) fn extract(size: usize, components: usize, index: usize, pixels: &[u8], plane: &mut [u8]) {
+pub(crate) fn extract(size: usize, components: usize, index: usize, pixels: &[u8], plane: &mut [u8]) {
     fn gather<const SIZE: usize>(components: usize, index: usize, pixels: &[u8], plane: &mut [u8]) {
         let samples = pixels.as_chunks::<SIZE>().0.iter().skip(index).step_by(components);
         plane.as_chunks_mut().0.iter_mut().zip(samples).for_each(|(slot, sample)| *slot = *sample);

@@ -1,0 +1,332 @@
+//! An exchange group in a file: its frames, regions and spectra.
+
+use alloc::string::{String, ToString};
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use h5img_format::{Dataset, File, Group, Lease, Result, Sample, SampleType, ensure, error, with_sample};
+
+use super::metadata::product;
+use super::samples::{Samples, pieces};
+use super::stored::Stored;
+use super::survey::{Survey, Weight};
+use super::{Metadata, PATH, Part};
+use crate::frame::Raster;
+use crate::image::planes;
+use crate::{Frame, Rect};
+
+/// The exchange group of a file. Opening it reads no samples, and clones are cheap.
+///
+/// Without the complex axis, the first two dimensions are x and y, and the rest count frames, fastest first.
+/// Data of one dimension is one frame of one row. See the [module](super) for an example.
+#[derive(Clone, Debug)]
+pub struct Exchange<'s> {
+    shared: Arc<Shared<'s>>,
+    part: Option<Part>,
+}
+
+#[derive(Debug)]
+struct Shared<'s> {
+    group: Group<'s>,
+    metadata: Metadata,
+    samples: Samples<'s>,
+    /// The sizes without the complex axis, fastest first.
+    sizes: Vec<u64>,
+    /// How far each imaginary part lies from its real part.
+    pair_stride: Option<u64>,
+    warnings: Vec<String>,
+    _lease: Lease,
+}
+
+impl<'s> Exchange<'s> {
+    /// The group `/image_exchange`.
+    pub fn open(file: &File<'s>) -> Result<Self> {
+        Self::new(file.group(PATH)?)
+    }
+
+    /// `group`, as an exchange group.
+    pub fn new(group: Group<'s>) -> Result<Self> {
+        let Survey { metadata, image, faults, lease, .. } =
+            Survey::of(&group).map_err(|error| group.locate(error))?;
+        let weighing =
+            |weight| faults.iter().filter(move |fault| fault.weight == weight).map(ToString::to_string);
+        let Some((sample, image)) =
+            image.and_then(|image| Some((image.element_type().sample_type()?, image)))
+        else {
+            return Err(group.locate(error!(
+                Damaged,
+                "{}",
+                weighing(Weight::Fatal).next().unwrap_or_default()
+            )));
+        };
+        let shared = Shared {
+            samples: Samples::new(image, sample, group.file().budget()),
+            sizes: metadata.real_sizes().collect(),
+            pair_stride: metadata.complex_index.map(|index| product(metadata.real_sizes().take(index))),
+            warnings: weighing(Weight::Malformed).collect(),
+            group,
+            metadata,
+            _lease: lease,
+        };
+        Ok(Self { shared: Arc::new(shared), part: None })
+    }
+
+    /// The same group, in which reads give one part of each complex sample. Real data has only a real part.
+    pub fn part(&self, part: Part) -> Result<Self> {
+        match (self.shared.pair_stride, part) {
+            (Some(_), _) => Ok(Self { part: Some(part), ..self.clone() }),
+            (None, Part::Real) => Ok(self.clone()),
+            _ => {
+                Err(self.group().locate(error!(InvalidRequest, "the data is real, so it has no {part} part")))
+            }
+        }
+    }
+
+    /// The group, for its path and anything else that it holds.
+    pub fn group(&self) -> &Group<'s> {
+        &self.shared.group
+    }
+
+    /// The dataset `image`, for its storage. `None` if the samples are an attribute.
+    pub fn dataset(&self) -> Option<&Dataset<'s>> {
+        match &self.shared.samples.stored {
+            Stored::Dataset(dataset) => Some(dataset),
+            Stored::Attribute(_) => None,
+        }
+    }
+
+    /// What its items say. Names, units and positions are there only if their counts are right.
+    pub fn metadata(&self) -> &Metadata {
+        &self.shared.metadata
+    }
+
+    /// The items that were malformed, and how.
+    pub fn warnings(&self) -> &[String] {
+        &self.shared.warnings
+    }
+
+    /// The type of its samples, or of the [part](Self::part) that was chosen.
+    pub fn sample_type(&self) -> SampleType {
+        let stored = self.shared.samples.sample;
+        self.part.map_or(stored, |part| part.sample_type(stored))
+    }
+
+    /// Whether the data is complex and no [part](Self::part) was chosen.
+    pub fn is_complex(&self) -> bool {
+        self.shared.pair_stride.is_some() && self.part.is_none()
+    }
+
+    /// The sizes as NumPy has them: slowest first, without the complex axis.
+    pub fn shape(&self) -> Vec<u64> {
+        self.shared.sizes.iter().rev().copied().collect()
+    }
+
+    /// Pixels in a row.
+    pub fn width(&self) -> u64 {
+        self.shared.sizes.first().copied().unwrap_or(1)
+    }
+
+    /// Rows in a frame.
+    pub fn height(&self) -> u64 {
+        self.shared.sizes.get(1).copied().unwrap_or(1)
+    }
+
+    /// The rectangle that covers a frame.
+    pub fn bounds(&self) -> Rect {
+        Rect::new(0, 0, self.width(), self.height())
+    }
+
+    /// The number of frames.
+    pub fn frame_count(&self) -> u64 {
+        product(self.shared.sizes.iter().skip(2).copied())
+    }
+
+    /// Frame number `index`, counted from 0. Complex data gives its magnitude.
+    pub fn frame(&self, index: u64) -> Result<Frame<'s>> {
+        let source = self.real_valued();
+        source.select(Some(index), self.bounds())?;
+        let sample = source.sample_type();
+        Frame::gray(self.group(), self.width(), self.height(), sample, FrameRaster { source, index })
+    }
+
+    /// The mean of `rect` in each frame; a rectangle of one pixel gives that pixel's spectrum. Data of one
+    /// dimension is a spectrum itself, and gives its samples in `rect`. Complex data gives its magnitude.
+    pub fn spectrum(&self, rect: Rect) -> Result<Vec<f64>> {
+        let (source, total) = (self.real_valued(), self.select(None, rect)?.count());
+        let group = if self.shared.sizes.len() > 1 { rect.width * rect.height } else { 1 };
+        self.check_effort(total).map_err(|error| self.group().locate(error))?;
+        let means = self.shared.samples.budget.vec::<f64>(total / group, "a spectrum");
+        let mut means = means.map_err(|error| self.group().locate(error))?;
+        let (sample, mut done) = (source.sample_type(), 0);
+        source.for_each_band(None, rect, &mut |mut band| {
+            let end = done + (band.len() / sample.size()) as u64;
+            for (piece, mean) in pieces(done..end, group).zip(means.iter_mut().skip((done / group) as usize))
+            {
+                let bytes = band.split_off(..(piece.end - piece.start) as usize * sample.size());
+                *mean += sum(sample, bytes.unwrap_or_default());
+            }
+            done = end;
+            Ok(())
+        })?;
+        means.iter_mut().for_each(|mean| *mean /= group as f64);
+        Ok(means)
+    }
+
+    /// Passes the samples of `rect`, in one frame or in all, to `take` a bounded piece at a time: x fastest, in
+    /// the machine's byte order. Complex data comes as pairs, the real part first, whichever axis holds them.
+    /// Errors from `take` come back unchanged.
+    pub fn for_each_band(
+        &self,
+        frame: Option<u64>,
+        rect: Rect,
+        take: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let (selection, samples) = (self.select(frame, rect)?, &self.shared.samples);
+        let size = self.sample_type().size() * if self.is_complex() { 2 } else { 1 };
+        let step = self.band_pixels().min(selection.count());
+        let band = samples.budget.buffer(step * size as u64, "a band of samples");
+        let mut band = band.map_err(|error| self.group().locate(error))?;
+        pieces(0..selection.count(), step).try_for_each(|pixels| {
+            let (out, _) = band.split_at_mut((pixels.end - pixels.start) as usize * size);
+            self.read(selection, pixels, out).map_err(|error| self.group().locate(error))?;
+            take(out)
+        })
+    }
+
+    fn real_valued(&self) -> Self {
+        Self { part: self.part.or(self.is_complex().then_some(Part::Magnitude)), ..self.clone() }
+    }
+
+    /// The pixels in one window of the samples.
+    fn band_pixels(&self) -> u64 {
+        self.shared.samples.window.div_ceil(if self.shared.pair_stride == Some(1) { 2 } else { 1 })
+    }
+
+    /// A small file can claim any number of samples that were never written, and their mean is no large output.
+    fn check_effort(&self, pixels: u64) -> Result<()> {
+        const BEST_COMPRESSION: u64 = 1 << 16;
+        let limit = self.shared.samples.budget.limits().max_pixels();
+        if let Some(dataset) = self.dataset().filter(|_| pixels > limit) {
+            let stored = dataset.stored_bytes()?;
+            ensure!(
+                pixels / BEST_COMPRESSION <= stored,
+                Limit,
+                "averaging {pixels} pixels, with only {stored} bytes stored, is over the pixel limit of {limit}"
+            );
+        }
+        Ok(())
+    }
+
+    fn select(&self, frame: Option<u64>, rect: Rect) -> Result<Selection> {
+        let (width, height, count) = (self.width(), self.height(), self.frame_count());
+        let checked = match frame {
+            Some(frame) if frame >= count => {
+                Err(error!(InvalidRequest, "there is no frame {frame}; frames count from 0 to {}", count - 1))
+            }
+            _ => rect.check_within(width, height),
+        };
+        checked.map_err(|error| self.group().locate(error))?;
+        Ok(Selection { width, height, rect, first: frame.unwrap_or(0), frames: frame.map_or(count, |_| 1) })
+    }
+
+    /// Fills `out` with these pixels of `selection`.
+    fn read(&self, selection: Selection, pixels: Range<u64>, out: &mut [u8]) -> Result<()> {
+        let (samples, runs) = (&self.shared.samples, selection.runs(pixels.clone()));
+        let Some(stride) = self.shared.pair_stride else { return samples.gather(runs, out) };
+        let size = samples.sample.size();
+        let scratch = |parts| {
+            samples.budget.buffer((pixels.end - pixels.start) * parts * size as u64, "complex samples")
+        };
+        // Real and imaginary parts alternate in blocks of `stride`.
+        let read_plane = |index: usize, out: &mut [u8]| {
+            let stored = move |run: Range<u64>| {
+                let shift = (run.start / stride + index as u64) * stride;
+                run.start + shift..run.end + shift
+            };
+            samples.gather(runs.clone().flat_map(|run| pieces(run, stride)).map(stored), out)
+        };
+        let read_pairs = |out: &mut [u8]| {
+            if stride == 1 {
+                return samples.gather(runs.clone().map(|run| 2 * run.start..2 * run.end), out);
+            }
+            let mut plane = scratch(1)?;
+            (0..2).try_for_each(|index| {
+                read_plane(index, &mut plane).map(|()| planes::interleave(size, 2, index, &plane, out))
+            })
+        };
+        match self.part {
+            None => read_pairs(out),
+            Some(Part::Real) if stride > 1 => read_plane(0, out),
+            Some(Part::Imaginary) if stride > 1 => read_plane(1, out),
+            Some(part) => {
+                let mut pairs = scratch(2)?;
+                read_pairs(&mut pairs).map(|()| part.extract(samples.sample, &pairs, out))
+            }
+        }
+    }
+}
+
+fn sum(sample: SampleType, bytes: &[u8]) -> f64 {
+    with_sample!(sample, T => {
+        let samples = bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>);
+        samples.map(|sample| sample.to_number().to_f64()).sum()
+    })
+}
+
+/// One rectangle in each of some frames. Its pixels are numbered from 0, x fastest.
+#[derive(Clone, Copy)]
+struct Selection {
+    width: u64,
+    height: u64,
+    rect: Rect,
+    first: u64,
+    frames: u64,
+}
+
+impl Selection {
+    fn count(self) -> u64 {
+        self.frames * self.rect.height * self.rect.width
+    }
+
+    /// Where these of its pixels lie among all the pixels.
+    fn runs(self, pixels: Range<u64>) -> impl Iterator<Item = Range<u64>> + Clone {
+        let Self { width, height, rect, first, .. } = self;
+        let length = match (rect.width == width, rect.height == height) {
+            (true, true) => self.count(),
+            (true, false) => width * rect.height,
+            (false, _) => rect.width,
+        };
+        pieces(pixels, length).map(move |piece| {
+            let (row, x) = (piece.start / rect.width, piece.start % rect.width);
+            let start =
+                ((first + row / rect.height) * height + rect.y + row % rect.height) * width + rect.x + x;
+            start..start + (piece.end - piece.start)
+        })
+    }
+}
+
+struct FrameRaster<'s> {
+    source: Exchange<'s>,
+    index: u64,
+}
+
+impl Raster for FrameRaster<'_> {
+    fn read(&self, rect: Rect, out: &mut [u8]) -> Result<()> {
+        let selection = self.source.select(Some(self.index), rect)?;
+        // Only complex data needs room beside `out`.
+        let step = self.source.shared.pair_stride.map_or(selection.count(), |_| self.source.band_pixels());
+        let bands = out.chunks_mut(step as usize * self.source.sample_type().size());
+        pieces(0..selection.count(), step)
+            .zip(bands)
+            .try_for_each(|(pixels, out)| self.source.read(selection, pixels, out))
+    }
+
+    fn band_rows(&self, _width: u64) -> Option<u64> {
+        self.source
+            .shared
+            .samples
+            .is_filtered
+            .then(|| (self.source.band_pixels() / self.source.width()).max(1))
+    }
+}

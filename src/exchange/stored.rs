@@ -1,0 +1,74 @@
+//! An item as the file has it: a dataset in the group, or else an attribute on it.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+
+use h5img_format::{Dataset, ElementType, ErrorKind, Group, ObjectKind, Result, Value};
+
+#[derive(Clone, Debug)]
+pub(super) enum Stored<'s> {
+    Dataset(Dataset<'s>),
+    Attribute(Value),
+}
+
+impl<'s> Stored<'s> {
+    pub fn find(group: &Group<'s>, name: &str) -> Result<Option<Self>> {
+        let other = match group.object(name) {
+            Ok(object) if object.kind() == ObjectKind::Dataset => {
+                return Ok(Some(Self::Dataset(object.into_dataset()?)));
+            }
+            Ok(object) => object.into_dataset().err(),
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            Err(error) => Some(error),
+        };
+        match group.attribute(name)? {
+            Some(attribute) => Ok(Some(Self::Attribute(attribute.value()?))),
+            None => other.map_or(Ok(None), Err),
+        }
+    }
+
+    pub fn element_type(&self) -> ElementType {
+        match self {
+            Self::Dataset(dataset) => dataset.element_type(),
+            Self::Attribute(value) => value.element_type(),
+        }
+    }
+
+    pub fn shape(&self) -> &[u64] {
+        match self {
+            Self::Dataset(dataset) => dataset.shape(),
+            Self::Attribute(value) => value.shape(),
+        }
+    }
+
+    pub fn element_count(&self) -> u64 {
+        super::metadata::product(self.shape().iter().copied())
+    }
+
+    /// The bytes that its elements take in the file, without filters.
+    pub fn bytes(&self) -> u64 {
+        match self {
+            Self::Dataset(dataset) => dataset.unfiltered_bytes(),
+            Self::Attribute(value) => value.as_bytes().len() as u64,
+        }
+    }
+
+    pub fn value(&self) -> Result<Value> {
+        match self {
+            Self::Dataset(dataset) => dataset.value(),
+            Self::Attribute(value) => Ok(value.clone()),
+        }
+    }
+
+    /// Its shape and type, in a few words.
+    pub fn describe(&self) -> String {
+        let kind = match self.element_type() {
+            ElementType::VariableString => "variable-length string".into(),
+            other => other.to_string(),
+        };
+        match self.shape() {
+            [] => format!("a scalar {kind}"),
+            shape => format!("{shape:?} {kind}"),
+        }
+    }
+}

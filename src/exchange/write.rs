@@ -1,0 +1,180 @@
+//! Writes the group: its items at once, and then its samples as they come.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use h5img_format::{
+    ByteSink, Compression, DatasetSpec, DatasetWriter, GroupSpec, Limits, ObjectPath, Result, Sample,
+    SampleType, Stream, Value, Writer, ensure,
+};
+
+use super::items::{self, Count, TEXT_ITEMS};
+use super::metadata::product;
+use super::{Metadata, PATH};
+use crate::rows::RowSink;
+
+/// A chunk is one frame, unless that would overflow libhdf5's cache or be mostly bookkeeping.
+const MOST_CHUNK_BYTES: u64 = 1 << 20;
+const LEAST_CHUNK_BYTES: u64 = 1 << 10;
+
+/// An exchange group to write. See the [module](super) for an example.
+#[derive(Clone, Debug)]
+pub struct ExchangeSpec {
+    metadata: Metadata,
+    sample: SampleType,
+    compression: Compression,
+}
+
+impl ExchangeSpec {
+    /// A group with these items, and samples of this type. The counts and the strings' size are derived.
+    pub fn new(metadata: Metadata, sample: SampleType) -> Self {
+        Self { metadata, sample, compression: Compression::default() }
+    }
+
+    /// Stores the samples through these filters, in chunks that follow the frames.
+    #[must_use]
+    pub fn with_compression(self, compression: Compression) -> Self {
+        Self { compression, ..self }
+    }
+
+    /// Writes the group from all its samples, the first dimension fastest.
+    pub fn write<T: Sample>(&self, writer: &mut Writer<'_>, samples: &[T]) -> Result<()> {
+        let (given, needed) = (samples.len(), self.sample_count());
+        ensure!(
+            T::TYPE == self.sample && given as u64 == needed,
+            InvalidRequest,
+            "the {} {:?} need {needed} samples of {}, not {given} of {}",
+            items::DIMENSIONS,
+            self.metadata.dimensions,
+            self.sample,
+            T::TYPE
+        );
+        let mut image = self.begin(writer)?;
+        image.write(samples)?;
+        image.finish()
+    }
+
+    /// Starts the group, whose samples then come in pieces. If the description is refused, nothing is written.
+    pub fn begin<'a, 'w>(&self, writer: &'a mut Writer<'w>) -> Result<ExchangeWriter<'a, 'w>> {
+        let image = self.write_items(writer)?;
+        Ok(ExchangeWriter(writer.begin_dataset(path_of(items::IMAGE), &image)?))
+    }
+
+    /// Starts a file that holds only this group, on a sink that cannot seek. It cannot be compressed.
+    pub fn stream<S: ByteSink>(&self, sink: S) -> Result<Stream<S>> {
+        Stream::begin(sink, |writer| {
+            let image = self.write_items(writer)?;
+            writer.defer_dataset(path_of(items::IMAGE), &image).map(drop)
+        })
+    }
+
+    /// Writes all but the image, and describes that.
+    fn write_items(&self, writer: &mut Writer<'_>) -> Result<DatasetSpec> {
+        let (values, image) = self.prepare().map_err(|error| error.in_object(&ObjectPath::new(PATH)))?;
+        writer.create_group(PATH, &GroupSpec::new().with_creation_order())?;
+        for (name, value) in values {
+            writer.write_value(path_of(name), &value)?;
+        }
+        Ok(image)
+    }
+
+    fn prepare(&self) -> Result<(Vec<(&'static str, Value)>, DatasetSpec)> {
+        self.metadata.validate()?;
+        let mut image = DatasetSpec::new(self.sample, &[self.sample_count()]);
+        if !self.compression.is_none() {
+            image = image.with_chunks(&[self.chunk_samples()], self.compression.clone());
+        }
+        // A rehearsal, so that a size or a filter that cannot be written leaves the real file untouched.
+        Writer::new(Vec::new()).begin_dataset(path_of(items::IMAGE), &image)?;
+        Ok((encode(&self.metadata)?, image))
+    }
+
+    fn sample_count(&self) -> u64 {
+        product(self.metadata.dimensions.iter().copied())
+    }
+
+    /// One frame; several if they are tiny; or, if they are large, rows that divide one evenly.
+    fn chunk_samples(&self) -> u64 {
+        let size = self.sample.size() as u64;
+        let mut sizes = self.metadata.real_sizes();
+        let (width, height) = (sizes.next().unwrap_or(1), sizes.next().unwrap_or(1));
+        let row =
+            width.saturating_mul(if matches!(self.metadata.complex_index, Some(0 | 1)) { 2 } else { 1 });
+        let (least, most) = (LEAST_CHUNK_BYTES / size, MOST_CHUNK_BYTES / size);
+        let rows = (1..=height.min(most / row)).rev().find(|&rows| height.is_multiple_of(rows));
+        rows.map_or(most, |rows| least.next_multiple_of(rows * row))
+    }
+}
+
+fn path_of(item: &str) -> String {
+    format!("{PATH}/{item}")
+}
+
+/// Integers in 32 bits, unless one needs more.
+fn integers(values: &[u64]) -> Result<Value> {
+    let is_narrow = values.iter().all(|&value| i32::try_from(value).is_ok());
+    let sample = if is_narrow { SampleType::I32 } else { SampleType::I64 };
+    Value::from_numbers(sample, values.iter().map(|&value| value.into()))
+}
+
+/// Every item but the image, in the order to write them.
+fn encode(metadata: &Metadata) -> Result<Vec<(&'static str, Value)>> {
+    let integer = |value: usize| integers(&[value as u64])?.with_shape(&[]);
+    let mut metadata = metadata.clone();
+    metadata.image_exchange_version.get_or_insert_with(|| items::VERSION.into());
+    let lists = TEXT_ITEMS.iter().map(|item| (item, (item.get)(&metadata)));
+    let lists: Vec<_> = lists.filter(|(_, texts)| !texts.is_empty()).collect();
+    let texts = || lists.iter().flat_map(|(_, texts)| texts);
+    let (count, size) = (texts().count(), texts().map(String::len).max().unwrap_or(0) + 1);
+    ensure!(
+        (count as u64).saturating_mul(size as u64) <= Limits::default().max_memory() / 8,
+        Limit,
+        "{count} strings, each padded to the longest one's {size} bytes, are too much to read back"
+    );
+
+    let mut values = alloc::vec![
+        (items::N_DIMENSIONS, integer(metadata.dimensions.len())?),
+        (items::DIMENSIONS, integers(&metadata.dimensions)?),
+        (items::TEXTSTRING_BYTES, integer(size)?),
+    ];
+    if let Some(index) = metadata.complex_index {
+        values.push((items::COMPLEX_INDEX, integer(index)?));
+    }
+    if !metadata.positions.is_empty() {
+        values.push((items::POSITIONS, Value::array(&metadata.positions)));
+    }
+    for (item, texts) in &lists {
+        if let Some(counter) = item.counter() {
+            values.push((counter, integer(texts.len())?));
+        }
+        let value = Value::from_texts(texts, size)?;
+        values.push((item.name, if item.count == Count::One { value.with_shape(&[])? } else { value }));
+    }
+    Ok(values)
+}
+
+/// Takes the samples in pieces of any size, such as a frame; made by [`ExchangeSpec::begin`].
+///
+/// If it is dropped unfinished, the group has no image, and the file should be given up.
+#[derive(Debug)]
+pub struct ExchangeWriter<'a, 'w>(DatasetWriter<'a, 'w>);
+
+impl ExchangeWriter<'_, '_> {
+    /// Takes the next samples, the first dimension fastest.
+    pub fn write<T: Sample>(&mut self, samples: &[T]) -> Result<()> {
+        self.0.write(samples)
+    }
+
+    /// Completes the group, if it has all its samples.
+    pub fn finish(self) -> Result<()> {
+        self.0.finish().map(drop)
+    }
+}
+
+/// Takes any whole samples, in the machine's byte order.
+impl RowSink for ExchangeWriter<'_, '_> {
+    fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
+        self.0.write_bytes(rows)
+    }
+}
