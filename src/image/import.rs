@@ -9,7 +9,7 @@ use h5img_format::{
     Compression, ElementType, Escaped, ObjectId, ObjectPath, Result, SampleType, Value, Writer, ensure,
 };
 
-use super::spec::{Description, Storage, is_defined};
+use super::spec::{Description, Storage};
 use super::{ColorIndex, Image, ImageWriter, Properties};
 use crate::rows::{self, Channels, Layout, RowSink, RowSource, Widen};
 use crate::{ColorModel, Interlace, Origin, Palette, PaletteId, Subclass};
@@ -148,9 +148,7 @@ impl Import {
         if source.properties().subclass.is_none() && image.components == 1 && !image.palettes.is_empty() {
             make_indexed(&mut image.properties);
         }
-        for attribute in
-            source.dataset().attributes()?.iter().filter(|attribute| !is_defined(attribute.name()))
-        {
+        for attribute in source.other_attributes()? {
             match (str::from_utf8(attribute.name()), attribute.value()) {
                 (Ok(name), Ok(value)) if is_portable(name, &value) => image.extras.push((name.into(), value)),
                 _ => warnings

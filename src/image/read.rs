@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{Dataset, ElementType, File, Region, Result, Sample, SampleType, error};
+use h5img_format::{Attribute, Dataset, ElementType, File, Region, Result, Sample, SampleType, error};
 
 use super::{Geometry, PaletteLinks, Properties, planes};
 use crate::frame::Raster;
@@ -94,6 +94,11 @@ impl<'s> Image<'s> {
         self.geometry.frames()
     }
 
+    /// The sizes of the dimensions that count its frames, slowest first. There are none unless it is a stack.
+    pub fn stack_shape(&self) -> &[u64] {
+        &self.geometry.stack
+    }
+
     /// The type of its samples.
     pub fn sample_type(&self) -> SampleType {
         self.sample
@@ -102,6 +107,13 @@ impl<'s> Image<'s> {
     /// What its attributes say.
     pub fn properties(&self) -> &Properties {
         &self.properties
+    }
+
+    /// Its attributes that the specification does not define.
+    pub fn other_attributes(&self) -> Result<Vec<Attribute<'s>>> {
+        let mut attributes = self.dataset.attributes()?;
+        attributes.retain(|attribute| !super::spec::is_defined(attribute.name()));
+        Ok(attributes)
     }
 
     /// The attributes that were ignored, and why.

@@ -1,0 +1,78 @@
+//! Renders a frame, and writes it as PNM, PAM or PNG.
+
+use std::fs;
+
+use h5img::format::Object;
+use h5img::rows::{self, Channels, Layout, RowSink, RowSource};
+use h5img::{Frame, Image, Palette, RenderOptions, Result, Role, SampleType, png, pnm};
+
+use super::{Export, Format};
+use crate::failure::Outcome;
+use crate::progress::Tracked;
+use crate::values::PaletteChoice;
+
+pub fn write(export: &Export<'_>, object: &Object<'_>, frame: u64, file: &fs::File) -> Outcome {
+    if Role::of(object)? == Role::Palette {
+        return write_palette(export, &Palette::read(&object.clone().into_dataset()?)?, file);
+    }
+    let image = Image::new(object.clone().into_dataset()?)?;
+    export.warn(object, image.warnings());
+    write_frame(export, object, &image.frame(frame)?, file)
+}
+
+fn write_frame(export: &Export<'_>, object: &Object<'_>, frame: &Frame<'_>, file: &fs::File) -> Outcome {
+    let label = export.label();
+    let mut picture = Tracked::new(frame.render(&render_options(export))?, &label);
+    encode(export, &picture.layout().clone(), file, |sink| rows::copy(&mut picture, sink))?;
+    export.warn(object, picture.take_warnings());
+    Ok(())
+}
+
+/// Writes its colours as a picture of one row, which `import --palette` takes back.
+fn write_palette(export: &Export<'_>, palette: &Palette, file: &fs::File) -> Outcome {
+    let row: Vec<u8> = palette.colors().flatten().collect();
+    let layout = Layout::new(palette.entry_count() as u64, 1, Channels::Rgb, SampleType::U8)?;
+    Ok(encode(export, &layout, file, |sink| sink.write_rows(&row))?)
+}
+
+fn render_options(&Export { arguments, format }: &Export<'_>) -> RenderOptions {
+    let mut options = match arguments.palette {
+        Some(PaletteChoice::Numbered(index)) => RenderOptions::new().with_palette(index),
+        Some(PaletteChoice::None) => RenderOptions::new().without_palette(),
+        None => RenderOptions::new(),
+    };
+    if let Some((min, max)) = arguments.range {
+        options = options.with_range(min, max);
+    }
+    if let Some(depth) = arguments.depth {
+        options = options.with_depth(depth);
+    }
+    if let Some(region) = arguments.region {
+        options = options.with_region(region);
+    }
+    if format.has_alpha() { options } else { options.without_transparency() }
+}
+
+fn encode(
+    export: &Export<'_>,
+    layout: &Layout,
+    file: &fs::File,
+    fill: impl FnOnce(&mut dyn RowSink) -> Result<()>,
+) -> Result<()> {
+    let format = match export.format {
+        Format::Png => {
+            let mut writer = png::Writer::new(std::io::BufWriter::new(file), layout)?;
+            fill(&mut writer)?;
+            return writer.finish().map(drop);
+        }
+        Format::Pbm => pnm::Format::Pbm,
+        Format::Pgm => pnm::Format::Pgm,
+        Format::Ppm => pnm::Format::Ppm,
+        Format::Pam => pnm::Format::Pam,
+        _ => pnm::Format::fitting(layout).min(pnm::Format::Ppm),
+    };
+    let start = if export.arguments.plain { pnm::Writer::plain } else { pnm::Writer::new };
+    let mut writer = start(file, layout, format)?;
+    fill(&mut writer)?;
+    writer.finish().map(drop)
+}

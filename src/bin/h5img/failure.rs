@@ -1,0 +1,87 @@
+//! The ways that a command fails, and the message and exit status of each.
+
+use std::io;
+use std::process::ExitCode;
+
+use h5img::{Error, ErrorKind};
+
+use crate::console;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+pub enum Failure {
+    /// The arguments make no sense together.
+    Usage(String),
+    /// An input or an output is at fault.
+    Error(Error),
+    /// The same, with lines that say what to try next. They are already escaped.
+    Advised(Error, Vec<String>),
+    /// The faults have been printed.
+    Reported,
+}
+
+impl Failure {
+    pub fn usage(message: impl Into<String>) -> Self {
+        Self::Usage(message.into())
+    }
+
+    pub fn advised(error: Error, advice: impl Into<String>) -> Self {
+        Self::Advised(error, vec![advice.into()])
+    }
+
+    /// Names the file, unless the error already names one.
+    pub fn in_file(self, name: impl std::fmt::Display) -> Self {
+        match self {
+            Self::Error(error) => Self::Error(error.in_file(name)),
+            Self::Advised(error, advice) => Self::Advised(error.in_file(name), advice),
+            other => other,
+        }
+    }
+
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Error(error) if error.io_error().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe))
+    }
+
+    /// Prints it to standard error.
+    pub fn report(&self) -> ExitCode {
+        match self {
+            _ if self.is_closed_pipe() => return ExitCode::SUCCESS,
+            Self::Usage(message) => {
+                console::say(format_args!("error: {}", h5img::format::Escaped::new(message)));
+                return ExitCode::from(2);
+            }
+            Self::Error(error) => match raising_flag(error) {
+                Some(flag) => console::say(format_args!("error: {error}; {flag} raises the limit")),
+                None => console::say(format_args!("error: {error}")),
+            },
+            Self::Advised(error, advice) => {
+                console::say(format_args!("error: {error}; {}", advice.join("\n")))
+            }
+            Self::Reported => {}
+        }
+        ExitCode::FAILURE
+    }
+}
+
+fn raising_flag(error: &Error) -> Option<&'static str> {
+    let flags = [("memory limit", "--max-memory"), ("pixel limit", "--max-pixels")];
+    let (_, flag) = flags.into_iter().find(|(limit, _)| error.message().contains(limit))?;
+    (error.kind() == ErrorKind::Limit).then_some(flag)
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+/// An error for a request that cannot be met.
+pub fn refusal(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::InvalidRequest, message)
+}

@@ -1,0 +1,130 @@
+//! An input file or pipe, recognised by its content.
+
+use std::fs;
+use std::io::{self, BufRead, BufReader, IsTerminal, Read, Seek, Write};
+use std::path::Path;
+
+use h5img::{Error, ErrorKind, File, Limits, OpenOptions, Result, npy, png, pnm};
+
+use crate::failure::refusal;
+use crate::name::is_dash;
+
+/// Enough to tell the formats apart, even after some comments.
+const START_BYTES: u64 = 4096;
+/// In a pipe, the HDF5 signature is looked for after a user block of up to this size.
+const MOST_USER_BLOCK_BYTES: u64 = 16 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Pnm,
+    Png,
+    Npy,
+    /// HDF5 if anything, since that can start with any bytes.
+    Other,
+}
+
+pub struct Input {
+    /// What messages call it; not escaped.
+    pub label: String,
+    pub limits: Limits,
+    file: fs::File,
+    /// What has been read from it so far.
+    start: Vec<u8>,
+    /// Whether it is a whole file, which can be read again and in any order.
+    is_file: bool,
+}
+
+/// What messages call the input at `path`; not escaped.
+pub fn label(path: &Path) -> String {
+    if is_dash(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// Opens the HDF5 file at `path`.
+pub fn open_hdf5(path: &Path, limits: &Limits) -> Result<File<'static>> {
+    let input = Input::open(path, limits)?;
+    if input.kind() != Kind::Other && !input.is_hdf5() {
+        let message = "this is not an HDF5 file, but `h5img import` can make one of it";
+        return Err(Error::new(ErrorKind::WrongFormat, message).in_file(&input.label));
+    }
+    input.into_hdf5()
+}
+
+impl Input {
+    pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
+        let label = label(path);
+        let open = || {
+            let mut file = if is_dash(path) { standard_input() } else { fs::File::open(path) }?;
+            if file.is_terminal() {
+                return Err(refusal("it is a terminal; name a file, or pipe one in"));
+            }
+            let is_file = file.metadata()?.is_file() && file.stream_position()? == 0;
+            let mut start = Vec::new();
+            (&file).take(START_BYTES).read_to_end(&mut start)?;
+            Ok(Self { label: label.clone(), limits: limits.clone(), file, start, is_file })
+        };
+        open().map_err(|error| error.in_file(&label))
+    }
+
+    pub fn kind(&self) -> Kind {
+        let kinds = [
+            (pnm::recognize as fn(&[u8]) -> bool, Kind::Pnm),
+            (png::recognize, Kind::Png),
+            (npy::recognize, Kind::Npy),
+        ];
+        kinds.into_iter().find(|(recognize, _)| recognize(&self.start)).map_or(Kind::Other, |(_, kind)| kind)
+    }
+
+    /// Its first bytes.
+    pub fn start(&self) -> &[u8] {
+        &self.start
+    }
+
+    /// Whether it has HDF5's signature: anywhere that a file may, or in what has been read of a pipe.
+    pub fn is_hdf5(&self) -> bool {
+        let opened = if self.is_file { File::new(&self.file) } else { File::new(&self.start) };
+        opened.err().is_none_or(|error| error.kind() != ErrorKind::WrongFormat)
+    }
+
+    /// Its bytes from the start. A pipe gives them only once, unless it has been [kept](Self::keep).
+    pub fn bytes(&self) -> Result<impl BufRead> {
+        if self.is_file {
+            (&self.file).seek(io::SeekFrom::Start(self.start.len() as u64))?;
+        }
+        Ok(self.start.as_slice().chain(BufReader::new(&self.file)))
+    }
+
+    /// Saves a pipe in a temporary file.
+    pub fn keep(&mut self) -> Result<()> {
+        let mut save = || {
+            let mut spool = tempfile::tempfile()?;
+            spool.write_all(&self.start)?;
+            io::copy(&mut self.file, &mut spool).map(|_| spool)
+        };
+        if !self.is_file {
+            (self.file, self.is_file) =
+                (save().map_err(|error| Error::from(error).in_file(&self.label))?, true);
+        }
+        Ok(())
+    }
+
+    pub fn into_hdf5(mut self) -> Result<File<'static>> {
+        let options = OpenOptions::new().with_limits(&self.limits).with_name(&self.label);
+        if !self.is_file && !self.is_hdf5() {
+            let read = (&self.file).take(MOST_USER_BLOCK_BYTES).read_to_end(&mut self.start);
+            read.map_err(|error| Error::from(error).in_file(&self.label))?;
+            // A pipe of something else may never end.
+            if !self.is_hdf5() {
+                return options.open_source(self.start);
+            }
+        }
+        self.keep()?;
+        options.open_source(self.file)
+    }
+}
+
+fn standard_input() -> io::Result<fs::File> {
+    cfg_select! {
+        windows => { std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned().map(Into::into) }
+        _ => { std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(Into::into) }
+    }
+}

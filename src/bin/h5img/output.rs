@@ -1,0 +1,120 @@
+//! Output that appears whole or not at all.
+
+use std::fs;
+use std::io::{self, IsTerminal, Seek};
+use std::path::{Path, PathBuf};
+
+use h5img::{Error, ErrorKind};
+use tempfile::NamedTempFile;
+
+use crate::failure::{Failure, Outcome};
+use crate::interrupt;
+use crate::name::is_dash;
+
+/// How to write a file.
+#[derive(Clone, Copy, Default)]
+pub struct Output {
+    /// Whether it may take the place of one that exists.
+    pub replaces: bool,
+    /// Whether it is written out of order, so that a pipe can only have it once it is complete.
+    pub seeks: bool,
+    /// Whether it is fit for a terminal.
+    pub is_text: bool,
+}
+
+impl Output {
+    /// Has `fill` write the file at `path`. Errors that name no other file are taken to be about this one.
+    pub fn write(self, path: &Path, fill: impl FnOnce(&fs::File) -> Outcome) -> Outcome {
+        if is_dash(path) {
+            return self.write_stream(standard_output(), fill).map_err(|it| it.in_file("standard output"));
+        }
+        let outcome = match path.metadata() {
+            Ok(found) if found.is_dir() => Err(io::Error::from(io::ErrorKind::IsADirectory).into()),
+            Ok(found) if !found.is_file() => {
+                self.write_stream(fs::File::options().write(true).open(path), fill)
+            }
+            Ok(_) if !self.replaces => Err(exists()),
+            found => self.write_file(path, found.ok(), fill),
+        };
+        outcome.map_err(|failure| failure.in_file(path.display()))
+    }
+
+    fn write_stream(self, stream: io::Result<fs::File>, fill: impl FnOnce(&fs::File) -> Outcome) -> Outcome {
+        let mut stream = stream?;
+        if stream.is_terminal() && !self.is_text {
+            return Err(Failure::usage(
+                "the output is binary, and would go to a terminal; name a file or a pipe",
+            ));
+        }
+        if !self.seeks {
+            return fill(&stream);
+        }
+        let mut spool = tempfile::tempfile()?;
+        fill(&spool)?;
+        spool.rewind()?;
+        io::copy(&mut spool, &mut stream)?;
+        Ok(())
+    }
+
+    fn write_file(
+        self,
+        path: &Path,
+        old: Option<fs::Metadata>,
+        fill: impl FnOnce(&fs::File) -> Outcome,
+    ) -> Outcome {
+        // A symbolic link stays one, and its target is replaced.
+        let path = if old.is_some() { path.canonicalize()? } else { path.into() };
+        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+            return Err(io::Error::from(io::ErrorKind::PermissionDenied).into());
+        }
+        let file = begin_beside(&path)?;
+        let filled = fill(file.as_file());
+        let mut unfinished = interrupt::unfinished();
+        unfinished.retain(|listed| listed != file.path());
+        filled?;
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        match if self.replaces { file.persist(&path) } else { file.persist_noclobber(&path) } {
+            Ok(_) => Ok(()),
+            Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => Err(exists()),
+            Err(failed) => Err(failed.error.into()),
+        }
+    }
+}
+
+fn exists() -> Failure {
+    Failure::advised(Error::new(ErrorKind::AlreadyExists, "the file exists"), "--force replaces it")
+}
+
+/// A hidden file in the same folder, so that renaming it is atomic.
+fn begin_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut unfinished = interrupt::unfinished();
+    // Opening it here gives it a new file's usual permissions, and keeps its name out of any error.
+    let create = |path: &Path| fs::File::options().read(true).write(true).create_new(true).open(path);
+    let file = tempfile::Builder::new().prefix(".h5img-").make_in(folder, create)?;
+    unfinished.push(PathBuf::from(file.path()));
+    Ok(file)
+}
+
+/// Without the line buffering of `io::stdout`.
+fn standard_output() -> io::Result<fs::File> {
+    cfg_select! {
+        windows => { std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned().map(Into::into) }
+        _ => { std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(Into::into) }
+    }
+}
+
+/// Refuses an output that would take the place of `input`.
+pub fn check_differs(output: &Path, input: &Path) -> Outcome {
+    let real = |path: &Path| path.canonicalize().ok().filter(|real| !is_dash(path) && real.is_file());
+    match real(output) {
+        Some(same) if real(input).as_ref() == Some(&same) => {
+            let error =
+                crate::failure::refusal("it is both an input and the output").in_file(output.display());
+            Err(Failure::advised(error, "write to another name"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,77 @@
+//! The values that options take.
+
+use h5img::{Depth, Interlace, Number, Origin, Rect};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+type Parsed<T> = Result<T, String>;
+
+/// A count, perhaps followed by K, M, G or T for a power of 1024.
+pub fn size(text: &str) -> Parsed<u64> {
+    let text = text.trim().to_ascii_uppercase();
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit);
+    let size = power.zip(digits.trim().parse::<u64>().ok());
+    size.and_then(|(power, count)| count.checked_mul(1 << (10 * power)))
+        .ok_or_else(|| "give a whole number, perhaps followed by K, M, G or T".into())
+}
+
+fn counts<const N: usize>(text: &str) -> Option<[u64; N]> {
+    text.split([',', 'x']).map(|count| count.trim().parse().ok()).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+pub fn chunk(text: &str) -> Parsed<(u64, u64)> {
+    match counts(text) {
+        Some([width @ (1..), height @ (1..)]) => Ok((width, height)),
+        _ => Err("give a width and a height above zero, such as 256,64".into()),
+    }
+}
+
+pub fn region(text: &str) -> Parsed<Rect> {
+    match counts(text) {
+        Some([x, y, width @ (1..), height @ (1..)]) => Ok(Rect::new(x, y, width, height)),
+        _ => {
+            Err("give a left column, a top row, and a width and a height above zero, such as 0,0,64,48"
+                .into())
+        }
+    }
+}
+
+pub fn range(text: &str) -> Parsed<(Number, Number)> {
+    let number = |text: &str| match text.trim().parse() {
+        Ok(integer) => Some(Number::Int(integer)),
+        Err(_) => text.trim().parse::<f64>().ok().filter(|real| real.is_finite()).map(Number::from),
+    };
+    match text.split_once(',').map(|(min, max)| (number(min), number(max))) {
+        Some((Some(min), Some(max))) if min <= max => Ok((min, max)),
+        _ => Err("give two numbers, the lower one first, such as 0,4095 or -1.5,1.5".into()),
+    }
+}
+
+/// Which of an image's palettes to show it with.
+#[derive(Clone, Copy)]
+pub enum PaletteChoice {
+    Numbered(usize),
+    None,
+}
+
+pub fn palette(text: &str) -> Parsed<PaletteChoice> {
+    match text.parse() {
+        Ok(index) => Ok(PaletteChoice::Numbered(index)),
+        Err(_) if text.eq_ignore_ascii_case("none") => Ok(PaletteChoice::None),
+        Err(_) => Err("give the number of one of the image's palettes, from 0, or none".into()),
+    }
+}
+
+pub fn depth() -> impl TypedValueParser<Value = Depth> {
+    PossibleValuesParser::new(["8", "16"]).map(|bits| if bits == "8" { Depth::Eight } else { Depth::Sixteen })
+}
+
+pub fn interlace() -> impl TypedValueParser<Value = Interlace> {
+    PossibleValuesParser::new(["pixel", "plane"]).try_map(|name| name.parse())
+}
+
+pub fn origin() -> impl TypedValueParser<Value = Origin> {
+    PossibleValuesParser::new(["ul", "ll", "ur", "lr"]).try_map(|name| name.parse())
+}
