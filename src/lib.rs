@@ -19,6 +19,7 @@
 //! | show a picture | [`Frame::render`] |
 //! | write an image | [`Writer`], [`ImageSpec`], [`Palette`] |
 //! | read or write a stack with its axes | [`exchange`] |
+//! | add to an existing file | [`Appender`], [`PaletteList`] |
 //! | convert between formats | [`Import`], [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
 //! | reach other HDF5 objects | [`format`](mod@format) |
@@ -53,10 +54,11 @@ pub use check::{Finding, Report, Severity, check};
 pub use frame::{Frame, Rect};
 pub use h5img_format as format;
 pub use h5img_format::{
-    Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Result, Sample, SampleType, Writer,
+    Appender, Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Result, Sample, SampleType,
+    Writer,
 };
 pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, Properties, kind};
-pub use palette::{Palette, PaletteId};
+pub use palette::{Palette, PaletteId, PaletteList};
 pub use render::{Depth, RenderOptions, Rendering};
 pub use role::Role;
 pub use spec::{ColorModel, Interlace, Origin, Subclass};

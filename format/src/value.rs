@@ -89,9 +89,9 @@ impl Value {
         Ok(Self::list(ElementType::FixedString(size.max(1)), count, Items::Packed(bytes)))
     }
 
-    /// A list of references to objects in the file that it will be written to.
-    pub fn from_references(objects: impl IntoIterator<Item = ObjectId>) -> Self {
-        let references: Vec<_> = objects.into_iter().map(Some).collect();
+    /// A list of references to objects in the file that it will be written to. `None` is a null reference.
+    pub fn from_references(objects: impl IntoIterator<Item: Into<Option<ObjectId>>>) -> Self {
+        let references: Vec<_> = objects.into_iter().map(Into::into).collect();
         Self::list(ElementType::Reference, references.len(), Items::References(references))
     }
 

@@ -2,6 +2,7 @@
 
 mod colors;
 mod links;
+mod list;
 mod read;
 mod write;
 
@@ -14,6 +15,7 @@ use crate::rows::{self, Channels, RowSource, Widen};
 use crate::spec::range_value;
 pub(crate) use colors::to_rgb;
 pub(crate) use links::PaletteLinks;
+pub use list::PaletteList;
 pub(crate) use write::free_path;
 
 /// A palette in a file. Any number of that file's images can share it.

@@ -39,6 +39,7 @@ impl<'a> AttributeParts<'a> {
 pub(crate) fn encode(name: &str, value: &Value, sizes: Sizes) -> Result<Vec<u8>> {
     let is_sound = !name.is_empty() && !name.contains('\0');
     ensure!(is_sound, InvalidRequest, "an attribute's name is empty or has a NUL");
+    dataspace::check_fits(value.shape(), sizes)?;
     let (datatype, elements) = value.encode(sizes)?;
     let [mut fields, mut type_fields, mut space_fields] = [sizes; 3].map(Fields::new);
     datatype.encode(&mut type_fields);

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::Result;
-use crate::fields::{Cursor, Fields};
+use crate::fields::{Cursor, Fields, Sizes, width_of};
+use crate::{Result, ensure};
 
 /// The most dimensions that HDF5 allows.
 pub(crate) const MOST_DIMENSIONS: usize = 32;
@@ -38,6 +38,19 @@ impl Dataspace {
         });
         Ok(Self { maximum: maximum.collect::<Result<_>>()?, shape, is_null: false })
     }
+}
+
+/// Refuses a shape that a file with narrow lengths cannot record.
+pub(crate) fn check_fits(shape: &[u64], sizes: Sizes) -> Result<()> {
+    // A length with all its bits set would mean one without limit.
+    let fits = shape.iter().all(|&size| width_of(size.saturating_add(1)) <= sizes.length);
+    ensure!(
+        fits,
+        InvalidRequest,
+        "a dimension is too large for the file's lengths of {} bytes",
+        sizes.length
+    );
+    Ok(())
 }
 
 /// Encodes a shape that cannot grow.

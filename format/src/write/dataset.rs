@@ -18,6 +18,7 @@ pub(super) struct Header(NewHeader);
 
 impl Header {
     pub fn new(sizes: Sizes, datatype: NewDatatype, shape: &[u64], attributes: &Attributes) -> Result<Self> {
+        dataspace::check_fits(shape, sizes)?;
         let mut header = attributes.start_header(sizes)?;
         header.message(MessageType::DATASPACE, |fields| dataspace::encode(shape, fields))?;
         header.message(MessageType::DATATYPE, |fields| datatype.encode(fields))?;
