@@ -7,6 +7,7 @@ use h5img_format::{Dataset, ElementType, ErrorKind, Object, ObjectId, Result};
 
 use super::{Checker, attributes};
 use crate::ColorModel;
+use crate::palette::ascends;
 use crate::spec::{self, Class, Found, PALETTE_ATTRIBUTES, PaletteType};
 
 impl Checker {
@@ -61,5 +62,5 @@ fn bounds_fault(palette: &Dataset<'_>, id: Option<ObjectId>, count: u64) -> Resu
     if bounds.shape() != [count] || !matches!(bounds.element_type(), ElementType::Number(_)) {
         return Ok(Some(format!("{:?} {}", bounds.shape(), bounds.element_type())));
     }
-    Ok((!bounds.value()?.numbers().is_sorted()).then(|| "bounds that do not ascend".into()))
+    Ok((!ascends(&bounds.value()?)).then(|| "bounds that do not ascend".into()))
 }

@@ -118,6 +118,7 @@ impl Import {
         let mut image =
             Description::new(Subclass::Indexed, layout.width(), layout.height(), colors.index_type());
         image.properties.transparent = colors.transparent();
+        image.properties.background = colors.background();
         image.properties.gamma = layout.gamma();
         image.properties.aspect_ratio = layout.aspect_ratio();
         image.palettes.push(write_beside(writer, &path, &colors.palette()?)?);
@@ -253,7 +254,7 @@ fn mend(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Description> {
         Some(subclass) => subclass,
     };
     // Booleans are 0 and 1 in either type.
-    let sample = if source.dataset().element_type() == ElementType::Bool {
+    let sample = if source.dataset().element_type() == ElementType::Bool && subclass == Subclass::Bitmap {
         SampleType::U8
     } else {
         source.sample_type()

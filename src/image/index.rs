@@ -3,9 +3,9 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use h5img_format::{Result, SampleType, ensure, error};
+use h5img_format::{Result, SampleType, Value, ensure, error};
 
-use crate::rows::{self, Channels, Layout, RowSink, RowSource, Widen};
+use crate::rows::{self, Channels, Converter, Layout, RowSink, RowSource, Widen};
 use crate::{ColorModel, Palette};
 
 /// As many as `u16` can index.
@@ -22,14 +22,22 @@ pub struct ColorIndex {
     /// The picture once it is RGB or RGBA.
     layout: Layout,
     indices: BTreeMap<Color, u16>,
+    background: Option<Color>,
 }
 
 impl ColorIndex {
     /// Reads all of `source`. It may have up to 65,536 colours, of which one may be fully transparent.
     pub fn scan(source: &mut dyn RowSource) -> Result<Self> {
+        let narrow = source.layout().clone();
         let mut source = as_colors(source)?;
-        let mut index = Self { layout: source.layout().clone(), indices: BTreeMap::new() };
+        let layout = source.layout().clone();
+        let mut index =
+            Self { background: background_of(&narrow, &layout), layout, indices: BTreeMap::new() };
         rows::copy(&mut source, &mut Scan(&mut index))?;
+        // The background need not be any pixel's colour.
+        index
+            .indices
+            .extend(index.background.filter(|_| index.indices.len() < MOST_COLORS).map(|color| (color, 0)));
         let clear = index.indices.keys().filter(|(is_clear, _)| *is_clear).count();
         ensure!(
             clear <= 1,
@@ -62,6 +70,10 @@ impl ColorIndex {
         self.indices.last_key_value().filter(|((is_clear, _), _)| *is_clear).map(|(_, &index)| index.into())
     }
 
+    pub(super) fn background(&self) -> Option<u32> {
+        self.indices.get(&self.background?).map(|&index| index.into())
+    }
+
     /// Reads `source` again, and gives `sink` its indices.
     pub(super) fn apply(&self, source: &mut dyn RowSource, sink: &mut dyn RowSink) -> Result<()> {
         let mut source = as_colors(source)?;
@@ -80,6 +92,19 @@ fn as_colors(source: &mut dyn RowSource) -> Result<Widen<&mut dyn RowSource>> {
     let has_alpha =
         layout.transparent().is_some() || matches!(layout.channels(), Channels::GrayAlpha | Channels::Rgba);
     Widen::new(source, if has_alpha { Channels::Rgba } else { Channels::Rgb })
+}
+
+/// The colour in `wide` of the background sample of `narrow`, if it has one that a pixel could have.
+fn background_of(narrow: &Layout, wide: &Layout) -> Option<Color> {
+    let sample = narrow.background().filter(|_| narrow.channels().count() == 1)?;
+    let pixel = Value::from_numbers(narrow.sample_type(), [sample.into()]).ok()?;
+    let (mut scratch, mut background) = (Vec::new(), None);
+    let pixel = Converter::new(narrow, wide.channels()).ok()?.apply(pixel.as_bytes(), &mut scratch).ok()?;
+    let keep = |color, _| {
+        background = Some(color);
+        Ok(())
+    };
+    for_each_run(wide, pixel, keep).ok().and(background)
 }
 
 /// Calls `take` with the colour and the length of each run of equal pixels.
@@ -109,7 +134,7 @@ struct Scan<'a>(&'a mut ColorIndex);
 
 impl RowSink for Scan<'_> {
     fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
-        let ColorIndex { layout, indices } = self.0;
+        let ColorIndex { layout, indices, .. } = self.0;
         for_each_run(layout, rows, |color, _| {
             indices.insert(color, 0);
             ensure!(

@@ -13,7 +13,7 @@ use crate::spec::{self, Attribute, Class, ColorModel, Form, Found, Interlace, Or
 pub struct Properties {
     /// `IMAGE_VERSION`.
     pub version: Option<String>,
-    /// `IMAGE_SUBCLASS`. Booleans are a bitmap without it.
+    /// `IMAGE_SUBCLASS`. Booleans are a bitmap if it is absent or says gray.
     pub subclass: Option<Subclass>,
     /// `INTERLACE_MODE`.
     pub interlace: Option<Interlace>,
@@ -52,7 +52,7 @@ impl Properties {
             interlace: found.keyword(&spec::INTERLACE_MODE),
             white_is_zero: found.sample::<u8>(&spec::IMAGE_WHITE_IS_ZERO).map(|flag| flag != 0),
             range: found.range(&spec::IMAGE_MINMAXRANGE),
-            maxval: found.sample(&spec::PNM_MAXVAL).filter(|&maxval| maxval > 0),
+            maxval: found.positive(&spec::PNM_MAXVAL),
             background: found.sample(&spec::IMAGE_BACKGROUNDINDEX),
             transparent: found.sample(&spec::IMAGE_TRANSPARENCY),
             aspect_ratio: found.sample(&spec::IMAGE_ASPECTRATIO),

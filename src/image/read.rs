@@ -47,7 +47,9 @@ impl<'s> Image<'s> {
         let sample = match dataset.element_type() {
             ElementType::Number(sample) => sample,
             ElementType::Bool => {
-                properties.subclass.get_or_insert(Subclass::Bitmap);
+                if matches!(properties.subclass, None | Some(Subclass::Gray)) {
+                    properties.subclass = Some(Subclass::Bitmap);
+                }
                 SampleType::I8
             }
             other => {

@@ -77,6 +77,7 @@ impl Description {
     pub fn contiguous(&self) -> Result<DatasetSpec> {
         let Self { width, height, sample, .. } = *self;
         ensure!(width > 0 && height > 0, InvalidRequest, "an image needs at least one pixel");
+        ensure!(self.properties.maxval != Some(0), InvalidRequest, "a maxval is at least 1");
         let mut spec = DatasetSpec::new(sample, &self.geometry().shape());
         for (name, value) in self.properties.encode(sample)? {
             spec = spec.with_attribute(name, value);

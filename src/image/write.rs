@@ -52,6 +52,12 @@ impl<Kind> ImageSpec<Kind> {
     }
 }
 
+impl<S: ByteSink> RowSink for Stream<S> {
+    fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
+        self.write_bytes(rows)
+    }
+}
+
 /// Takes an image's rows from the top down, with each pixel's components together; made by [`ImageSpec::begin`].
 #[derive(Debug)]
 pub struct ImageWriter<'a, 'w> {

@@ -1,6 +1,6 @@
 //! From the components of any colour model to red, green and blue.
 
-use h5img_format::Number;
+use h5img_format::{Number, Sample, SampleType};
 
 use super::Palette;
 use crate::ColorModel;
@@ -52,9 +52,13 @@ impl Palette {
         })
     }
 
-    fn implied_range(&self) -> (Number, Number) {
+    /// The components that mean none and all where the palette does not say.
+    pub(super) fn implied_range(&self) -> (Number, Number) {
         if !self.sample.is_float() {
-            return self.sample.range();
+            // Python stores a list of 8-bit colours in 64 bits, whose whole range would make them all one gray.
+            let is_bytes = self.sample.size() > 2
+                && self.table.numbers().all(|number| u8::from_number(number).is_some());
+            return if is_bytes { SampleType::U8 } else { self.sample }.range();
         }
         let is_unit = !self.table.numbers().any(|component| component.to_f64() > 1.0);
         (0.into(), if is_unit { 1 } else { u8::MAX }.into())

@@ -116,8 +116,7 @@ impl Palette {
     fn with_bounds(self, bounds: Value) -> Result<Self> {
         let (found, needed) = (bounds.numbers().len(), self.entry_count() - 1);
         ensure!(found == needed, InvalidRequest, "its range index has {found} bounds, not {needed}");
-        let ascends = bounds.numbers().is_sorted() && bounds.numbers().all(|bound| !bound.to_f64().is_nan());
-        ensure!(ascends, InvalidRequest, "the bounds of its range index do not ascend");
+        ensure!(ascends(&bounds), InvalidRequest, "the bounds of its range index do not ascend");
         Ok(Self { range_index: Some(bounds.with_shape(&[found as u64])?), ..self })
     }
 
@@ -155,4 +154,9 @@ impl Palette {
     pub fn id(&self) -> Option<PaletteId> {
         self.id
     }
+}
+
+/// Whether `bounds` are in the order that a range index needs.
+pub(crate) fn ascends(bounds: &Value) -> bool {
+    bounds.numbers().is_sorted() && bounds.numbers().all(|bound| !bound.to_f64().is_nan())
 }

@@ -60,8 +60,9 @@ fn read(dataset: &Dataset<'_>) -> Result<Palette> {
     let mut palette = Palette::from_table(model, dataset.value()?)?;
     palette.id = Some(PaletteId(dataset.id()));
     palette.range = found.range(&spec::PAL_MINMAXNUMERIC).or_else(|| {
-        let (min, max) = (found.number(&spec::PAL_MINNUMERIC), found.number(&spec::PAL_MAXNUMERIC)?);
-        Some((min.unwrap_or(0.into()), max)).filter(|(min, max)| min <= max)
+        let (min, max) = (found.number(&spec::PAL_MINNUMERIC), found.number(&spec::PAL_MAXNUMERIC));
+        let range = min.or(max).map(|_| palette.implied_range())?;
+        Some((min.unwrap_or(range.0), max.unwrap_or(range.1))).filter(|(min, max)| min <= max)
     });
     if kind.map_or(!found.has(&spec::PAL_RANGEINDEX), |kind: PaletteType| kind == PaletteType::Standard) {
         return Ok(palette);

@@ -21,6 +21,8 @@ pub(super) struct Entries {
     pub input: SampleType,
     pub pick: Pick,
     pub count: usize,
+    /// A transparent index beyond the palette. It takes an entry of its own, after the `count` others.
+    pub beyond: Option<u32>,
     pub output: SampleType,
     /// Each entry's red, green, blue and alpha, and how many of those to give. `None` gives the entry's number.
     pub colors: Option<(Vec<[u16; 4]>, usize)>,
@@ -34,6 +36,7 @@ impl Entries {
         let last = self.count - 1;
         if let (Pick::Direct, SampleType::U8, SampleType::U8, None) =
             (&self.pick, self.input, self.output, &self.colors)
+            && self.beyond.is_none()
         {
             self.strays += clamp_bytes(last as u8, pixels, out);
             return;
@@ -43,9 +46,11 @@ impl Entries {
         match &self.pick {
             Pick::Direct => {
                 scale::widen(self.input, 0, pixels, &mut values);
-                self.strays +=
-                    values.iter().filter(|&&index| index < 0.0 || index > last as f64).count() as u64;
-                entries.iter_mut().zip(values).for_each(|(entry, index)| *entry = (index as usize).min(last));
+                let beyond = self.beyond.map_or(f64::NAN, f64::from);
+                let is_stray = |index: f64| (index < 0.0 || index > last as f64) && index != beyond;
+                self.strays += values.iter().filter(|&&index| is_stray(index)).count() as u64;
+                let pick = |index: f64| if index == beyond { self.count } else { (index as usize).min(last) };
+                entries.iter_mut().zip(values).for_each(|(entry, index)| *entry = pick(index));
             }
             Pick::Spread { scale, inverts } => {
                 scale.to_units(pixels, &mut values);

@@ -177,11 +177,15 @@ impl Planner<'_, '_> {
             (None, None) => Pick::Direct,
         };
         let entry = |index: Option<u32>| index.filter(|&index| u64::from(index) < count as u64);
-        let (maxval, transparent) = (self.depth(palette.sample_type()), entry(self.transparent));
-        let (layout, colors) = match u16::try_from(count - 1) {
+        let beyond =
+            self.transparent.filter(|&index| matches!(pick, Pick::Direct) && entry(Some(index)).is_none());
+        let transparent = if beyond.is_some() { Some(count as u32) } else { entry(self.transparent) };
+        let maxval = self.depth(palette.sample_type());
+        let levels = || palette.levels(maxval).chain(beyond.and_then(|_| palette.levels(maxval).last()));
+        let (layout, colors) = match u16::try_from(count - usize::from(beyond.is_none())) {
             Ok(last) if maxval == Depth::Eight.maxval() => {
                 let layout = Layout::new(width, height, Channels::Indexed, type_for(last))?
-                    .with_colors(palette.colors().collect());
+                    .with_colors(levels().map(|color| color.map(|level| level as u8)).collect());
                 (
                     layout
                         .with_transparent(transparent)
@@ -193,17 +197,15 @@ impl Planner<'_, '_> {
             _ => {
                 let channels = if transparent.is_some() { Channels::Rgba } else { Channels::Rgb };
                 let alpha = |index: u64| if transparent.map(u64::from) == Some(index) { 0 } else { maxval };
-                let colors = palette
-                    .levels(maxval)
-                    .zip(0..)
-                    .map(|([red, green, blue], index)| [red, green, blue, alpha(index)]);
+                let colors =
+                    levels().zip(0..).map(|([red, green, blue], index)| [red, green, blue, alpha(index)]);
                 (
                     Layout::new(width, height, channels, type_for(maxval))?,
                     Some((colors.collect(), channels.count())),
                 )
             }
         };
-        let entries = Entries { input, pick, count, output: layout.sample_type(), colors, strays: 0 };
+        let entries = Entries { input, pick, count, beyond, output: layout.sample_type(), colors, strays: 0 };
         Ok((Painter::Entries(entries), layout, range))
     }
 }

@@ -78,7 +78,7 @@ impl Found {
         })
     }
 
-    /// One number, stored in any type, or as text.
+    /// One finite number, stored in any type, or as text.
     pub fn number(&mut self, attribute: &Attribute) -> Option<Number> {
         self.get(attribute, single)
     }
@@ -86,6 +86,11 @@ impl Found {
     /// One number that `T` can hold.
     pub fn sample<T: Sample>(&mut self, attribute: &Attribute) -> Option<T> {
         self.get(attribute, |value| T::from_number(single(value)?))
+    }
+
+    /// One whole number above zero.
+    pub fn positive(&mut self, attribute: &Attribute) -> Option<u32> {
+        self.get(attribute, |value| u32::from_number(single(value)?).filter(|&number| number > 0))
     }
 
     /// Two finite numbers, the least first.
@@ -99,8 +104,17 @@ impl Found {
 }
 
 fn single(value: &Value) -> Option<Number> {
-    let from_text = || Some(Number::Int(value.texts().next()?.trim().parse().ok()?));
-    value.numbers().next().or_else(from_text).filter(|_| value.element_count() == 1)
+    let from_text = || parse_decimal(value.texts().next()?.trim());
+    let number = value.numbers().next().or_else(from_text);
+    number.filter(|number| value.element_count() == 1 && number.to_f64().is_finite())
+}
+
+/// A number such as `-3` or `2.2`. The standard library's parser of floats would cost firmware 20 KiB.
+fn parse_decimal(text: &str) -> Option<Number> {
+    let Some((whole, fraction)) = text.split_once('.') else { return text.parse().ok().map(Number::Int) };
+    let digits: i64 = [whole, fraction].concat().parse().ok()?;
+    let is_plain = fraction.bytes().all(|byte| byte.is_ascii_digit());
+    is_plain.then(|| Number::Float(digits as f64 / fraction.bytes().fold(1.0, |scale, _| scale * 10.0)))
 }
 
 /// Hides the error of a float that was stored in 32 bits.

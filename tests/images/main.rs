@@ -1,0 +1,12 @@
+//! The Image and Palette Specification, and each ruling of docs/images.md.
+
+mod attributes;
+mod check;
+mod files;
+mod habits;
+mod import;
+mod palettes;
+#[cfg(feature = "png")]
+mod png;
+mod rendering;
+mod round_trip;
