@@ -1,0 +1,95 @@
+"""Runs contestants in turn and keeps each one's best time.
+
+A library runs in a process of its own, which takes one request to a line, with tabs between the words. It
+times the work itself, from opening the file to closing it, and answers with the seconds and the CRC-32 of the
+samples that it read. In these requests the image is `/image`, and a shape is written `256x1024`:
+
+    read FILE TYPE                        into a new array
+    read-into FILE BYTES                  into an array of u16 that is in memory already
+    write FILE SAMPLES SHAPE CHUNK        from a file of bare samples; CHUNK may be `contiguous`
+    read-all FILE                         every image in the root group, as it lists them
+    read-named FILE COUNT                 image000000 and so on, each by its name
+
+Some have further requests of their own.
+"""
+
+import functools
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+CORES = len(os.sched_getaffinity(0))
+THREADS = sorted({CORES, 1}, reverse=True)
+# Each contestant runs at least the first number of times, and goes on to the second if it is quick.
+LEAST_RUNS, MOST_RUNS, SECONDS_EACH = 3, 25, 1.0
+
+# Does the work once, and returns the seconds that it took.
+Run = Callable[[], float]
+Key = TypeVar("Key")
+
+
+def require(holds: bool, complaint: str) -> None:
+    if not holds:
+        sys.exit(f"benchmark: {complaint}")
+
+
+def words(request: tuple[object, ...]) -> str:
+    return "\t".join("x".join(map(str, word)) if isinstance(word, tuple) else str(word) for word in request) + "\n"
+
+
+@functools.cache
+def process(name: str, threads: int) -> subprocess.Popen[str]:
+    python = [sys.executable, str(Path(__file__).with_name("libhdf5.py"))]
+    counts = {"RAYON_NUM_THREADS": str(threads), "RUST_HDF5_IO_THREADS": str(threads)}
+    program = python if name == "libhdf5" else ["contestant", name]
+    return subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=os.environ | counts)
+
+
+def library(name: str, threads: int, *request: object, crc: int = 0, makes: Path | None = None) -> Run:
+    """A request, which must read samples with this CRC. The file that it makes is removed before each run."""
+
+    def run() -> float:
+        if makes:
+            makes.unlink(missing_ok=True)
+        contestant = process(name, threads)
+        print(words(request), end="", file=contestant.stdin, flush=True)
+        answer = contestant.stdout.readline().split()
+        require(len(answer) == 2, f"{name} failed on {request}")
+        require(int(answer[1]) == crc, f"{name} got other samples from {request}")
+        return float(answer[0])
+
+    return run
+
+
+def command(*arguments: object, makes: Path | None = None, stdout: Path | None = None, stdin: str = "") -> Run:
+    """A whole program, from its start to its exit."""
+
+    def run() -> float:
+        for path in filter(None, [makes, stdout]):
+            path.unlink(missing_ok=True)
+        with open(stdout or os.devnull, "wb") as output:
+            start = time.perf_counter()
+            subprocess.run(list(map(str, arguments)), input=stdin.encode(), stdout=output, check=True)
+            return time.perf_counter() - start
+
+    return run
+
+
+def peak_mib(*arguments: object, makes: Path | None = None, stdin: str = "") -> float:
+    """A program's greatest resident size. A child of this process would inherit its own, so GNU time stands between."""
+    command("time", "--format=%M", "--output=peak", *arguments, makes=makes, stdin=stdin)()
+    return int(Path("peak").read_text()) / 1024
+
+
+def race(runs: dict[Key, Run]) -> dict[Key, float]:
+    """The best seconds of each. They take turns, so that a busy moment does not fall on one alone."""
+    times: dict[Key, list[float]] = {key: [] for key in runs}
+    for turn in range(MOST_RUNS):
+        for key, run in runs.items():
+            if turn < LEAST_RUNS or sum(times[key]) < SECONDS_EACH:
+                times[key].append(run())
+    return {key: min(seconds) for key, seconds in times.items()}

@@ -1,0 +1,76 @@
+"""libhdf5 as a contestant, through h5py's low-level calls where those are quicker."""
+
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterable
+
+import h5py
+import hdf5plugin  # noqa: F401 (it registers the filters)
+import numpy as np
+
+from images import DEFLATE, add_image
+
+Work = Callable[[], list[np.ndarray]]
+
+
+def names(count: str) -> list[bytes]:
+    return [b"image%06d" % number for number in range(int(count))]
+
+
+def read(path: str, wanted: Iterable[bytes] | None, kind: str, out: np.ndarray | None = None) -> list[np.ndarray]:
+    arrays = []
+    with h5py.File(path) as file:
+        root = file.id
+        if wanted is None:
+            root.links.iterate((wanted := []).append)
+        for name in wanted:
+            dataset = h5py.h5d.open(root, name)
+            arrays.append(np.empty(dataset.shape, kind) if out is None else out)
+            dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, arrays[-1])
+    return arrays
+
+
+def write(path: str, images: Iterable[tuple[str, np.ndarray]], **storage: object) -> list[np.ndarray]:
+    with h5py.File(path, "w") as file:
+        for name, samples in images:
+            add_image(file, name, samples, **storage)
+    return []
+
+
+def prepare(request: list[str]) -> Work:
+    """Does what is not timed, and returns what is."""
+    match request:
+        case ["read", path, kind]:
+            return lambda: read(path, [b"image"], kind)
+        case ["read-into", path, size]:
+            out = np.ones(int(size) // 2, "uint16")
+            return lambda: read(path, [b"image"], "uint16", out)
+        case ["write", path, source, shape, chunk]:
+            sizes = tuple(map(int, shape.split("x")))
+            samples = np.fromfile(source, "uint16" if len(sizes) == 2 else "uint8").reshape(sizes)
+            storage = {} if chunk == "contiguous" else {"chunks": tuple(map(int, chunk.split("x"))), **DEFLATE}
+            return lambda: write(path, [("image", samples)], **storage)
+        case ["read-all", path]:
+            return lambda: read(path, None, "uint8")
+        case ["read-named", path, count]:
+            wanted = names(count)
+            return lambda: read(path, wanted, "uint8")
+        case ["read-one", path, name]:
+            return lambda: read(path, [name.encode()], "uint8")
+    raise ValueError(f"unknown request {request}")
+
+
+def main() -> None:
+    for line in sys.stdin:
+        work = prepare(line.rstrip("\n").split("\t"))
+        start = time.perf_counter()
+        arrays = work()
+        seconds, crc = time.perf_counter() - start, 0
+        for array in arrays:
+            crc = zlib.crc32(array, crc)
+        print(seconds, crc, flush=True)
+
+
+if __name__ == "__main__":
+    main()
