@@ -194,6 +194,11 @@ impl<'s> Exchange<'s> {
         })
     }
 
+    /// Fails as reading `rect` would, in one frame or in all, if that is outside the data.
+    pub fn check_region(&self, frame: Option<u64>, rect: Rect) -> Result<()> {
+        self.select(frame, rect).map(drop)
+    }
+
     fn real_valued(&self) -> Self {
         Self { part: self.part.or(self.is_complex().then_some(Part::Magnitude)), ..self.clone() }
     }

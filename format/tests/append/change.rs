@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use h5img_format::{
-    Appender, Compression, DatasetSpec, File, Object, ObjectKind, OpenOptions, Result, SampleType, Value, Writer,
+    Appender, Compression, DatasetSpec, File, Object, ObjectKind, OpenOptions, Result, SampleType, Value,
+    Writer,
 };
 
 use super::disk::Disk;

@@ -36,7 +36,11 @@ impl Disk {
     }
 
     pub fn failing(bytes: &[u8], fault: impl Fn(&Event, usize) -> bool + Send + Sync + 'static) -> Self {
-        Self { original: bytes.to_vec(), state: Mutex::new((bytes.to_vec(), Vec::new())), fault: Box::new(fault) }
+        Self {
+            original: bytes.to_vec(),
+            state: Mutex::new((bytes.to_vec(), Vec::new())),
+            fault: Box::new(fault),
+        }
     }
 
     pub fn bytes(&self) -> Vec<u8> {

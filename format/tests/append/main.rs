@@ -81,7 +81,8 @@ fn a_full_disk_leaves_the_file_as_it_was() {
 #[test]
 fn a_thousand_appends_take_under_4_kib_each() {
     for name in ["symbols", "indexed", "latest"] {
-        let (before, all) = (host(name), Change::adding((0..1000).map(|index| format!("/many/frame {index}"))));
+        let (before, all) =
+            (host(name), Change::adding((0..1000).map(|index| format!("/many/frame {index}"))));
         let disk = Disk::new(&before);
         for path in &all.datasets {
             Change::adding([path.clone()]).apply(&disk).unwrap();
@@ -101,7 +102,9 @@ fn names_with_one_hash_are_told_apart() {
     let [(a, b), (c, d), (e, f)] = pairs;
     for names in [&[a, d, e, f][..], &[b], &[c]] {
         let mut change = Change::adding(names.iter().map(|name| format!("/many/{name}")));
-        change.attributes.extend(names.iter().map(|&name| ("/many".into(), name.into(), Some(Value::text(name)))));
+        change
+            .attributes
+            .extend(names.iter().map(|&name| ("/many".into(), name.into(), Some(Value::text(name)))));
         let after = appended(&bytes, &change);
         change.check(&bytes, &after);
         bytes = after;
@@ -119,7 +122,11 @@ fn the_last_dense_attribute_can_be_removed() {
 fn a_name_that_exists_is_refused() {
     for (_, host) in hosts() {
         for path in ["/", "/data", "/data/below", "/few", "/few/m01", "/many/m42"] {
-            assert_eq!(refusal(&host, &Change::adding([path.into()])).kind(), ErrorKind::AlreadyExists, "{path}");
+            assert_eq!(
+                refusal(&host, &Change::adding([path.into()])).kind(),
+                ErrorKind::AlreadyExists,
+                "{path}"
+            );
         }
         for group in GROUPS {
             let twice = Change::adding([format!("{group}/new"), format!("{group}/new")]);
@@ -134,7 +141,10 @@ fn a_soft_link_leads_to_the_same_group_as_its_target() {
     let both = Change::adding(["/shortcut/new".into(), "/few/new".into()]);
     assert_eq!(refusal(&before, &both).kind(), ErrorKind::AlreadyExists);
     let after = appended(&before, &Change::adding(["/shortcut/new".into()]));
-    assert_eq!(File::new(&after).unwrap().dataset("/few/new").unwrap().read::<u8>().unwrap(), b"/shortcut/new");
+    assert_eq!(
+        File::new(&after).unwrap().dataset("/few/new").unwrap().read::<u8>().unwrap(),
+        b"/shortcut/new"
+    );
 }
 
 #[test]
@@ -169,10 +179,12 @@ fn a_file_that_cannot_be_extended_safely_is_refused_with_a_way_round() {
 #[test]
 fn what_narrow_fields_cannot_hold_is_refused() {
     let before = host("tiny-lengths");
-    for (shape, cause) in [([1, 1 << 16], "outgrow its addresses"), ([0, 1 << 32], "dimension is too large")] {
+    for (shape, cause) in [([1, 1 << 16], "outgrow its addresses"), ([0, 1 << 32], "dimension is too large")]
+    {
         let disk = Disk::new(&before);
         let mut appender = Appender::new(&disk, OpenOptions::new()).unwrap();
-        let (spec, samples) = (DatasetSpec::new(SampleType::U8, &shape), vec![0_u8; (shape[0] * shape[1]) as usize]);
+        let (spec, samples) =
+            (DatasetSpec::new(SampleType::U8, &shape), vec![0_u8; (shape[0] * shape[1]) as usize]);
         let error = appender.writer().write_dataset("/new", &spec, &samples).unwrap_err();
         assert!(error.message().contains(cause), "{error}");
     }
@@ -183,7 +195,8 @@ fn an_object_of_another_file_and_a_missing_attribute_are_refused() {
     let bytes = host("latest");
     let disk = Disk::new(&bytes);
     let mut appender = Appender::new(&disk, OpenOptions::new()).unwrap();
-    let (own, foreign) = (appender.file().object("/data").unwrap(), File::new(&bytes).unwrap().object("/data").unwrap());
+    let (own, foreign) =
+        (appender.file().object("/data").unwrap(), File::new(&bytes).unwrap().object("/data").unwrap());
     let error = appender.set_attribute(&foreign, "new", Value::scalar(1_u8)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::InvalidRequest);
     assert_eq!(appender.remove_attribute(&own, "new").unwrap_err().kind(), ErrorKind::NotFound);

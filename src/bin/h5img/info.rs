@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use h5img::exchange::Exchange;
 use h5img::format::{
     Attribute, Dataset, ElementType, Escaped, Lease, Object, ObjectId, ObjectKind, ObjectPath, Storage,
 };
@@ -11,7 +12,7 @@ use serde_json::{Map, Value, json};
 use crate::failure::{Failure, Outcome};
 use crate::name::Name;
 use crate::select::{self, Pictures};
-use crate::{console, input, json, table};
+use crate::{console, info_exchange, input, json, table};
 
 /// About what a description takes, without its lists.
 const OBJECT_BYTES: u64 = 4096;
@@ -28,21 +29,28 @@ pub struct Arguments {
     #[arg(value_name = "FILE[:/PATH]", value_hint = clap::ValueHint::FilePath)]
     input: Name,
 
-    /// Print an object; or an array, if there is no PATH and not exactly one image
+    /// Print an object; or an array, if there is no PATH and not exactly one image. The exchange group's
+    /// object is what `import --meta` takes
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
-    let mut describer =
-        Describer { lease: file.budget().lease(0, "a description")?, file: &file, paths: None };
+    let mut describer = Describer {
+        lease: file.budget().lease(0, "a description")?,
+        file: &file,
+        paths: None,
+        arguments,
+        is_alone: true,
+    };
     let (mut described, mut errors) = (Vec::new(), Vec::new());
     match select::named(&file, &arguments.input)? {
         Some(object) => described.push(describer.object(&object)?),
         None => {
             let found = Pictures::find(&file, &ObjectPath::root())?;
             errors = found.errors;
+            describer.is_alone = found.objects.len() + errors.len() == 1;
             for object in &found.objects {
                 describer.object(object).map_or_else(|error| errors.push(error), |it| described.push(it));
             }
@@ -105,6 +113,9 @@ struct Describer<'a, 's> {
     /// The first path of each object, once a reference has needed one.
     paths: Option<HashMap<ObjectId, String>>,
     lease: Lease,
+    arguments: &'a Arguments,
+    /// Whether there is only one object to describe.
+    is_alone: bool,
 }
 
 impl Describer<'_, '_> {
@@ -115,6 +126,9 @@ impl Describer<'_, '_> {
     fn describe(&mut self, object: &Object<'_>) -> Result<Description> {
         self.lease.grow(OBJECT_BYTES + object.path().as_bytes().len() as u64, "a description")?;
         let (role, is_group) = (Role::of(object)?, object.kind() == ObjectKind::Group);
+        if role == Role::Exchange {
+            return self.exchange(&Exchange::new(object.clone().into_group()?)?);
+        }
         let (mut about, mut attributes) = (Description::new(), object.attributes()?);
         add(
             &mut about,
@@ -144,6 +158,24 @@ impl Describer<'_, '_> {
         attributes.sort_by(|one, other| one.name().cmp(other.name()));
         let attributes: Result<Description> = attributes.iter().map(|it| self.attribute(it)).collect();
         add(&mut about, json!({"attributes": attributes?}));
+        Ok(about)
+    }
+
+    fn exchange(&mut self, exchange: &Exchange<'_>) -> Result<Description> {
+        let (path, label) = (exchange.group().path(), input::label(&self.arguments.input.file));
+        console::warn(format_args!("{}:{path}", Escaped::new(&label)), exchange.warnings());
+        let mut about = Description::new();
+        if !(self.arguments.json && self.is_alone) {
+            add(&mut about, json!({"path": path.to_text(), "kind": Role::Exchange.name()}));
+        }
+        if self.arguments.json {
+            about.extend(info_exchange::items(exchange.metadata(), &mut self.lease)?);
+            return Ok(about);
+        }
+        about.extend(info_exchange::summary(exchange, &mut self.lease)?);
+        let mut image = Description::new();
+        exchange.dataset().map_or(Ok(()), |dataset| describe_storage(dataset, &mut image))?;
+        add(&mut about, json!({"image": image}));
         Ok(about)
     }
 

@@ -1,5 +1,6 @@
 //! The values that options take.
 
+use h5img::exchange::Part;
 use h5img::{Depth, Interlace, Number, Origin, Rect};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -74,4 +75,8 @@ pub fn interlace() -> impl TypedValueParser<Value = Interlace> {
 
 pub fn origin() -> impl TypedValueParser<Value = Origin> {
     PossibleValuesParser::new(["ul", "ll", "ur", "lr"]).try_map(|name| name.parse())
+}
+
+pub fn part() -> impl TypedValueParser<Value = Part> {
+    PossibleValuesParser::new(["real", "imag", "magnitude", "phase"]).try_map(|name| name.parse())
 }

@@ -48,10 +48,11 @@ pub fn run(export: &Export<'_>, file: &File<'_>) -> Outcome {
 }
 
 fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcome {
-    let (stem, frames) = (stem(object.path()), export.frames(object)?);
+    let subject = export.open(object)?;
+    let (stem, frames) = (stem(object.path()), export.frames(&subject)?);
     let mut write = |stem: String, frame| {
         let name = format!("{stem}{}.{}", stems.ending(stem.as_bytes()), export.format);
-        export.write(object, frame, &export.arguments.output.join(name))
+        export.write(&subject, frame, &export.arguments.output.join(name))
     };
     match export.arguments.frame {
         None if frames > 1 => {

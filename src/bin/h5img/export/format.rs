@@ -18,6 +18,7 @@ pub enum Format {
     Png,
     Npy,
     Raw,
+    Csv,
 }
 
 impl Format {

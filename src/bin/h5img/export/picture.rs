@@ -20,7 +20,7 @@ pub fn write(export: &Export<'_>, object: &Object<'_>, frame: u64, file: &fs::Fi
     write_frame(export, object, &image.frame(frame)?, file)
 }
 
-fn write_frame(export: &Export<'_>, object: &Object<'_>, frame: &Frame<'_>, file: &fs::File) -> Outcome {
+pub fn write_frame(export: &Export<'_>, object: &Object<'_>, frame: &Frame<'_>, file: &fs::File) -> Outcome {
     let label = export.label();
     let mut picture = Tracked::new(frame.render(&render_options(export))?, &label);
     encode(export, &picture.layout().clone(), file, |sink| rows::copy(&mut picture, sink))?;

@@ -2,7 +2,7 @@
 
 use h5img::format::{Escaped, ObjectPath};
 use h5img::rows::RowSource;
-use h5img::{ColorIndex, ColorModel, Image, Import, Imported, Limits, RenderOptions, Result, Writer};
+use h5img::{ColorIndex, ColorModel, Image, Import, Imported, Limits, RenderOptions, Result, Role, Writer};
 
 use super::Arguments;
 use super::names::Names;
@@ -68,7 +68,11 @@ impl Importer<'_, '_> {
 
     fn dataset(&mut self, name: &Name, input: Input) -> Outcome {
         let label = input.label.clone();
-        let image = Image::new(select::one(&pictures::or_hdf5(input)?, name)?.into_dataset()?)?;
+        let object = select::one(&pictures::or_hdf5(input)?, name)?;
+        if Role::of(&object)? == Role::Exchange {
+            return Err(object.locate(refusal("it is not an image; --exchange takes it")).into());
+        }
+        let image = Image::new(object.into_dataset()?)?;
         let subject = format!("{}:{}", Escaped::new(&label), image.dataset().path());
         progress::begin(&subject, None);
         let has_indices = image.components() == 1 && image.palette_count() > 0;

@@ -1,6 +1,9 @@
 //! `h5img import`: pictures, arrays and datasets into an HDF5 file.
 
+mod exchange;
 mod images;
+mod layers;
+mod meta;
 mod names;
 
 use h5img::{Compression, Interlace, Limits, Origin, Writer};
@@ -19,6 +22,7 @@ use crate::values;
   h5img import photo.ppm photo.h5 --deflate 6
   h5img import *.png album.h5:/2026
   h5img import heat.pgm heat.h5 --palette viridis.csv
+  h5img import --exchange --meta scan.json frame_*.pgm scan.h5
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
 pub struct Arguments {
     /// The files to read, or - for standard input
@@ -64,6 +68,14 @@ pub struct Arguments {
     /// Attach a palette: a picture of one row, a text table of numbers, or FILE.h5:/PATH; may be repeated
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, help_heading = "Images")]
     palette: Vec<Name>,
+
+    /// Stack the inputs into /image_exchange: gray frames of one size, or arrays of any rank, real or complex
+    #[arg(long, conflicts_with_all = ["chunk", "interlace", "origin", "indexed", "palette"], help_heading = "Exchange")]
+    exchange: bool,
+
+    /// The axes and notes, as `h5img info --json` prints them
+    #[arg(long, value_name = "META.json", requires = "exchange", value_hint = clap::ValueHint::FilePath, help_heading = "Exchange")]
+    meta: Option<Name>,
 }
 
 impl Arguments {
@@ -79,12 +91,16 @@ impl Arguments {
     }
 
     fn sources(&self) -> impl Iterator<Item = &Name> {
-        self.inputs.iter().chain(&self.palette)
+        self.inputs.iter().chain(&self.palette).chain(&self.meta)
     }
 
     /// Writes every input, into a new file or an old one.
     fn write(&self, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
-        images::write(self, writer, limits)
+        if self.exchange {
+            exchange::write(self, writer, limits)
+        } else {
+            images::write(self, writer, limits)
+        }
     }
 }
 
