@@ -73,10 +73,11 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
             })
         })?,
     }
-    errors.into_iter().fold(Ok(()), |_, error| {
+    let outcome = if errors.is_empty() { Ok(()) } else { Err(Failure::Reported) };
+    for error in errors {
         Failure::from(error).report();
-        Err(Failure::Reported)
-    })
+    }
+    outcome
 }
 
 pub fn storage_name(dataset: &Dataset<'_>) -> &'static str {

@@ -29,7 +29,7 @@ pub fn is_scalar(value: &Value) -> bool {
 
 /// Writes each member of an object on a line of its own, but a list of scalars on one.
 fn write(out: &mut dyn Write, value: &Value, depth: usize) -> io::Result<()> {
-    let (members, [open, close]): (Box<dyn Iterator<Item = (Option<&String>, &Value)>>, _) = match value {
+    let (members, [open, close]): (Box<dyn Iterator<Item = _>>, _) = match value {
         Value::Array(items) => (Box::new(items.iter().map(|item| (None, item))), ['[', ']']),
         Value::Object(members) => (Box::new(members.iter().map(|(key, item)| (Some(key), item))), ['{', '}']),
         Value::String(text) => return write_text(out, text),

@@ -1,0 +1,9 @@
+//! The `h5img` command, run as a user runs it. None of this needs an outside tool.
+
+mod export;
+mod folder;
+mod golden;
+mod import;
+mod listing;
+mod outputs;
+mod usage;
