@@ -55,7 +55,7 @@ impl Value {
         let mut bytes = Vec::new();
         for number in numbers {
             crate::with_sample!(sample, T => T::from_number(number).map(|sample| bytes.extend(sample.to_ne_bytes())))
-                .ok_or_else(|| error!(InvalidRequest, "{number} does not fit in {sample}"))?;
+                .ok_or_else(|| misfit(number, sample))?;
         }
         Ok(Self::list(ElementType::Number(sample), bytes.len() / sample.size(), Items::Packed(bytes)))
     }
@@ -246,6 +246,15 @@ pub fn decode_text(stored: &[u8]) -> Cow<'_, str> {
     let bytes = until_nul(stored);
     str::from_utf8(bytes)
         .map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect::<String>().into(), Cow::from)
+}
+
+/// Firmware is not told the number: the code that prints a float would be a quarter of all that it needs.
+fn misfit(number: Number, sample: SampleType) -> crate::Error {
+    if cfg!(feature = "std") {
+        error!(InvalidRequest, "{number} does not fit in {sample}")
+    } else {
+        error!(InvalidRequest, "a number does not fit in {sample}")
+    }
 }
 
 pub(crate) fn unsupported_type(element: ElementType) -> crate::Error {

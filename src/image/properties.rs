@@ -40,7 +40,8 @@ pub struct Properties {
 /// An attribute's content, before the table gives it its type.
 enum Content {
     Word(&'static str),
-    Number(Number),
+    Count(u32),
+    Real(f32),
     Range(Number, Number),
 }
 
@@ -63,7 +64,7 @@ impl Properties {
     }
 
     fn contents(&self) -> impl Iterator<Item = (&'static Attribute, Content)> {
-        let count = |count: Option<u32>| count.map(|count| Content::Number(count.into()));
+        let count = |count: Option<u32>| count.map(Content::Count);
         let is_required = |attribute: &Attribute| attribute.in_image(self.subclass) == Presence::Required;
         let interlace = self.interlace.or(is_required(&spec::INTERLACE_MODE).then_some(Interlace::Pixel));
         let white_is_zero = self.white_is_zero.or(is_required(&spec::IMAGE_WHITE_IS_ZERO).then_some(false));
@@ -79,7 +80,7 @@ impl Properties {
             (&spec::IMAGE_TRANSPARENCY, count(self.transparent)),
             (&spec::IMAGE_ASPECTRATIO, count(self.aspect_ratio)),
             (&spec::IMAGE_COLORMODEL, self.color_model.map(|model| Content::Word(model.name()))),
-            (&spec::IMAGE_GAMMACORRECTION, self.gamma.map(|gamma| Content::Number(gamma.into()))),
+            (&spec::IMAGE_GAMMACORRECTION, self.gamma.map(Content::Real)),
             (&spec::DISPLAY_ORIGIN, self.origin.map(|origin| Content::Word(origin.name()))),
         ];
         contents.into_iter().filter_map(|(attribute, content)| Some((attribute, content?)))
@@ -100,9 +101,9 @@ impl Properties {
             let value = match (content, attribute.form) {
                 (Content::Word(word), _) => Value::text(word),
                 (Content::Range(min, max), _) => spec::range_value(sample, min, max)?,
-                (Content::Number(number), Form::Real) => Value::scalar(number.to_f64() as f32),
-                (Content::Number(number), Form::Flag) => Value::scalar(number.to_int().unwrap_or(0) as u8),
-                (Content::Number(number), _) => Value::scalar(number.to_int().unwrap_or(0) as u32),
+                (Content::Real(real), _) => Value::scalar(real),
+                (Content::Count(flag), Form::Flag) => Value::scalar(flag as u8),
+                (Content::Count(count), _) => Value::scalar(count),
             };
             Ok((attribute.name, value))
         };
