@@ -98,9 +98,7 @@ impl Draft {
                 Entry::Steps { count, .. } if count.saturating_add(before as u64) > MOST_STEPS => {
                     return Err(alloc::format!("steps can make {MOST_STEPS} positions at most"));
                 }
-                Entry::Steps { start, step, count } => {
-                    positions.extend((0..count).map(|n| start + step * n as f64))
-                }
+                Entry::Steps { start, step, count } => positions.extend(steps(start, step, count)),
             }
             self.axis_sizes.push((positions.len() - before) as u64);
         }
@@ -158,6 +156,16 @@ impl<'de> Visitor<'de> for Draft {
         }
         self.finish().map_err(A::Error::custom)
     }
+}
+
+/// Short decimals are added as decimals, so that three steps of 0.1 make 0.3.
+fn steps(start: f64, step: f64, count: u64) -> impl Iterator<Item = f64> {
+    let whole =
+        |value: f64, scale: f64| Some(libm::round(value * scale)).filter(|whole| whole / scale == value);
+    let mut scales = (0..16).map(|places| 10_u64.pow(places) as f64);
+    let scaled = scales.find_map(|scale| Some((whole(start, scale)?, whole(step, scale)?, scale)));
+    let (start, step, scale) = scaled.unwrap_or((start, step, 1.0));
+    (0..count).map(move |n| (start + step * n as f64) / scale)
 }
 
 /// A list of strings, one string, or null.

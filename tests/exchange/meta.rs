@@ -26,8 +26,12 @@ fn one_string_stands_for_a_list_and_null_for_nothing() {
 
 #[test]
 fn positions_by_axis_set_the_dimensions() {
-    let metadata = parse(r#"{"positions": [{"start": 1, "step": 0.5, "count": 3}, [280, 290.5]]}"#).unwrap();
-    assert_eq!((metadata.dimensions, metadata.positions), (vec![3, 2], vec![1.0, 1.5, 2.0, 280.0, 290.5]));
+    let metadata =
+        parse(r#"{"positions": [{"start": -0.3, "step": 0.1, "count": 4}, [280, 290.5]]}"#).unwrap();
+    assert_eq!(
+        (metadata.dimensions, metadata.positions),
+        (vec![4, 2], vec![-0.3, -0.2, -0.1, 0.0, 280.0, 290.5])
+    );
 }
 
 #[test]

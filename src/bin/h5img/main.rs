@@ -96,7 +96,10 @@ impl Arguments {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse_from(std::env::args_os().map(name::protect_dash));
+    let mut arguments = Arguments::parse_from(std::env::args_os().map(name::protect_dash));
+    if let Command::Import(import) = &mut arguments.command {
+        import.split_names();
+    }
     let threads = arguments.threads.map_or(0, |threads| threads.get().into());
     // Where the system allows no more threads, the work is done on this one.
     let pool = ThreadPoolBuilder::new().num_threads(threads).build();

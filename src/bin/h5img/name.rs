@@ -10,7 +10,7 @@ use h5img::{ErrorKind, File};
 const GUARD: &str = "\0";
 const HDF5_EXTENSIONS: [&str; 6] = ["h5", "hdf5", "hdf", "he5", "nxs", "nc"];
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Name {
     pub file: PathBuf,
     /// As it was typed.

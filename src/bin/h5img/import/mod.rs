@@ -18,6 +18,7 @@ use crate::values;
 /// An input is PBM, PGM, PPM, PAM, PNG, NumPy's .npy, or any dataset as FILE.h5:/PATH. Samples are never
 /// rescaled. One input goes to PATH, or to /image. Several are named after their files, in the group PATH.
 #[derive(clap::Args)]
+#[command(override_usage = "h5img import [OPTIONS] <IN>... <OUT.h5[:/PATH]>")]
 #[command(after_help = "Examples:
   h5img import photo.ppm photo.h5 --deflate 6
   h5img import *.png album.h5:/2026
@@ -25,12 +26,11 @@ use crate::values;
   h5img import --exchange --meta scan.json frame_*.pgm scan.h5
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
 pub struct Arguments {
-    /// The files to read, or - for standard input
-    #[arg(value_name = "IN", required = true, value_hint = clap::ValueHint::FilePath)]
+    /// The files to read, and last the file to write; - is standard input or output
+    #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
     inputs: Vec<Name>,
 
-    /// The file to write, or - for standard output
-    #[arg(value_name = "OUT.h5[:/PATH]", value_hint = clap::ValueHint::FilePath)]
+    #[arg(skip)]
     output: Name,
 
     /// Replace OUT if it exists
@@ -79,6 +79,11 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    /// Takes the last name for the output. Left to clap, no option could stand between the names.
+    pub fn split_names(&mut self) {
+        self.output = self.inputs.pop().unwrap_or_default();
+    }
+
     fn compression(&self) -> Compression {
         let mut compression = Compression::default();
         if let Some(level) = self.deflate {
@@ -106,6 +111,9 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let path = &arguments.output.file;
+    if arguments.inputs.is_empty() {
+        return Err(Failure::usage("name the files to read, and then the HDF5 file to write: IN... OUT.h5"));
+    }
     // `h5img import *.png`, with the output forgotten, must not cost a picture.
     if has_extension(path, &["pbm", "pgm", "ppm", "pnm", "pam", "png", "npy"]) {
         let message = format!("the last name is the HDF5 file to write, but it is {}", path.display());
