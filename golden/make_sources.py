@@ -16,6 +16,8 @@ def mark(dataset: h5py.Dataset, **texts: str) -> None:
 
 def main() -> None:
     np.save(HERE / "float.npy", np.array([[-1.5, 0, 0.25], [1e-3, 2, np.nan]], np.float32))
+    np.save(HERE / "exchange-spectrum.npy", np.array([0.1, 0.4, 1.7, 0.6], np.float32))
+    np.save(HERE / "exchange-complex.npy", np.array([[1, 1j, -1], [3 + 4j, 0, 0.5 - 2j]], np.complex64))
 
     header = b"P7\nWIDTH 2\nHEIGHT 2\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB_ALPHA\nENDHDR\n"
     (HERE / "alpha.pam").write_bytes(header + bytes([255, 0, 0, 255, 0, 255, 0, 128, 0, 0, 255, 64, 9, 9, 9, 0]))
