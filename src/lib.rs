@@ -22,6 +22,7 @@
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
 //! | convert between formats | [`Import`], [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
+//! | use the `image` crate or `ndarray`, with the features of those names | `image_rs`, `Image::to_array` |
 //! | reach other HDF5 objects | [`format`](mod@format) |
 //!
 //! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
@@ -34,11 +35,15 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[cfg(feature = "ndarray")]
+mod arrays;
 mod check;
 pub mod color_table;
 pub mod exchange;
 mod frame;
 mod image;
+#[cfg(feature = "image")]
+pub mod image_rs;
 pub mod npy;
 mod palette;
 #[cfg(feature = "png")]
@@ -62,3 +67,7 @@ pub use palette::{Palette, PaletteId, PaletteList};
 pub use render::{Depth, RenderOptions, Rendering};
 pub use role::Role;
 pub use spec::{ColorModel, Interlace, Origin, Subclass};
+
+#[cfg(all(doctest, feature = "image", feature = "ndarray", feature = "png"))]
+#[doc = include_str!("../docs/library.md")]
+mod tour {}

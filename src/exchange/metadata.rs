@@ -181,7 +181,7 @@ impl Metadata {
     }
 
     /// The sizes without the complex axis.
-    pub(super) fn real_sizes(&self) -> impl Iterator<Item = u64> {
+    pub(crate) fn real_sizes(&self) -> impl Iterator<Item = u64> {
         self.axes().filter(|axis| !axis.is_complex).map(|axis| axis.size)
     }
 

@@ -21,8 +21,8 @@ const LEAST_CHUNK_BYTES: u64 = 1 << 10;
 /// An exchange group to write. See the [module](super) for an example.
 #[derive(Clone, Debug)]
 pub struct ExchangeSpec {
-    metadata: Metadata,
-    sample: SampleType,
+    pub(crate) metadata: Metadata,
+    pub(crate) sample: SampleType,
     compression: Compression,
 }
 

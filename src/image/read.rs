@@ -27,7 +27,7 @@ use crate::{Frame, Interlace, Palette, Rect, Subclass};
 #[derive(Clone, Debug)]
 pub struct Image<'s> {
     dataset: Dataset<'s>,
-    geometry: Geometry,
+    pub(crate) geometry: Geometry,
     sample: SampleType,
     properties: Properties,
     pub(crate) palettes: PaletteLinks,

@@ -144,7 +144,7 @@ pub(super) fn is_defined(name: &[u8]) -> bool {
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct ImageSpec<Kind>(pub(super) Description, PhantomData<Kind>);
+pub struct ImageSpec<Kind>(pub(crate) Description, PhantomData<Kind>);
 
 impl<Kind> ImageSpec<Kind> {
     fn new(subclass: Subclass, width: u64, height: u64, sample: SampleType) -> Self {

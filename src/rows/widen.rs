@@ -39,7 +39,12 @@ impl<S: RowSource> Widen<S> {
 
     /// Widens to 8-bit RGBA, scaled with rounding to maxval 255: what a screen or a canvas takes.
     pub fn to_rgba8(source: S) -> Result<Self> {
-        let converter = Converter::scaling(source.layout(), Channels::Rgba, u8::MAX.into())?;
+        Self::scaling(source, Channels::Rgba, u8::MAX.into())
+    }
+
+    /// Widens to `channels`, scaled with rounding to `maxval`.
+    pub(crate) fn scaling(source: S, channels: Channels, maxval: u16) -> Result<Self> {
+        let converter = Converter::scaling(source.layout(), channels, maxval)?;
         Self::with_converter(source, converter)
     }
 
