@@ -44,6 +44,8 @@ mod region;
 mod sample;
 mod store;
 mod structure;
+#[doc(hidden)]
+pub mod target;
 mod value;
 mod write;
 

@@ -7,7 +7,7 @@ use crate::fields::{Address, Fields, Sizes};
 use crate::{Result, WriteAt, error};
 
 /// Writes below this size are gathered. Firmware has no memory to spare for that.
-const GATHER_BYTES: usize = if cfg!(feature = "std") { 64 << 10 } else { 0 };
+const GATHER_BYTES: usize = if crate::target::HAS_ROOM { 64 << 10 } else { 0 };
 
 /// The smallest unit that a disk writes, whole or not at all.
 pub(crate) const SECTOR_BYTES: u64 = 512;

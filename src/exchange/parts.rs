@@ -68,7 +68,7 @@ impl FromStr for Part {
 
     fn from_str(text: &str) -> Result<Self> {
         let parts = [Self::Real, Self::Imaginary, Self::Magnitude, Self::Phase];
-        let unknown = || error!(InvalidRequest, "{text:?} is none of {}", parts.map(Self::name).join(", "));
+        let unknown = || error!(InvalidRequest, "\"{text}\" is none of {}", parts.map(Self::name).join(", "));
         parts.into_iter().find(|part| part.name().eq_ignore_ascii_case(text)).ok_or_else(unknown)
     }
 }

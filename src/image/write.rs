@@ -12,7 +12,7 @@ use crate::rows::RowSink;
 
 /// Pixels are parted into planes this many at a time. A fixed count keeps the order of chunks in the file
 /// from depending on how the caller cuts its rows.
-const PLANAR_BATCH_PIXELS: usize = if cfg!(feature = "std") { 1 << 16 } else { 64 };
+const PLANAR_BATCH_PIXELS: usize = if h5img_format::target::HAS_ROOM { 1 << 16 } else { 64 };
 
 impl<Kind> ImageSpec<Kind> {
     /// Writes the image at `path`, from all its samples: row by row, with each pixel's components together.

@@ -22,7 +22,7 @@ pub use options::{Depth, RenderOptions};
 pub(crate) use scale::{Scale, quantize};
 
 /// Pixels are worked on this many at a time, in buffers on the stack.
-const PIECE_PIXELS: usize = if cfg!(feature = "std") { 512 } else { 16 };
+const PIECE_PIXELS: usize = if h5img_format::target::HAS_ROOM { 512 } else { 16 };
 
 /// What turns a frame's pixels into the picture's.
 enum Painter {

@@ -19,7 +19,7 @@ pub use layout::{Channels, Layout};
 pub use widen::Widen;
 
 /// Rows cross in batches of about this many bytes: few calls, yet they stay in the cache.
-pub(crate) const BATCH_BYTES: usize = if cfg!(feature = "std") { 512 << 10 } else { 1 << 10 };
+pub(crate) const BATCH_BYTES: usize = if h5img_format::target::HAS_ROOM { 512 << 10 } else { 1 << 10 };
 
 /// A picture that can be read once, from its top row down.
 pub trait RowSource {

@@ -5,6 +5,7 @@ mod bitshuffle;
 #[cfg(feature = "blosc")]
 mod blosc;
 mod decoder;
+#[cfg_attr(target_family = "wasm", path = "small_deflate.rs")]
 mod deflate;
 mod encoder;
 mod fletcher32;
@@ -16,6 +17,7 @@ mod lzf;
 mod nbit;
 mod scale_offset;
 mod shuffle;
+#[cfg(not(target_family = "wasm"))]
 mod strategy;
 mod stream;
 mod szip;

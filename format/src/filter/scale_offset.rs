@@ -1,11 +1,8 @@
 //! The scale-offset filter, which packs each element's distance from the chunk's least in few bits.
 
-use alloc::format;
-use core::str::FromStr;
-
 use super::Output;
 use super::stream::{Bits, Bytes, first, store};
-use crate::{Result, ensure, error};
+use crate::{Result, ensure};
 
 // The ways to scale. Floats are multiplied by a power of ten; libhdf5 never built the other way for them.
 const DECIMAL: u32 = 0;
@@ -52,11 +49,11 @@ pub(super) fn decode(parameters: &[u32], input: &[u8], output: &mut Output<'_>) 
     match (class, size) {
         (INTEGERS, _) => packed.unpack(out, |step| step.wrapping_add(least)),
         (_, 4) => {
-            let (scale, least) = (power_of_ten::<f32>(factor)?, f32::from_bits(least as u32));
+            let (scale, least) = (power_of_ten(factor) as f32, f32::from_bits(least as u32));
             packed.unpack(out, |step| (step as i32 as f32 / scale + least).to_bits().into())
         }
         _ => {
-            let (scale, least) = (power_of_ten::<f64>(factor)?, f64::from_bits(least));
+            let (scale, least) = (power_of_ten(factor), f64::from_bits(least));
             packed.unpack(out, |step| (step as i64 as f64 / scale + least).to_bits())
         }
     }
@@ -71,11 +68,21 @@ fn fill_value(parameters: &[u32], size: usize) -> Result<u64> {
     }
 }
 
-/// `core` has no `pow`, and repeated multiplication rounds too often; the parser rounds once.
+/// `core` has no `pow`, and its parser's tables would take 15 KB. Working in 124 bits rounds as the parser does.
 /// glibc's `pow` gives the same for every exponent but 23 and 210, where it is one bit off.
-fn power_of_ten<F: FromStr>(exponent: u32) -> Result<F> {
-    let exponent = exponent.cast_signed();
-    format!("1e{exponent}").parse().map_err(|_| error!(Damaged, "{exponent} is not a decimal scale"))
+fn power_of_ten(exponent: u32) -> f64 {
+    /// Beyond this, every power is zero or infinite.
+    const MOST_EXPONENT: u32 = 400;
+    /// Room to multiply by ten.
+    const HEADROOM: u32 = 4;
+    let (exponent, mut digits, mut twos) = (exponent.cast_signed(), 1_u128, 0_i32);
+    for _ in 0..exponent.unsigned_abs().min(MOST_EXPONENT) {
+        let spare = digits.leading_zeros();
+        digits = digits << spare >> HEADROOM;
+        twos += HEADROOM.cast_signed() - spare.cast_signed();
+        digits = if exponent > 0 { digits * 10 } else { digits / 10 };
+    }
+    (0..twos.abs()).fold(digits as f64, |power, _| power * if twos > 0 { 2.0 } else { 0.5 })
 }
 
 struct Packed<'a> {
@@ -95,5 +102,17 @@ impl Packed<'_> {
             store(self.fill.filter(|_| step == all_ones).unwrap_or(restore(step)), self.big_endian, element);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn powers_of_ten_round_as_the_parser_does() {
+        for exponent in (-307..=500).chain([i32::MIN, -330, i32::MAX]) {
+            let (power, text) =
+                (super::power_of_ten(exponent.cast_unsigned()), alloc::format!("1e{exponent}"));
+            assert_eq!((Ok(power), Ok(power as f32)), (text.parse(), text.parse()), "{text}");
+        }
     }
 }

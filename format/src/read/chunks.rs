@@ -61,7 +61,7 @@ impl<'a> Chunks<'a> {
             jobs.push((grid.rank_of(position), chunk));
             Ok(())
         })?;
-        jobs.sort_unstable_by_key(|job| job.0);
+        crate::target::sort_by(&mut jobs, |a, b| a.0.cmp(&b.0));
         ensure!(jobs.is_sorted_by(|a, b| a.0 < b.0), Damaged, "damaged dataset: its index has a chunk twice");
         if (jobs.len() as u64) < grid.element_count() {
             self.dataset.fill(out)?;

@@ -53,7 +53,7 @@ impl<'s> Group<'s> {
                 Ok(())
             })
         })?;
-        links.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        crate::target::sort_by(&mut links, |a, b| a.name.cmp(&b.name));
         Ok((links, lease))
     }
 }

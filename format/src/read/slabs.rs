@@ -5,7 +5,7 @@ use crate::region::volume;
 use crate::{Region, Result};
 
 /// Unchunked data is read in pieces that stay in the cache; firmware has far less than that.
-const PLAIN_BYTES: u64 = if cfg!(feature = "std") { 512 << 10 } else { 1 << 10 };
+const PLAIN_BYTES: u64 = if crate::target::HAS_ROOM { 512 << 10 } else { 1 << 10 };
 /// Chunked data is read in pieces with enough chunks to keep every thread busy.
 const CHUNKED_BYTES: u64 = if cfg!(feature = "parallel") { 4 << 20 } else { PLAIN_BYTES };
 /// A piece takes at most this share of the memory limit, even if chunks are then decoded more than once.

@@ -16,7 +16,7 @@ use crate::structure::chunk_key::{self, ChunkKey};
 use crate::{Budget, Buffer, Compression, Filter, Lease, Region, Result, ensure, error};
 
 /// Enough chunks to keep every thread busy; firmware has room for one band only.
-const BATCH_BYTES: u64 = if cfg!(feature = "std") { 4 << 20 } else { 1 };
+const BATCH_BYTES: u64 = if crate::target::HAS_ROOM { 4 << 20 } else { 1 };
 /// Bounds the list of results where chunks are tiny.
 const MOST_CHUNKS_AT_ONCE: usize = 4096;
 
@@ -211,7 +211,7 @@ impl ChunkWriter {
     /// Writes the index, with `2 * node_rank` chunks to a node, and completes the dataset's header.
     pub fn finish(mut self, output: &mut Output<'_>, node_rank: u16, header: Header) -> Result<Vec<u8>> {
         let Geometry { grid, chunk, element_bytes, .. } = &self.geometry;
-        self.written.sort_unstable_by_key(|&(rank, ..)| rank);
+        crate::target::sort_by(&mut self.written, |a, b| a.0.cmp(&b.0));
         let key = |index: usize, fields: &mut Fields| match self.written.get(index) {
             Some(&(rank, _, size)) => {
                 ChunkKey { size, filter_mask: 0, position: grid.point_at(rank) }.encode(chunk, 0, fields)
