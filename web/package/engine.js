@@ -1,0 +1,185 @@
+// Drives the module in this thread. Arguments and answers are plain data, so they can cross to a worker.
+
+/** @import * as Api from "./index.js" */
+/** @import { Storage, View } from "./arguments.js" */
+/** @import { Row } from "./describe.js" */
+import { axesOf, entriesOf, infoOf, metadataOf } from "./describe.js";
+import { H5imgError } from "./error.js";
+import { samplesOf } from "./samples.js";
+import { forModule } from "./source.js";
+import init, * as wasm from "./wasm/h5img.js";
+
+/** @typedef {{ name: string, maxMemory?: number, maxPixels?: number }} Settings */
+
+const encoder = new TextEncoder();
+/** @type {Promise<unknown> | undefined} */
+let loading;
+
+/** @param {() => Promise<BufferSource>} [read] Gives the module, where it cannot be fetched. */
+export function load(read) {
+  loading ??= init(read && { module_or_path: read() }).catch((error) => {
+    loading = undefined;
+    throw error;
+  });
+  return loading;
+}
+
+/**
+ * Runs `work`, and turns the JSON that the module throws into an error.
+ * @template T
+ * @param {() => T} work
+ */
+export function guarded(work) {
+  try {
+    return work();
+  } catch (error) {
+    throw typeof error === "string" ? new H5imgError(JSON.parse(error)) : error;
+  }
+}
+
+/** @param {Uint8Array} copy Bytes that the module returned, which always have a buffer to themselves. */
+const bufferOf = (copy) => /** @type {ArrayBuffer} */ (copy.buffer);
+
+/** @param {wasm.Answer} answer */
+const unpack = (answer) => ({ ...JSON.parse(answer.facts()), data: bufferOf(answer.into_bytes()) });
+
+/** The bytes of a path in which `\xNN` stands for a byte that is not UTF-8. @param {string} path */
+function unescape(path) {
+  const pieces = path.split(/\\x([89a-f][\da-f])/);
+  return Uint8Array.from(pieces.flatMap((piece, at) => (at % 2 ? parseInt(piece, 16) : [...encoder.encode(piece)])));
+}
+
+/**
+ * Runs `work` on `path` as it is spelled, or else as a listing spells it.
+ * @template T
+ * @param {string} path
+ * @param {(path: Uint8Array) => T} work
+ */
+function at(path, work) {
+  try {
+    return guarded(() => work(encoder.encode(path)));
+  } catch (error) {
+    if (error instanceof H5imgError && error.kind === "not-found") return work(unescape(path));
+    throw error;
+  }
+}
+
+export class Engine {
+  #source;
+  #file;
+  /** @type {{ path: string, image: wasm.Image } | undefined} */
+  #last;
+  /** @type {Row[] | undefined} */
+  #rows;
+  /** @type {Map<unknown, string | undefined> | undefined} The first path of each object. */
+  #paths;
+
+  /** @param {Api.Source} source @param {Settings} settings */
+  constructor(source, { name, maxMemory, maxPixels }) {
+    this.#source = source;
+    try {
+      this.#file = guarded(() => new wasm.File(forModule(source), name, maxMemory, maxPixels));
+    } catch (error) {
+      source.close?.();
+      throw error;
+    }
+  }
+
+  /** @param {string} path */
+  #image(path) {
+    if (this.#last?.path !== path) {
+      const image = at(path, (bytes) => this.#file.image(bytes));
+      this.#last?.image.free();
+      this.#last = { path, image };
+    }
+    return this.#last.image;
+  }
+
+  #walk() {
+    if (!this.#rows) {
+      /** @type {string[]} */
+      const rows = [];
+      this.#file.walk(rows);
+      this.#rows = rows.map((row) => JSON.parse(row));
+    }
+    return /** @type {Row[]} */ (this.#rows);
+  }
+
+  /** @param {unknown} id */
+  #locate(id) {
+    this.#paths ??= new Map(this.#walk().map((row) => /** @type {const} */ ([row.id, row.path])).reverse());
+    return this.#paths.get(id) ?? null;
+  }
+
+  /** @returns {Pick<Api.H5File, "format" | "warnings">} */
+  summary() {
+    return JSON.parse(this.#file.summary());
+  }
+
+  /** @param {boolean} all @returns {Api.Entry[]} */
+  list(all) {
+    return entriesOf(this.#walk(), all);
+  }
+
+  /** @param {string} path @returns {Api.Info} */
+  info(path) {
+    return infoOf(JSON.parse(at(path, (bytes) => this.#file.describe(bytes))), (id) => this.#locate(id));
+  }
+
+  /** @returns {Api.Report} */
+  check() {
+    return JSON.parse(this.#file.check());
+  }
+
+  /** @param {string} path @returns {Api.Dataset} */
+  readDataset(path) {
+    const { sample, data, ...facts } = unpack(at(path, (bytes) => this.#file.read(bytes)));
+    return { ...facts, data: samplesOf(sample, data) };
+  }
+
+  /** @param {string} path @returns {Api.ImageFacts} */
+  image(path) {
+    const { metadata, ...facts } = JSON.parse(this.#image(path).summary());
+    if (!metadata) return { path, ...facts, complex: false, axes: [] };
+    const [complex, axes] = [metadata.complex_index !== null, axesOf(metadataOf(metadata))];
+    return { path, ...facts, components: 1, origin: "UL", paletteCount: 0, complex, axes };
+  }
+
+  /** @param {string} path @param {number} index */
+  palette(path, index) {
+    return this.#image(path).palette(index);
+  }
+
+  /** @param {string} path @param {View} view @returns {Api.Picture} */
+  render(path, view) {
+    const { range, data, ...facts } = unpack(this.#image(path).render(view));
+    return { ...facts, range: range?.map(Number), data: new Uint8ClampedArray(data) };
+  }
+
+  /** @param {string} path @param {View} view @returns {Api.Samples} */
+  read(path, view) {
+    const samples = unpack(this.#image(path).read(view));
+    return { ...samples, data: samplesOf(samples.dtype, samples.data) };
+  }
+
+  /** @param {string} path @param {View} view */
+  spectrum(path, view) {
+    const { dtype, data } = unpack(this.#image(path).spectrum(view));
+    return Float64Array.from(/** @type {ArrayLike<number | bigint>} */ (samplesOf(dtype, data)), Number);
+  }
+
+  /** @param {string} path @param {View} view @param {Storage} storage */
+  hdf5(path, view, storage) {
+    const copy = this.#image(path).copy(view, storage);
+    if (copy) return new Uint8Array(bufferOf(copy));
+    const { width, dtype, data } = unpack(this.#image(path).read(view));
+    const written = wasm.write(new Uint8Array(data), dtype, width, 1, undefined, new Uint8Array(), storage);
+    return new Uint8Array(bufferOf(written));
+  }
+
+  close() {
+    this.#last?.image.free();
+    this.#file.free();
+    this.#source.close?.();
+  }
+}

@@ -1,0 +1,69 @@
+// The objects that callers hold. `index.d.ts` documents them.
+
+/** @import * as Api from "./index.js" */
+/** @import { Settings } from "./engine.js" */
+/** @import { Link } from "./link.js" */
+import { MOST_INDEX, STORAGE_KEYS, only, optional, storage, text, view, whole } from "./arguments.js";
+
+/**
+ * @param {unknown} input
+ * @param {Api.OpenOptions} options
+ * @returns {Settings}
+ */
+export function settingsOf(input, options) {
+  only(options, ["name", "maxMemory", "maxPixels"]);
+  const own = typeof input === "string" ? input : input instanceof Blob && "name" in input ? input.name : "";
+  return {
+    name: text("name", options.name ?? own),
+    maxMemory: optional(options.maxMemory, (bytes) => whole("maxMemory", bytes)),
+    maxPixels: optional(options.maxPixels, (pixels) => whole("maxPixels", pixels)),
+  };
+}
+
+/**
+ * @param {Link} link
+ * @param {string} name
+ * @returns {Promise<Api.H5File>}
+ */
+export async function fileOn(link, name) {
+  return {
+    name,
+    ...(await link.call("summary")),
+    async list(options = {}) {
+      only(options, ["all"]);
+      return link.call("list", Boolean(options.all));
+    },
+    info: async (/** @type {string} */ path) => /** @type {Promise<any>} */ (link.call("info", text("path", path))),
+    check: () => link.call("check"),
+    read: async (path) => link.call("readDataset", text("path", path)),
+    image: (path) => imageOn(link, path),
+    close: () => link.close(),
+  };
+}
+
+/**
+ * @param {Link} link
+ * @param {string} path
+ * @returns {Promise<Api.H5Image>}
+ */
+async function imageOn(link, path) {
+  const facts = await link.call("image", text("path", path));
+  /** @param {Api.RenderOptions} options @param {string[]} keys */
+  const viewOf = (options, ...keys) => {
+    only(options, ["part", ...keys]);
+    return view(options, facts);
+  };
+  return {
+    ...facts,
+    render: async (options = {}) =>
+      link.call("render", path, viewOf(options, "frame", "region", "step", "palette", "range")),
+    read: async (options = {}) => link.call("read", path, viewOf(options, "frame", "region", "step")),
+    palette: async (index = 0) => link.call("palette", path, whole("palette", index, 0, MOST_INDEX)),
+    async spectrum(x, y, options = {}) {
+      only(options, ["part"]);
+      return link.call("spectrum", path, view({ ...options, region: { x, y, width: 1, height: 1 } }, facts));
+    },
+    toHdf5: async (options = {}) =>
+      link.call("hdf5", path, viewOf(options, "frame", ...STORAGE_KEYS), storage(options)),
+  };
+}

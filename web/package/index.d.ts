@@ -1,0 +1,306 @@
+/**
+ * Opens an HDF5 file, or a PBM, PGM, PPM or PAM file as if it had been imported into one.
+ *
+ *     const file = await open(input);
+ *     const image = await file.image("/image");
+ *     const { width, height, data } = await image.render();
+ *
+ * A `File` or `Blob` that a page opens is decoded in a worker of its own; all else in the calling thread.
+ */
+export function open(input: Input, options?: OpenOptions): Promise<H5File>;
+
+/** The bytes of an HDF5 file that holds one image. */
+export function writeImage(pixels: Pixels, options?: WriteOptions): Promise<Uint8Array<ArrayBuffer>>;
+
+/** What every call rejects with if the file or the request is at fault. */
+export class H5imgError extends Error {
+  kind: ErrorKind;
+  /** The path of the object that was being read or written. */
+  object?: string;
+  /** Where the fault is, in bytes from the start of the file. */
+  offset?: number;
+}
+
+export type ErrorKind =
+  | "io"
+  | "wrong-format"
+  | "truncated"
+  | "checksum"
+  | "damaged"
+  | "unsupported"
+  | "limit"
+  | "not-found"
+  | "already-exists"
+  | "invalid-request";
+
+/** A string or a `URL` is a path, which only Node opens. Bytes are not copied, so leave them as they are. */
+export type Input = Blob | ArrayBuffer | ArrayBufferView | Source | string | URL;
+
+/** Bytes from anywhere else. Only those that are needed are asked for. */
+export interface Source {
+  readonly size: number;
+  /** Fills all of `target` from `offset` before it returns, or throws. It must not keep `target`. */
+  read(offset: number, target: Uint8Array): void;
+  /** Called when the file is closed, or fails to open. */
+  close?(): void;
+}
+
+export interface OpenOptions {
+  /** What errors call the file: by default its path, or the `File`'s name. */
+  name?: string;
+  /** The bytes that may be held on the file's say-so: by default 512 MiB. */
+  maxMemory?: number;
+  /** The pixels that one frame may have: by default 2³². */
+  maxPixels?: number;
+}
+
+export interface H5File {
+  readonly name: string;
+  /** The pictures of a PNM file are `/image`, `/image_1` and so on. */
+  readonly format: "hdf5" | "pnm";
+  /** What was odd in a PNM file. */
+  readonly warnings: string[];
+  /** Its images, palettes and exchange group, as `h5img ls --json` has them. `all` adds every other dataset. */
+  list(options?: { all?: boolean }): Promise<Entry[]>;
+  /** One object, as `h5img info --json` has it. */
+  info(path: "/image_exchange"): Promise<ExchangeInfo>;
+  info(path: string): Promise<Info>;
+  /** Holds it to the specifications, as `h5img check --json` does. */
+  check(): Promise<Report>;
+  /** An image, the exchange group, or any numeric dataset of two or more dimensions. It reads no pixels. */
+  image(path: string): Promise<H5Image>;
+  /** A whole numeric dataset, as it is stored. */
+  read(path: string): Promise<Dataset>;
+  /** Frees its memory and its worker. Calls that are still waiting reject. */
+  close(): void;
+}
+
+export interface ImageFacts {
+  readonly path: string;
+  readonly width: number;
+  readonly height: number;
+  /** Samples in a pixel. */
+  readonly components: number;
+  /** 1, unless it is a stack. */
+  readonly frames: number;
+  readonly dtype: SampleType;
+  /** The corner of the upright picture where the first stored pixel shows. */
+  readonly origin: Origin;
+  readonly paletteCount: number;
+  /** Whether it is an exchange group of complex data. */
+  readonly complex: boolean;
+  /** An exchange group's axes but the complex one, fastest first: x, y, then those that count frames. */
+  readonly axes: Axis[];
+  /** The attributes or items that were ignored, and why. */
+  readonly warnings: string[];
+}
+
+export interface H5Image extends ImageFacts {
+  /** The upright picture as RGBA. `region` is a part of that picture. */
+  render(options?: RenderOptions): Promise<Picture>;
+  /** The samples in their stored order, but with each pixel's components together. */
+  read(options?: ReadOptions): Promise<Samples>;
+  /** The samples of the stored pixel at `x`, `y`, in one frame after another. */
+  spectrum(x: number, y: number, options?: { part?: Part }): Promise<Float64Array>;
+  /** The red, green and blue of each entry; nothing if the reference leads to no palette. */
+  palette(index?: number): Promise<Uint8Array | undefined>;
+  /** The bytes of an HDF5 file that holds one frame as a conforming image, with its palettes and attributes. */
+  toHdf5(options?: StorageOptions & { frame?: number; part?: Part }): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+export interface ReadOptions {
+  /** Counted from 0. */
+  frame?: number;
+  region?: Region;
+  /** Keeps only the first of every so many rows and columns. */
+  step?: number;
+  /** Of complex data: by default its magnitude. */
+  part?: Part;
+}
+
+export interface RenderOptions extends ReadOptions {
+  /** Which of its palettes to use: by default the first. */
+  palette?: number | "none";
+  /** The samples that show as the two ends of the scale. */
+  range?: Range;
+}
+
+export interface StorageOptions {
+  /** By default `/image`. */
+  path?: string;
+  /** A level from 0 to 9. */
+  deflate?: number;
+  shuffle?: boolean;
+  fletcher32?: boolean;
+  chunk?: [width: number, height: number];
+  interlace?: "pixel" | "plane";
+  /** Declares the corner where the first pixel shows. The samples stay in their order. */
+  origin?: Origin;
+}
+
+export interface WriteOptions extends StorageOptions {
+  /** The red, green and blue of each entry, from 0 to 255. It makes the image indexed. */
+  palette?: ArrayLike<number>;
+  /** The sample that means full intensity, for `uint8` and `uint16`. */
+  maxval?: number;
+}
+
+/** Rows from the top, of gray, RGB or RGBA as the length of `data` shows. An `ImageData` is one. */
+export interface Pixels {
+  width: number;
+  height: number;
+  data: ArrayBufferView & { length: number };
+}
+
+export interface Picture {
+  width: number;
+  height: number;
+  /** Red, green, blue and alpha, not premultiplied: `new ImageData(data, width)` takes it. */
+  data: Uint8ClampedArray<ArrayBuffer>;
+  /** The range that was used; nothing if the samples pick a palette's entries themselves. */
+  range?: Range;
+  warnings: string[];
+}
+
+export interface Samples {
+  width: number;
+  height: number;
+  components: number;
+  dtype: SampleType;
+  data: SampleArray;
+}
+
+export interface Dataset {
+  shape: number[];
+  dtype: string;
+  /** A complex element is two samples, and a boolean is an `int8`. */
+  data: SampleArray;
+}
+
+export interface Axis {
+  size: number;
+  name?: string;
+  unit?: string;
+  /** The centre of each point. */
+  positions?: number[];
+}
+
+export interface Region {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+export type Range = [min: number, max: number];
+export type Origin = "UL" | "LL" | "UR" | "LR";
+export type Part = "real" | "imag" | "magnitude" | "phase";
+export type Kind = "image" | "palette" | "exchange" | "dataset" | "other";
+export type SampleType = `${"uint" | "int"}${8 | 16 | 32 | 64}` | `float${16 | 32 | 64}`;
+
+/** `float16` comes as a `Float32Array`. */
+export type SampleArray =
+  | Uint8Array
+  | Uint16Array
+  | Uint32Array
+  | BigUint64Array
+  | Int8Array
+  | Int16Array
+  | Int32Array
+  | BigInt64Array
+  | Float32Array
+  | Float64Array;
+
+export interface Entry {
+  /** `\xNN` stands for a byte that is not UTF-8. Every call takes the path so spelled. */
+  path: string;
+  kind: Kind;
+  /** As it is stored, slowest first. */
+  shape: number[] | null;
+  /** NumPy's name for the type, if it has one. */
+  dtype: string | null;
+  /** Why it cannot be read. */
+  error?: string;
+}
+
+export interface Report {
+  /** Whether there is no error. There may be warnings. */
+  conforms: boolean;
+  objects_checked: number;
+  findings: Finding[];
+}
+
+export interface Finding {
+  severity: "error" | "warning";
+  rule: string;
+  object: string;
+  attribute: string | null;
+  found: string;
+  required: string;
+}
+
+export type Info = ObjectInfo | ExchangeInfo;
+
+/** JSON has no NaN or infinity, so those are the text `NaN`, `inf` and `-inf`. */
+export type InfoNumber = number | string;
+export type InfoValue = InfoNumber | boolean | null | InfoValue[];
+
+/** A key is absent if it does not apply. */
+export interface ObjectInfo extends Omit<PaletteInfo, "path"> {
+  path: string;
+  kind: Exclude<Kind, "exchange"> | "group";
+  width?: number;
+  height?: number;
+  components?: number;
+  frames?: number;
+  version?: string;
+  subclass?: string;
+  interlace?: string;
+  white_is_zero?: boolean;
+  maxval?: number;
+  background?: number;
+  transparent?: number;
+  aspect_ratio?: number;
+  gamma?: InfoNumber;
+  origin?: Origin;
+  palettes?: PaletteInfo[];
+  warnings?: string[];
+  table?: InfoNumber[][];
+  members?: string[];
+  shape?: number[] | null;
+  storage?: string;
+  chunk_shape?: number[];
+  filters?: { id: number; name: string; parameters: number[] }[];
+  stored_bytes?: number;
+  attributes?: Record<string, InfoValue | { error: string }>;
+}
+
+export interface PaletteInfo {
+  path?: string;
+  entries?: number;
+  color_model?: string;
+  dtype?: string;
+  range?: [InfoNumber, InfoNumber];
+  range_index?: InfoNumber[];
+  error?: string;
+}
+
+/** The items of the exchange group, under the format's own names. */
+export interface ExchangeInfo {
+  n_dimensions: number;
+  /** Fastest first. */
+  dimensions: number[];
+  complex_index?: number;
+  image_exchange_version?: string;
+  image_type?: string;
+  position_names?: string[];
+  position_units?: string[];
+  positions?: (number | null)[];
+  specimen_names?: string[];
+  instrument_names?: string[];
+  experimenter_names?: string[];
+  original_filenames?: string[];
+  comment_strings?: string[];
+  processing_strings?: string[];
+  collection_systime?: string;
+}

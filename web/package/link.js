@@ -1,0 +1,80 @@
+// The two ways to reach an engine: in this thread, or in a worker of its own.
+
+/** @import * as Api from "./index.js" */
+/** @import { Settings } from "./engine.js" */
+/** @import { Fault } from "./error.js" */
+import { Engine, guarded } from "./engine.js";
+import { H5imgError, invalid } from "./error.js";
+
+/**
+ * @typedef {object} Link
+ * @property {<M extends keyof Engine>(method: M, ...args: Parameters<Engine[M]>) =>
+ *   Promise<ReturnType<Engine[M]>>} call
+ * @property {() => void} close
+ */
+
+/** @typedef {{ value?: unknown, fault?: Fault, crash?: string }} Reply */
+
+const closed = () => invalid("the file is closed");
+
+/**
+ * @param {Api.Source} source
+ * @param {Settings} settings
+ * @returns {Link}
+ */
+export function linkHere(source, settings) {
+  /** @type {Engine | undefined} */
+  let engine = new Engine(source, settings);
+  return {
+    async call(method, ...args) {
+      const open = engine;
+      if (!open) throw closed();
+      return guarded(() => Reflect.apply(open[method], open, args));
+    },
+    close() {
+      engine?.close();
+      engine = undefined;
+    },
+  };
+}
+
+/**
+ * Only a worker can read a `Blob` piece by piece without waiting.
+ * @param {Blob} blob
+ * @param {Settings} settings
+ * @returns {Promise<Link>}
+ */
+export async function linkToWorker(blob, settings) {
+  const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  /** @type {{ resolve(value: any): void, reject(error: Error): void }[]} The worker answers in order. */
+  const waiting = [];
+  /** @type {Error | undefined} */
+  let ending;
+
+  /** @param {Error} error */
+  function end(error) {
+    ending ??= error;
+    worker.terminate();
+    for (const { reject } of waiting.splice(0)) reject(ending);
+  }
+
+  /** @param {string} method @param {unknown[]} args @returns {Promise<any>} */
+  const call = (method, ...args) =>
+    new Promise((resolve, reject) => {
+      if (ending) throw ending;
+      worker.postMessage({ method, args });
+      waiting.push({ resolve, reject });
+    });
+
+  worker.onerror = (event) => end(new Error(event.message || "h5img's worker cannot be started"));
+  worker.onmessage = (/** @type {MessageEvent<Reply>} */ { data: { value, fault, crash } }) => {
+    if (crash !== undefined) end(new Error(crash));
+    else if (fault) waiting.shift()?.reject(new H5imgError(fault));
+    else waiting.shift()?.resolve(value);
+  };
+  await call("open", blob, settings).catch((error) => {
+    end(error);
+    throw error;
+  });
+  return { call, close: () => end(closed()) };
+}

@@ -1,0 +1,55 @@
+// The package in Node, which can also open a path.
+
+/** @import * as Api from "./index.js" */
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { fileURLToPath } from "node:url";
+import { load } from "./engine.js";
+import { H5imgError, messageOf } from "./error.js";
+import { fileOn, settingsOf } from "./file.js";
+import { linkHere } from "./link.js";
+import { sourceOf } from "./source.js";
+import { writePixels } from "./write.js";
+
+export { H5imgError };
+
+const readModule = () => readFile(new URL("./wasm/h5img_bg.wasm", import.meta.url));
+
+/**
+ * @param {string} path
+ * @returns {Api.Source}
+ */
+function fromPath(path) {
+  let descriptor = -1;
+  try {
+    descriptor = openSync(path, "r");
+  } catch (error) {
+    throw new H5imgError({ kind: "io", message: messageOf(error) });
+  }
+  return {
+    size: fstatSync(descriptor).size,
+    read(offset, target) {
+      for (let done = 0; done < target.length; ) {
+        const count = readSync(descriptor, target, done, target.length - done, offset + done);
+        if (count === 0) throw new Error("it has become shorter since it was opened");
+        done += count;
+      }
+    },
+    close: () => closeSync(descriptor),
+  };
+}
+
+/** @type {typeof Api.open} */
+export async function open(input, options = {}) {
+  if (input instanceof URL) input = fileURLToPath(input);
+  const settings = settingsOf(input, options);
+  await load(readModule);
+  const source = await sourceOf(typeof input === "string" ? fromPath(input) : input);
+  return fileOn(linkHere(source, settings), settings.name);
+}
+
+/** @type {typeof Api.writeImage} */
+export async function writeImage(pixels, options = {}) {
+  await load(readModule);
+  return writePixels(pixels, options);
+}

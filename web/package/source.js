@@ -1,0 +1,125 @@
+// Where a file's bytes come from.
+
+/** @import * as Api from "./index.js" */
+import { whole } from "./arguments.js";
+import { invalid, messageOf } from "./error.js";
+import { bytesOf } from "./samples.js";
+
+/** HDF5's structures are small and close together, and each call to a slow source has its price. */
+const BLOCK_BYTES = 32 << 10;
+const KEPT_BLOCKS = 256;
+/** A long read is cut up, since a source may copy what it reads. */
+const MOST_READ_BYTES = 16 << 20;
+
+/**
+ * @param {Exclude<Api.Input, string | URL>} input
+ * @returns {Promise<Api.Source>}
+ */
+export async function sourceOf(input) {
+  if (input instanceof Blob) {
+    return "FileReaderSync" in globalThis ? cached(fromBlob(input)) : sourceOf(await input.arrayBuffer());
+  }
+  if (ArrayBuffer.isView(input)) return fromBytes(bytesOf(input));
+  if (typeof input === "object" && input !== null) {
+    if ("read" in input && typeof input.read === "function") return cached(input);
+    if ("byteLength" in input) return fromBytes(new Uint8Array(input));
+  }
+  throw invalid("open takes a File, a Blob, bytes, a Source or, in Node, a path");
+}
+
+/**
+ * @param {Uint8Array} bytes
+ * @returns {Api.Source}
+ */
+function fromBytes(bytes) {
+  return {
+    size: bytes.length,
+    read(offset, target) {
+      if (offset + target.length > bytes.length) throw new Error("its buffer has been detached or shrunk");
+      target.set(bytes.subarray(offset, offset + target.length));
+    },
+  };
+}
+
+/**
+ * @param {Blob} blob
+ * @returns {Api.Source}
+ */
+function fromBlob(blob) {
+  /** @type {{ readAsArrayBuffer(blob: Blob): ArrayBuffer }} */
+  const reader = new (Reflect.get(globalThis, "FileReaderSync"))();
+  return {
+    size: blob.size,
+    read(offset, target) {
+      const bytes = new Uint8Array(reader.readAsArrayBuffer(blob.slice(offset, offset + target.length)));
+      if (bytes.length < target.length) throw new Error("it has become shorter since it was opened");
+      target.set(bytes);
+    },
+  };
+}
+
+/**
+ * `source`, with short reads served from the blocks that were used last.
+ * @param {Api.Source} source
+ * @returns {Api.Source}
+ */
+function cached(source) {
+  const size = whole("a source's size", source.size);
+  /** @type {Map<number, Uint8Array>} */
+  const blocks = new Map();
+
+  /** @param {number} offset @param {Uint8Array} target */
+  function readThrough(offset, target) {
+    if (/** @type {unknown} */ (source.read(offset, target)) instanceof Promise) {
+      throw new Error("its source's read must be synchronous");
+    }
+  }
+
+  /** @param {number} start */
+  function blockAt(start) {
+    let block = blocks.get(start);
+    if (!block) readThrough(start, (block = new Uint8Array(Math.min(BLOCK_BYTES, size - start))));
+    blocks.delete(start);
+    blocks.set(start, block);
+    if (blocks.size > KEPT_BLOCKS) blocks.delete(blocks.keys().next().value ?? start);
+    return block;
+  }
+
+  return {
+    size,
+    read(offset, target) {
+      if (offset + target.length > size) throw new Error("a read lies past its end");
+      for (let done = 0; done < target.length; ) {
+        const at = offset + done;
+        if (target.length >= BLOCK_BYTES) {
+          readThrough(at, target.subarray(done, (done += MOST_READ_BYTES)));
+        } else {
+          const within = at % BLOCK_BYTES;
+          const piece = blockAt(at - within).subarray(within, within + target.length - done);
+          target.set(piece, done);
+          done += piece.length;
+        }
+      }
+    },
+    close: () => source.close?.(),
+  };
+}
+
+/**
+ * The `Source` of `src/source.rs`.
+ * @param {Api.Source} source
+ */
+export function forModule(source) {
+  return {
+    size: source.size,
+    /** @param {number} offset @param {Uint8Array} target */
+    fill(offset, target) {
+      try {
+        source.read(offset, target);
+        return undefined;
+      } catch (error) {
+        return `it cannot be read: ${messageOf(error)}`;
+      }
+    },
+  };
+}

@@ -1,0 +1,241 @@
+//! An image or an exchange stack, as pictures and as samples.
+
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use h5img::exchange::{Exchange, Part};
+use h5img::format::Object;
+use h5img::rows::{self, Channels, RowSink, RowSource, Widen};
+use h5img::{Error, ErrorKind, Frame, Rect, RenderOptions, Result, Role, Writer};
+use wasm_bindgen::prelude::*;
+
+use crate::file::Answer;
+use crate::json::{Json, object};
+use crate::write::Storage;
+use crate::{Outcome, describe};
+
+#[wasm_bindgen]
+extern "C" {
+    /// Which part of an image to give, and how to show it.
+    pub type View;
+
+    #[wasm_bindgen(method, getter)]
+    fn frame(this: &View) -> f64;
+    /// `[x, y, width, height]`, or nothing.
+    #[wasm_bindgen(method, getter)]
+    fn region(this: &View) -> Vec<f64>;
+    #[wasm_bindgen(method, getter)]
+    fn step(this: &View) -> f64;
+    /// Negative for none.
+    #[wasm_bindgen(method, getter)]
+    fn palette(this: &View) -> Option<f64>;
+    /// `[min, max]`, or nothing.
+    #[wasm_bindgen(method, getter)]
+    fn range(this: &View) -> Vec<f64>;
+    #[wasm_bindgen(method, getter)]
+    fn part(this: &View) -> Option<String>;
+}
+
+impl View {
+    fn rect(&self, frame: &Frame<'_>) -> Rect {
+        match *self.region() {
+            [x, y, width, height] => Rect::new(x as u64, y as u64, width as u64, height as u64),
+            _ => frame.bounds(),
+        }
+    }
+
+    fn part_of(&self, stack: &Exchange<'static>) -> Result<Exchange<'static>> {
+        let usual = if stack.is_complex() { Part::Magnitude } else { Part::Real };
+        stack.part(self.part().map_or(Ok(usual), |name| name.parse())?)
+    }
+
+    fn options(&self) -> RenderOptions {
+        let options = RenderOptions::new();
+        let options = match self.palette() {
+            Some(..0.0) => options.without_palette(),
+            Some(index) => options.with_palette(index as usize),
+            None => options,
+        };
+        match *self.range() {
+            [min, max] => options.with_range(min, max),
+            _ => options,
+        }
+    }
+}
+
+#[wasm_bindgen]
+pub struct Image {
+    object: Object<'static>,
+    content: Content,
+}
+
+enum Content {
+    Image(Box<h5img::Image<'static>>),
+    Exchange(Exchange<'static>),
+}
+
+impl Image {
+    pub fn open(object: Object<'static>) -> Result<Self> {
+        let content = match Role::of(&object)? {
+            Role::Exchange => Content::Exchange(Exchange::new(object.clone().into_group()?)?),
+            _ => Content::Image(Box::new(h5img::Image::new(object.clone().into_dataset()?)?)),
+        };
+        Ok(Self { object, content })
+    }
+
+    fn frame(&self, view: &View) -> Result<Frame<'static>> {
+        match &self.content {
+            Content::Image(_) if view.part().is_some_and(|part| part != Part::Real.name()) => Err(self
+                .object
+                .locate(Error::new(ErrorKind::InvalidRequest, "only complex data has that part"))),
+            Content::Image(image) => image.frame(view.frame() as u64),
+            Content::Exchange(stack) => view.part_of(stack)?.frame(view.frame() as u64),
+        }
+    }
+
+    fn zeros(&self, count: u64, size: usize) -> Result<Vec<u8>> {
+        let bytes = self.object.file().budget().vec(count.saturating_mul(size as u64), "the pixels");
+        bytes.map_err(|error| self.object.locate(error))
+    }
+
+    /// The pixels of `rect` that `view` keeps, of those that `give` passes on for the parts that it is asked for.
+    fn gather(
+        &self,
+        view: &View,
+        rect: Rect,
+        pixel_bytes: usize,
+        give: &mut dyn FnMut(Rect, &mut Thinned) -> Result<()>,
+    ) -> Result<(Json, Vec<u8>)> {
+        let step = view.step() as u64;
+        let (width, height) = (rect.width.div_ceil(step), rect.height.div_ceil(step));
+        let bytes = self.zeros(width.saturating_mul(height), pixel_bytes)?;
+        let row_bytes = usize::try_from(rect.width).unwrap_or(usize::MAX).saturating_mul(pixel_bytes);
+        let mut out = Thinned { bytes, filled: 0, step, pixel_bytes, row_bytes, rows_seen: 0 };
+        let dataset = match &self.content {
+            Content::Image(image) => Some(image.dataset()),
+            Content::Exchange(stack) => stack.dataset(),
+        };
+        // A compressed chunk would be decoded again for each of its rows.
+        if step > 1 && dataset.is_some_and(|dataset| dataset.filters().is_empty()) {
+            for row in 0..height {
+                out.rows_seen = 0;
+                give(Rect { y: rect.y + row * step, height: 1, ..rect }, &mut out)?;
+            }
+        } else {
+            give(rect, &mut out)?;
+        }
+        Ok((object! { "width": width, "height": height }, out.bytes))
+    }
+}
+
+#[wasm_bindgen]
+impl Image {
+    pub fn summary(&self) -> String {
+        let summary = match &self.content {
+            Content::Image(it) => object! {
+                "width": it.width(), "height": it.height(), "frames": it.frame_count(),
+                "dtype": it.sample_type().name(), "warnings": it.warnings(), "components": it.components(),
+                "origin": it.properties().origin.unwrap_or_default().name(), "paletteCount": it.palette_count() as u64,
+            },
+            Content::Exchange(it) => object! {
+                "width": it.width(), "height": it.height(), "frames": it.frame_count(),
+                "dtype": it.sample_type().name(), "warnings": it.warnings(),
+                "metadata": describe::metadata(it.metadata()),
+            },
+        };
+        summary.into()
+    }
+
+    pub fn palette(&self, index: usize) -> Outcome<Option<Vec<u8>>> {
+        let Content::Image(image) = &self.content else { return Ok(None) };
+        Ok(image.palette(index)?.map(|palette| palette.colors().collect::<Vec<_>>().into_flattened()))
+    }
+
+    pub fn render(&self, view: &View) -> Outcome<Answer> {
+        let frame = self.frame(view)?;
+        let rect = view.rect(&frame);
+        let mut options = view.options().with_region(rect);
+        let range = frame.render(&options)?.range();
+        // The range is found once, however many parts there are.
+        if let Some((min, max)) = range {
+            options = options.with_range(min, max);
+        }
+        let mut warnings = Vec::new();
+        let (mut facts, bytes) = self.gather(view, rect, Channels::Rgba.count(), &mut |part, out| {
+            let mut picture = frame.render(&options.clone().with_region(part))?;
+            rows::copy(&mut Widen::to_rgba8(&mut picture as &mut dyn RowSource)?, out)?;
+            if warnings.is_empty() {
+                warnings = picture.take_warnings();
+            }
+            Ok(())
+        })?;
+        facts.add(&[("range", &range), ("warnings", &warnings.as_slice())]);
+        Ok(Answer::new(facts, bytes))
+    }
+
+    pub fn read(&self, view: &View) -> Outcome<Answer> {
+        let frame = self.frame(view)?;
+        let (rect, sample) = (view.rect(&frame), frame.sample_type());
+        let pixel_bytes = (frame.components() as usize).saturating_mul(sample.size());
+        let (mut facts, bytes) = self.gather(view, rect, pixel_bytes, &mut |part, out| {
+            frame.for_each_band(part, &mut |band| out.write_rows(band))
+        })?;
+        facts.add(&[("components", &frame.components()), ("dtype", &sample.name())]);
+        Ok(Answer::new(facts, bytes))
+    }
+
+    /// The samples of one pixel in every frame.
+    pub fn spectrum(&self, view: &View) -> Outcome<Answer> {
+        let frame = self.frame(view)?;
+        let (rect, sample, mut bytes) = (view.rect(&frame), frame.sample_type(), Vec::new());
+        match &self.content {
+            Content::Image(image) => {
+                let region = image.region(None, rect)?;
+                bytes = self.zeros(region.element_count(), sample.size())?;
+                image.dataset().read_bytes(&region, &mut bytes)?;
+            }
+            Content::Exchange(stack) => {
+                self.zeros(stack.frame_count(), sample.size())?;
+                view.part_of(stack)?.for_each_band(None, rect, &mut |band| bytes.write_rows(band))?;
+            }
+        }
+        Ok(Answer::new(object! { "dtype": sample.name() }, bytes))
+    }
+
+    /// A file of one frame, with its palettes and attributes. Nothing for an exchange stack, which has neither.
+    pub fn copy(&self, view: &View, storage: &Storage) -> Outcome<Option<Vec<u8>>> {
+        let Content::Image(image) = &self.content else { return Ok(None) };
+        let mut bytes = Vec::new();
+        let mut writer = Writer::new(&mut bytes);
+        storage.import()?.copy(&mut writer, storage.path().as_bytes(), image, view.frame() as u64)?;
+        writer.finish()?;
+        Ok(Some(bytes))
+    }
+}
+
+/// Keeps the first of every `step` pixels, in the first of every `step` rows.
+struct Thinned {
+    bytes: Vec<u8>,
+    filled: usize,
+    step: u64,
+    pixel_bytes: usize,
+    row_bytes: usize,
+    rows_seen: u64,
+}
+
+impl RowSink for Thinned {
+    fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
+        let run = if self.step == 1 { self.row_bytes } else { self.pixel_bytes };
+        for row in rows.chunks_exact(self.row_bytes) {
+            if self.rows_seen.is_multiple_of(self.step) {
+                for kept in row.chunks_exact(run).step_by(self.step as usize) {
+                    self.bytes.split_at_mut(self.filled).1.split_at_mut(run).0.copy_from_slice(kept);
+                    self.filled += run;
+                }
+            }
+            self.rows_seen += 1;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,51 @@
+//! Bytes that JavaScript holds.
+
+use alloc::string::String;
+
+use h5img::format::{ByteSource, ReadAt};
+use h5img::{Error, ErrorKind, Result};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    /// Bytes that can be read at any offset.
+    pub type Source;
+
+    #[wasm_bindgen(method, getter, js_name = size)]
+    fn bytes(this: &Source) -> f64;
+
+    /// Fills `target`, or says why it could not. An exception would skip Rust's destructors.
+    #[wasm_bindgen(method)]
+    fn fill(this: &Source, offset: f64, target: &mut [u8]) -> Option<String>;
+}
+
+impl ReadAt for Source {
+    fn size(&self) -> Result<u64> {
+        Ok(self.bytes() as u64)
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
+        self.fill(offset as f64, buffer).map_or(Ok(()), |cause| Err(Error::new(ErrorKind::Io, cause)))
+    }
+}
+
+/// A [`Source`] read from its start to its end.
+pub struct Sequential<'a> {
+    source: &'a Source,
+    offset: u64,
+}
+
+impl<'a> Sequential<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, offset: 0 }
+    }
+}
+
+impl ByteSource for Sequential<'_> {
+    fn read_bytes(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let count = self.source.size()?.saturating_sub(self.offset).min(buffer.len() as u64);
+        self.source.read_at(self.offset, buffer.split_at_mut(count as usize).0)?;
+        self.offset += count;
+        Ok(count as usize)
+    }
+}

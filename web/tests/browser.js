@@ -1,0 +1,102 @@
+// Headless Chromium on the viewer's own server, and what a user does and sees there.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { test } from "node:test";
+import { chromium } from "playwright-core";
+import { assertSamePicture, root, run } from "./common.js";
+
+let server, browser;
+export let origin;
+
+export async function start() {
+  server = spawn(process.execPath, [`${root}/web/server.js`, "0"], { stdio: ["ignore", "pipe", "inherit"] });
+  origin = /http:\/\/127\.0\.0\.1:\d+/.exec(await once(server.stdout, "data"))[0];
+  const executablePath = process.env.CHROMIUM ?? String(run("sh", ["-c", "command -v chromium"])).trim();
+  // The browser's own background requests then go nowhere either.
+  const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  browser = await chromium.launch({ executablePath, args });
+  return browser;
+}
+
+export async function stop() {
+  await browser?.close();
+  server?.kill();
+}
+
+/** A test on a fresh page. It also fails on any error in the page, and on any request but a GET from the server. */
+export function viewerTest(name, body, options = {}) {
+  test(name, async () => {
+    const context = await browser.newContext({ viewport: { width: 1200, height: 800 }, ...options });
+    const faults = [];
+    context.on("request", (request) => {
+      if (!request.url().startsWith(`${origin}/`) || request.method() !== "GET") faults.push(request.url());
+    });
+    try {
+      const page = await context.newPage();
+      page.on("pageerror", (error) => faults.push(error.stack));
+      page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+      await page.goto(origin);
+      await body(page);
+    } finally {
+      await context.close();
+      assert.deepEqual(faults, []);
+    }
+  });
+}
+
+/** Retries `check` until it holds, since the page works in the background. */
+export async function eventually(check) {
+  for (const deadline = Date.now() + 30_000; ; await new Promise((resume) => setTimeout(resume, 50))) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+  }
+}
+
+export const says = (page, selector, pattern) =>
+  eventually(async () => assert.match(await page.locator(selector).innerText(), pattern));
+
+export async function pick(page, file) {
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.click("#open")]);
+  await chooser.setFiles(file);
+}
+
+/** Chooses an image, and shows it pixel for pixel. */
+export async function choose(page, name) {
+  await page.locator("#images label", { hasText: name }).click();
+  await page.locator("#save-png:enabled").waitFor();
+  await page.click("#zoom-actual");
+}
+
+/** The smallest rectangle of a canvas that holds all that is drawn on it, with its place in the page. */
+export async function drawn(page, selector = "#picture") {
+  const { data, ...place } = await page.locator(selector).evaluate((canvas) => {
+    const context = canvas.getContext("2d");
+    const all = new Uint32Array(context.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+    const [first, last] = [all.findIndex(Boolean), all.findLastIndex(Boolean)];
+    const [left, top] = [first % canvas.width, Math.floor(first / canvas.width)];
+    const [width, height] = [(last % canvas.width) + 1 - left, Math.floor(last / canvas.width) + 1 - top];
+    const { x, y } = canvas.getBoundingClientRect();
+    const data = first < 0 ? [] : context.getImageData(left, top, width, height).data;
+    const text = Array.from(data, (level) => String.fromCharCode(level)).join("");
+    return { x: x + left / devicePixelRatio, y: y + top / devicePixelRatio, width, height, data: btoa(text) };
+  });
+  return { ...place, data: Buffer.from(data, "base64") };
+}
+
+/** Waits until the canvas holds exactly `picture`, and says where. */
+export const shows = (page, picture) =>
+  eventually(async () => {
+    const found = await drawn(page);
+    assertSamePicture(found, picture, "the canvas");
+    return found;
+  });
+
+export async function saved(page, button) {
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click(button)]);
+  return { name: download.suggestedFilename(), path: await download.path() };
+}

@@ -1,0 +1,102 @@
+"""Has libhdf5 write the files that the tests open: fixtures.py FOLDER."""
+
+import sys
+from pathlib import Path
+
+import h5py
+import hdf5plugin
+import numpy as np
+
+folder = Path(sys.argv[1])
+y, x = np.mgrid[:48, :64]
+ramp = (x * 3 + y).astype("u1")
+
+
+def image(file, path, data=None, subclass="IMAGE_GRAYSCALE", **options):
+    dataset = file.create_dataset(path, data=data, **options)
+    for name, text in {"CLASS": "IMAGE", "IMAGE_VERSION": "1.2", "IMAGE_SUBCLASS": subclass}.items():
+        dataset.attrs[name] = np.bytes_(text)
+    if subclass == "IMAGE_GRAYSCALE":
+        dataset.attrs["IMAGE_WHITE_IS_ZERO"] = np.uint8(0)
+    return dataset
+
+
+def exchange(name, samples, **items):
+    with h5py.File(folder / name, "w") as file:
+        group = file.create_group("image_exchange", track_order=True)
+        group["n_dimensions"], group["dimensions"] = samples.ndim, samples.shape[::-1]
+        group["image"] = samples.ravel()
+        group.update(items)
+
+
+with h5py.File(folder / "pictures.h5", "w") as file:
+    colour = image(file, "colour", np.dstack([x * 4, y * 5, x + y]).astype("u1"), "IMAGE_TRUECOLOR")
+    colour.attrs["INTERLACE_MODE"] = np.bytes_("INTERLACE_PIXEL")
+    index = np.arange(256)
+    file["warm"] = np.stack([index, index // 2, 0 * index], 1).astype("u1")
+    file["cool"] = np.stack([0 * index, 255 - index, index], 1).astype("u1")
+    for name in ("warm", "cool"):
+        file[name].attrs["CLASS"] = np.bytes_("PALETTE")
+    indexed = image(file, "indexed", ramp, "IMAGE_INDEXED")
+    indexed.attrs["PALETTE"] = np.array([file["warm"].ref, file["cool"].ref], dtype=h5py.ref_dtype)
+    image(file, "upside-down", ramp).attrs["DISPLAY_ORIGIN"] = np.bytes_("LL")
+    image(file, "wide-range", ramp.astype("u2") + 1000)
+    image(file, "stack", np.stack([ramp // (frame + 1) for frame in range(3)]), chunks=(2, 16, 16))
+    image(file, "jpeg", np.zeros(10, "u1"))
+
+with h5py.File(folder / "types.h5", "w") as file:
+    for dtype in "u1 >u2 u4 u8 i1 i2 >i4 i8 f2 f4 >f8".split():
+        file[dtype] = (ramp[:5, :7] * 1.25 - (0 if "u" in dtype else 9)).astype(dtype)
+    file["halves"] = np.array([[6e-8, -0.0, np.inf, np.nan, 65504]], "f2")
+    file["past-2-53"] = np.array([[2**64 - 1, 2**53 + 1]], "u8")
+    file[b"latin-1 \xb5"] = ramp
+    file["f4"].attrs.update(tenth=np.float32(0.1), odd=[np.nan, -np.inf], table=[[1, 2], [3, 4]], flag=True)
+    file["f4"].attrs.update({"text": 'a "b"\\\n', "other": file["u1"].ref, "root": file.ref, "__proto__": 1})
+    file["compound"] = np.zeros(2, [("a", "u1"), ("b", "f4")])
+
+with h5py.File(folder / "filters.h5", "w") as file:
+    filters = {
+        "deflate": dict(compression="gzip", shuffle=True, fletcher32=True),
+        "lzf": dict(compression="lzf"),
+        "scaleoffset": dict(scaleoffset=2),
+        "lz4": hdf5plugin.LZ4(),
+        "bitshuffle": hdf5plugin.Bitshuffle(),
+        "blosc": hdf5plugin.Blosc("zlib"),
+    }
+    for name, options in filters.items():
+        file.create_dataset(name, data=ramp / np.float32(7), chunks=(32, 32), **options)
+
+with h5py.File(folder / "bad-chunks.h5", "w") as file:
+    file.create_dataset("zstd", data=ramp, **hdf5plugin.Zstd())
+    file.create_dataset("sound", data=ramp, chunks=ramp.shape, compression="gzip")
+    stream = file["sound"].id.read_direct_chunk((0, 0))[1]
+    faults = {"short": stream[:-20], "adler": stream[:-4] + b"\0\0\0\1", "noise": b"\xff" * 40, "long": stream}
+    for name, stored in faults.items():
+        shape = (4, 4) if name == "long" else ramp.shape
+        file.create_dataset(name, shape, "u1", chunks=shape, compression="gzip").id.write_direct_chunk((0, 0), stored)
+
+with h5py.File(folder / "markup.h5", "w") as file:
+    markup = "<img src=x onerror=\"document.title='run'\">"
+    image(file, markup, ramp).attrs.update({markup: markup, "DISPLAY_ORIGIN": np.bytes_(markup)})
+
+with h5py.File(folder / "no-images.h5", "w") as file:
+    file["counts"] = [1, 2, 3]
+
+# 5 GiB, of which only one row is on the disk.
+with h5py.File(folder / "huge.h5", "w") as file:
+    image(file, "stack", shape=(640, 2048, 2048), dtype="u2", fill_time="never")[639, 2047] = np.arange(2048) * 32
+
+with h5py.File(folder / "mosaic.h5", "w") as file:
+    image(file, "mosaic", shape=(9000, 9000), dtype="u1", fill_time="never")[4476:4524, 4468:4532] = ramp
+
+# The third frame is the brightest on the left, and the darkest on the right.
+weights = np.array([np.where(x < 32, left, 5 - left) for left in (2, 3, 4, 3, 2)])
+exchange(
+    "exchange.h5",
+    (weights * (ramp // 4)).astype("u1"),
+    position_names=np.bytes_(["X", "Y", "Energy"]),
+    position_units=np.bytes_(["microns", "microns", "ev"]),
+    positions=np.r_[np.arange(64), np.arange(48), 280 + np.arange(5) / 2],
+)
+exchange("complex.h5", np.dstack([3.0 * x, 4.0 * x]), complex_index=0)
+exchange("line.h5", np.array([1.0, 4.0, 2.0]))

@@ -1,0 +1,71 @@
+// The panels of text: metadata, warnings and the findings of `check`.
+
+/** @import { Finding, Info, Report } from "../dist/index.js" */
+import { byId, counted, make, numeral } from "./dom.js";
+
+const MOST_ITEMS = 8;
+const MOST_CHARACTERS = 2000;
+const MOST_LINES = 200;
+const SIZES = ["dimensions", "shape", "chunk_shape"];
+
+/** @param {number} count */
+export function bytesText(count) {
+  const power = Math.min(Math.floor(Math.log2(count || 1) / 10), 4);
+  return power ? `${Number((count / 1024 ** power).toFixed(1))} ${" KMGT"[power]}iB` : counted(count, "byte");
+}
+
+/** @param {unknown} value @returns {string} */
+function textOf(value) {
+  if (Array.isArray(value)) {
+    const shown = value.length > MOST_ITEMS ? MOST_ITEMS / 2 : value.length;
+    const items = value.slice(0, shown).map((item) => (Array.isArray(item) ? `[${textOf(item)}]` : textOf(item)));
+    return items.join(", ") + (shown < value.length ? `, … (${value.length} in all)` : "");
+  }
+  if (typeof value === "number") return numeral(value, 15);
+  if (typeof value === "object" && value !== null) {
+    const { path, name, error, id, entries } = /** @type {Record<string, unknown>} */ (value);
+    return textOf(path ?? error ?? (name || id) ?? `${entries} entries`);
+  }
+  const text = String(value);
+  return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
+}
+
+/** @param {Info | undefined} info */
+export function showMetadata(info) {
+  byId("metadata-section").hidden = !info;
+  const { attributes = {}, warnings, ...about } = /** @type {Record<string, any>} */ (info ?? {});
+  for (const key of SIZES) if (about[key]?.length) about[key] = about[key].join(" × ");
+  if (about.stored_bytes) about.stored_bytes = bytesText(about.stored_bytes);
+  const lines = [...Object.entries(about), ...Object.entries(attributes)];
+  if (lines.length > MOST_LINES) lines.splice(MOST_LINES, Infinity, ["…", `${lines.length - MOST_LINES} more`]);
+  byId("metadata").replaceChildren(...lines.flatMap(([key, value]) => [make("dt", "", key), make("dd", "", textOf(value))]));
+}
+
+/** @param {string[]} warnings */
+export function showWarnings(warnings) {
+  byId("warnings").replaceChildren(...warnings.slice(0, MOST_LINES).map((warning) => make("li", "", warning)));
+}
+
+/** @param {Finding} finding */
+function lineOf({ severity, rule, object, attribute, found, required }) {
+  const place = make("b", "", attribute ? `${object}: ${attribute}` : object);
+  return make("li", severity, place, `Found ${found}; required: ${required}. `, make("span", "quiet", `${severity}, ${rule}`));
+}
+
+/** @param {Report | string} report Or why there is none. */
+export function showReport(report) {
+  const findings = typeof report === "string" ? [] : report.findings;
+  const more = findings.length > MOST_LINES ? [make("li", "quiet", `and ${findings.length - MOST_LINES} more`)] : [];
+  byId("findings").replaceChildren(...findings.slice(0, MOST_LINES).map(lineOf), ...more);
+  const [className, textContent] = typeof report === "string" ? ["quiet", report] : verdictOn(report);
+  Object.assign(byId("verdict"), { className, textContent });
+}
+
+/** @param {Report} report */
+function verdictOn({ conforms, objects_checked, findings }) {
+  const errors = findings.filter(({ severity }) => severity === "error").length;
+  const warnings = findings.length > errors ? `, ${counted(findings.length - errors, "warning")}` : "";
+  if (!conforms) return ["error", `Does not conform: ${counted(errors, "error")}${warnings}`];
+  if (objects_checked === 0) return ["quiet", "Nothing in it is marked as an image."];
+  return ["good", `Conforms: ${counted(objects_checked, "object")} checked${warnings}`];
+}

@@ -1,0 +1,126 @@
+// The range control: a histogram, two thumbs and two numbers.
+
+/** @import { Range, Samples } from "../dist/index.js" */
+import { byId, color, freshContext, keepDrawn, numeral } from "./dom.js";
+
+const BINS = 70;
+/** The share of the samples that Auto leaves out at each end. */
+const TAIL = 0.005;
+
+export class RangeControl {
+  /** @type {(range: Range | undefined) => void} Nothing stands for the file's own range. */
+  onchange = () => {};
+  #canvas = byId("histogram", HTMLCanvasElement);
+  #thumbs = [byId("low-thumb", HTMLInputElement), byId("high-thumb", HTMLInputElement)];
+  #numbers = [byId("low", HTMLInputElement), byId("high", HTMLInputElement)];
+  /** The finite samples, ascending. */
+  #sorted = new Float64Array();
+  #isWhole = true;
+  /** @type {Range} */
+  #range = [0, 1];
+  /** @type {Range} What the ends of the track stand for. */
+  #track = [0, 1];
+
+  constructor() {
+    keepDrawn(this.#canvas, () => this.#draw());
+    for (const end of [0, 1]) {
+      this.#thumbs[end].oninput = () => this.#slide(end);
+      this.#numbers[end].onchange = () => this.#type();
+    }
+    byId("range-reset").onclick = () => this.onchange(undefined);
+    byId("range-auto").onclick = () => {
+      const [sorted, skipped] = [this.#sorted, Math.floor(this.#sorted.length * TAIL)];
+      const last = sorted.length - 1;
+      // On a flat background, the few samples that stand out are the picture.
+      const tail = sorted[skipped] < sorted[last - skipped] ? skipped : 0;
+      if (last >= 0) this.#choose([sorted[tail], sorted[last - tail]]);
+    };
+  }
+
+  /** @param {Samples} samples Some of the frame's, for the histogram. */
+  setSamples({ data, dtype }) {
+    const values = Float64Array.from(/** @type {ArrayLike<number | bigint>} */ (data), Number);
+    this.#sorted = values.filter(Number.isFinite).sort();
+    this.#isWhole = !dtype.startsWith("float");
+    this.#fitTrack();
+  }
+
+  /** @param {Range | undefined} range Nothing, if the picture has no use for one. */
+  show(range) {
+    byId("range-section").hidden = !range;
+    if (!range || range.every((value, end) => value === this.#range[end])) return;
+    this.#range = range;
+    this.#fitTrack();
+  }
+
+  /** @param {Range} range */
+  #choose(range) {
+    this.show(range);
+    this.onchange(range);
+  }
+
+  #fitTrack() {
+    const [low, high] = this.#range;
+    this.#track = [Math.min(low, this.#sorted[0] ?? low), Math.max(high, this.#sorted.at(-1) ?? high)];
+    this.#thumbs.forEach((thumb, end) => (thumb.valueAsNumber = this.#shareOf(this.#range[end]) * +thumb.max));
+    this.#draw();
+    this.#fillNumbers();
+  }
+
+  #fillNumbers() {
+    for (const [end, input] of this.#numbers.entries()) {
+      input.value = this.#thumbs[end].ariaValueText = numeral(this.#range[end], 6);
+      input.setCustomValidity("");
+    }
+  }
+
+  /** How far along the track `value` is. Halving keeps the widest floats from overflowing. @param {number} value */
+  #shareOf(value) {
+    const [low, high] = this.#track;
+    return high > low ? (value / 2 - low / 2) / (high / 2 - low / 2) : 0;
+  }
+
+  /** @param {number} end */
+  #slide(end) {
+    const [thumb, other] = [this.#thumbs[end], this.#thumbs[1 - end]];
+    thumb.valueAsNumber = end ? Math.max(+thumb.value, +other.value + 1) : Math.min(+thumb.value, +other.value - 1);
+    const share = +thumb.value / +thumb.max;
+    const exact = this.#track[0] * (1 - share) + this.#track[1] * share;
+    const [value, [low, high]] = [this.#isWhole ? Math.round(exact) : exact, this.#range];
+    this.#range = end ? [low, Math.max(value, low)] : [Math.min(value, high), high];
+    this.#draw();
+    this.#fillNumbers();
+    this.onchange(this.#range);
+  }
+
+  #type() {
+    const [low, high] = this.#numbers.map((input) => input.valueAsNumber);
+    const fault = low <= high ? "" : "A range is two numbers, the least first.";
+    for (const input of this.#numbers) {
+      input.setCustomValidity(fault);
+      input.title = fault;
+    }
+    if (!fault) this.#choose([low, high]);
+  }
+
+  #draw() {
+    const context = freshContext(this.#canvas);
+    const span = this.#track[1] - this.#track[0] + 1;
+    // Whole numbers are dealt out evenly, or the bars would show a comb that the data does not have.
+    const bins = this.#isWhole ? Math.ceil(span / Math.ceil(span / BINS)) : BINS;
+    const counts = new Uint32Array(bins);
+    for (const value of this.#sorted) {
+      const bin = this.#isWhole ? (value - this.#track[0]) / Math.ceil(span / BINS) : this.#shareOf(value) * bins;
+      counts[Math.min(Math.floor(bin), bins - 1)]++;
+    }
+    const { clientWidth, clientHeight } = this.#canvas;
+    const [most, width] = [Math.max(...counts), clientWidth / bins];
+    const [low, high] = this.#range.map((value) => this.#shareOf(value) * bins);
+    const [inside, outside] = [color("quiet"), color("line")];
+    counts.forEach((count, bin) => {
+      const height = count && Math.max(Math.sqrt(count / most) * clientHeight, 1);
+      context.fillStyle = bin + 1 >= low && bin <= high ? inside : outside;
+      context.fillRect(bin * width, clientHeight - height, width - 1, height);
+    });
+  }
+}
