@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import zlib
 
 import h5py
 import numpy as np
@@ -173,6 +174,8 @@ class Reading(Case):
             file.create_group("image_exchange").attrs.update(n_dimensions=1, dimensions=3, image=np.array([1, 2, 515], ">u2"))
         assert_array_equal(self.array("--region", "1,0,2,1"), [2, 515])
         self.assertEqual(self.export("raw"), b"\1\0\2\0\3\2")
+        [row] = json.loads(h5img("ls", self.file, "--crc", "--json").stdout)
+        self.assertEqual((row["shape"], int(row["crc32"], 16)), ([3], zlib.crc32(self.export("raw"))))
 
     def test_a_small_file_cannot_ask_for_an_endless_mean(self):
         self.make(None, [1 << 16, 1 << 16, 1 << 20], {"shape": (1 << 52,), "dtype": "u1", "chunks": (1 << 20,)})

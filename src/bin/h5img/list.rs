@@ -127,7 +127,12 @@ impl Arguments {
 
     fn learn(&self, object: &Object<'_>, role: Role, facts: &mut Facts) -> Result<()> {
         let dataset = match role {
-            Role::Exchange => object.clone().into_group()?.object("image")?.into_dataset()?,
+            Role::Exchange => match object.clone().into_group()?.object("image") {
+                Ok(image) => image.into_dataset()?,
+                Err(error) => {
+                    return self.learn_value(&object.attribute("image")?.ok_or(error)?.value()?, facts);
+                }
+            },
             _ => object.clone().into_dataset()?,
         };
         facts.shape = (!dataset.is_null()).then(|| dataset.shape().to_vec());
@@ -141,6 +146,16 @@ impl Arguments {
         if self.crc {
             facts.crc = Some(crc(&dataset)?);
         }
+        Ok(())
+    }
+
+    /// An exchange group may keep its samples in an attribute.
+    fn learn_value(&self, image: &h5img::format::Value, facts: &mut Facts) -> Result<()> {
+        let sample = image.element_type().sample_type().filter(|_| self.crc);
+        facts.shape = Some(image.shape().to_vec());
+        facts.dtype = Some(image.element_type().to_string());
+        facts.storage.0 = "attribute".into();
+        facts.crc = sample.map(|sample| crc32fast::hash(&export::little_endian(sample, image.as_bytes())));
         Ok(())
     }
 }
