@@ -1,4 +1,4 @@
-//! The [`image`](::image) crate's side of things: a decoder, its hooks, and a `DynamicImage` in and out.
+//! Meets the `image` crate: a decoder, its hooks, and a `DynamicImage` in and out.
 //!
 //! ```
 //! use h5img::{Import, Writer, image_rs};

@@ -170,13 +170,18 @@ fn what_h5im_writes_shows_its_colours() {
 }
 
 #[test]
+fn references_in_the_form_of_hdf5_1_12_read() {
+    assert_eq!(rgb(&h5py("/newer")), [RED, GREEN]);
+}
+
+#[test]
 fn the_palette_attribute_may_hold_the_colours_or_nothing() {
     let table = Value::array([RED, GREEN].as_flattened());
     for table in [table.clone().with_shape(&[2, 3]).unwrap(), table] {
         assert_eq!(rgb(&raw(&[1, 2], &[0_u8, 1], &[("PALETTE", table)])), [RED, GREEN]);
     }
     assert_eq!(rgb(&h5py("/listed")), [RED, GREEN]);
-    let none = raw(&[1, 1], &[7_u8], &[("PALETTE", Value::from_references([]))]);
+    let none = raw(&[1, 1], &[7_u8], &[("PALETTE", Value::from_references([dangling(); 0]))]);
     assert_eq!((none.palette_count(), none.warnings().len(), rgb(&none)), (0, 0, vec![[7; 3]]));
 }
 

@@ -1,10 +1,12 @@
 """Makes h5py.h5, which holds the habits that our own writer cannot copy: python3 make.py."""
 
+import runpy
 from pathlib import Path
 
 import h5py
 import numpy as np
 
+NATIVE = runpy.run_path(str(Path(__file__).resolve().parents[3] / "format/tests/libhdf5/native.py"))
 COLORS = np.array([[255, 0, 0], [0, 255, 0]], "u1")
 
 
@@ -41,6 +43,7 @@ def main() -> None:
 
         colors = image("colors", COLORS)
         image("null", pair, CLASS="IMAGE", PALETTE=np.array([h5py.Reference(), colors.ref], h5py.ref_dtype))
+        NATIVE["write_reference"](image("newer", pair), "PALETTE", colors)
         image("listed", pair, PALETTE=COLORS.tolist())
 
 
