@@ -23,7 +23,10 @@ pub fn frames() -> Vec<i16> {
     let grains: Vec<_> = (0..GRAINS).map(grain).collect();
     let amounts = |(x, y): (f64, f64)| {
         let (x, y) = (x - f64::from(WIDTH) / 2.0, y - f64::from(HEIGHT) / 2.0);
-        let mut amounts = [silica(x, y), 0.0, 0.0];
+        let shell = silica(x, y);
+        // The shell has a trace of iron too, which is more oxidised towards its rim.
+        let oxidised = ramp(0.0, RADIUS, x.hypot(y));
+        let mut amounts = [shell, 0.3 * shell * (1.0 - oxidised), 0.3 * shell * oxidised];
         for (index, &(left, top, size)) in grains.iter().enumerate() {
             if (x - left).abs().max((y - top).abs()) < 2.0 * size {
                 let edge = size * (0.65 + 0.7 * noise(x / 6.0, y / 6.0));
@@ -35,7 +38,7 @@ pub fn frames() -> Vec<i16> {
     let specimen: Vec<_> = grid(WIDTH, HEIGHT).map(amounts).collect();
     let mut frames = Vec::new();
     for energy in energies() {
-        let (shell, ferrous, ferric) = (620.0, absorption(&FERROUS, energy), absorption(&FERRIC, energy));
+        let (shell, ferrous, ferric) = (760.0, absorption(&FERROUS, energy), absorption(&FERRIC, energy));
         frames.extend(specimen.iter().map(|it| (it[0] * shell + it[1] * ferrous + it[2] * ferric) as i16));
     }
     frames
@@ -43,7 +46,7 @@ pub fn frames() -> Vec<i16> {
 
 fn absorption(lines: &[(f64, f64, f64)], energy: f64) -> f64 {
     let peaks = lines.iter().map(|&(at, width, strength)| strength / (1.0 + ((energy - at) / width).powi(2)));
-    800.0 * (peaks.sum::<f64>() + 0.04 + 0.08 * ramp(707.0, 713.0, energy))
+    700.0 * (peaks.sum::<f64>() + 0.04 + 0.08 * ramp(707.0, 713.0, energy))
 }
 
 /// Where a grain lies from the middle, and its size.

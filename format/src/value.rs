@@ -250,7 +250,7 @@ pub fn decode_text(stored: &[u8]) -> Cow<'_, str> {
 
 /// Firmware is not told the number: the code that prints a float would be a quarter of all that it needs.
 fn misfit(number: Number, sample: SampleType) -> crate::Error {
-    if cfg!(feature = "std") {
+    if crate::target::HAS_ROOM {
         error!(InvalidRequest, "{number} does not fit in {sample}")
     } else {
         error!(InvalidRequest, "a number does not fit in {sample}")

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after } from "node:test";
+import { TINTS } from "../viewer/tints.js";
 import { choose, drawn, eventually, origin, pick, saved, says, shows, start, stop, viewerTest } from "./browser.js";
 import { assertSamePicture, commandJson, exported, fixture, golden, hex, judged } from "./common.js";
 import { pictureOf, ramp, rgbaOf, root, run } from "./common.js";
@@ -84,6 +85,9 @@ viewerTest("the palette, the range and the frame change the picture, and what is
   await page.fill("#high", "1255");
   await page.keyboard.press("Enter");
   await shows(page, small(ramp));
+  await page.getByLabel("heat").check();
+  await shows(page, small((x, y) => [...TINTS.heat.subarray(3 * ramp(x, y), 3 * ramp(x, y) + 3)]));
+  await page.getByLabel("gray").check();
   await page.click("#range-reset");
   await shows(page, dark);
   await page.click("#range-auto");

@@ -2,6 +2,7 @@
 
 /** @import { Entry, H5File, H5Image, Info } from "../dist/index.js" */
 import { byId, canvasOf, choice, lastName, make, plain } from "./dom.js";
+import { GRAYS, TINTS } from "./tints.js";
 
 const THUMBNAIL_SIDE = 104;
 /** A thumbnail of a larger image would hold up the picture that was asked for. */
@@ -82,20 +83,24 @@ function swatchOf(colors) {
 }
 
 /**
- * A choice for each of the image's palettes that can be read, and one for none. No choices if it has none.
+ * For an image of one component: a choice for each of its palettes that can be read, or else for each tint.
  * @param {H5Image} image
  * @param {Info | undefined} info
- * @param {(palette: number | "none") => void} choose
+ * @param {(colors: { palette?: number | "none", tint?: Uint8ClampedArray }) => void} choose
  */
 export async function paletteChoices(image, info, choose) {
-  if (image.components > 1 || image.paletteCount === 0) return [];
-  const choices = [];
-  for (let index = 0; index < Math.min(image.paletteCount, MOST_PALETTES); index++) {
-    const colors = await image.palette(index).catch(() => undefined);
-    const path = info && "palettes" in info ? info.palettes?.[index].path : undefined;
-    const name = make("span", "name", path ? lastName(path) : `palette ${index}`);
-    if (colors) choices.push(choice("palette", index === 0, () => choose(index), swatchOf(colors), name));
+  /** @param {string} name @param {ArrayLike<number>} colors @param {Parameters<typeof choose>[0]} chosen */
+  const row = (name, colors, chosen, checked = false) =>
+    choice("palette", checked, () => choose(chosen), swatchOf(colors), make("span", "name", name));
+  if (image.components > 1) return [];
+  if (image.paletteCount === 0) {
+    return [row("gray", GRAYS, {}, true), ...Object.entries(TINTS).map(([name, tint]) => row(name, tint, { tint }))];
   }
-  const grays = swatchOf(Uint8Array.from({ length: 3 * 256 }, (_, at) => at / 3));
-  return [...choices, choice("palette", false, () => choose("none"), grays, make("span", "name", "none"))];
+  const rows = [];
+  for (let palette = 0; palette < Math.min(image.paletteCount, MOST_PALETTES); palette++) {
+    const colors = await image.palette(palette).catch(() => undefined);
+    const path = info && "palettes" in info ? info.palettes?.[palette].path : undefined;
+    if (colors) rows.push(row(path ? lastName(path) : `palette ${palette}`, colors, { palette }, palette === 0));
+  }
+  return [...rows, row("none", GRAYS, { palette: "none" })];
 }

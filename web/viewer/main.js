@@ -84,7 +84,7 @@ async function choose(from, entry) {
   const current = (showing = new Showing(image, [...from.warnings, ...image.warnings], { stage, plot, rangeControl }));
   current.start();
   for (const button of saveButtons) button.disabled = false;
-  const palettes = await paletteChoices(image, known, (palette) => Object.assign(current, { palette }).render());
+  const palettes = await paletteChoices(image, known, ({ palette, tint }) => Object.assign(current, { palette, tint }).render());
   if (showing !== current) return;
   byId("palettes").replaceChildren(...palettes);
   byId("palette-section").hidden = palettes.length === 0;
@@ -131,7 +131,7 @@ window.ondrop = (event) => {
   openFirst(event.dataTransfer?.files);
 };
 
-byId("save-png").onclick = () => run(() => save("png", async ({ image, options }) => pngOf(await image.render(options))));
+byId("save-png").onclick = () => run(() => save("png", async (current) => pngOf(await current.picture())));
 byId("save-hdf5").onclick = () =>
   run(() => save("h5", async ({ image, frame, part }) => new Blob([await image.toHdf5({ frame, part, deflate: 4, shuffle: true })])));
 

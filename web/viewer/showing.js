@@ -7,6 +7,7 @@
 import { byId, canvasOf, clamp, make, numeral, plain } from "./dom.js";
 import { showWarnings } from "./facts.js";
 import { alertWith, coalesced } from "./tasks.js";
+import { tint } from "./tints.js";
 
 /** Every browser makes a canvas this large. A larger frame shows thinned, and in full where it is zoomed into. */
 const MOST_SIDE = 4096;
@@ -28,6 +29,8 @@ export class Showing {
   frame = 0;
   /** @type {number | "none" | undefined} */
   palette;
+  /** @type {Uint8ClampedArray | undefined} */
+  tint;
   /** @type {Range | undefined} */
   range;
   /** @type {Part | undefined} */
@@ -66,9 +69,12 @@ export class Showing {
     this.renderDetail = coalesced(() => this.#renderDetail(), fail);
   }
 
-  /** @returns {RenderOptions} */
-  get options() {
-    return { frame: this.frame, palette: this.palette, range: this.range, part: this.part };
+  /** The picture as the controls have it. @param {RenderOptions} more */
+  async picture(more = {}) {
+    const { frame, palette, range, part, tint: colors } = this;
+    const picture = await this.image.render({ frame, palette, range, part, ...more });
+    if (colors) tint(picture, colors);
+    return picture;
   }
 
   start() {
@@ -78,7 +84,7 @@ export class Showing {
     byId("frames").hidden = frames < 2;
     byId("frame", HTMLInputElement).max = String(frames - 1);
     byId("spectrum").hidden = !this.hasSpectra;
-    byId("spectrum-heading").textContent = this.hasSpectra ? "Click a pixel to plot it through every frame." : "";
+    byId("spectrum-heading").textContent = this.hasSpectra ? "Click a pixel to plot its spectrum." : "";
     byId("part-section").hidden = !complex;
     byId("part", HTMLSelectElement).value = "magnitude";
     this.turnTo(0);
@@ -132,8 +138,8 @@ export class Showing {
   }
 
   async #render() {
-    const [{ image, stage, step, frame, part, options }, sampled] = [this, `${this.frame} ${this.part}`];
-    const picture = await image.render({ ...options, step });
+    const [{ image, stage, step, frame, part, range }, sampled] = [this, `${this.frame} ${this.part}`];
+    const picture = await this.picture({ step });
     if (!this.#isCurrent) return;
     showNotice("");
     showWarnings([...this.warnings, ...picture.warnings]);
@@ -142,7 +148,7 @@ export class Showing {
     stage.draw();
     this.#usedRange = picture.range;
     // A thumb that has moved on since must not be pulled back.
-    if (options.range === this.range) this.rangeControl.show(picture.range);
+    if (range === this.range) this.rangeControl.show(picture.range);
     if (step > 1) this.renderDetail();
     if (!picture.range || this.#sampled === sampled) return;
     this.#sampled = sampled;
@@ -155,7 +161,7 @@ export class Showing {
     const [{ overview }, region] = [stage, stage.inSight];
     const step = Math.max(Math.floor(1 / (stage.scale * devicePixelRatio)), Math.ceil(Math.max(region.width, region.height) / MOST_SIDE));
     if (!this.#isCurrent || !overview || step >= this.step) return;
-    const picture = await this.image.render({ ...this.options, range: this.#usedRange, region, step });
+    const picture = await this.picture({ range: this.#usedRange, region, step });
     if (stage.overview !== overview) return;
     stage.detail = { canvas: canvasOf(picture), x: region.x, y: region.y, step };
     stage.draw();
