@@ -118,6 +118,8 @@ fn a_doubtful_table_is_refused_with_its_line_and_value() {
         ("0 0 0 255\n1 1 1 255\n2 2 2 255", "line 1: the first of the four columns could be an index"),
         ("0 0 0 9\n50 1 1 8\n100 2 2 7", "line 1: the first of the four columns could be an index"),
         ("0;0;0\n65,535;512;0", "line 2: \"65,535\" could be a fraction or thousands"),
+        ("index,r,g\n0,1,2\n1,3,4", "line 2: a colour has 3 or 4 numbers, not 2"),
+        ("index,r,g,b\n0,1,2,\n1,3,4,", "line 2: a colour has 3 or 4 numbers, not 2"),
         ("#ff0000\n#00ff00", "no line holds"),
         ("", "no line holds"),
     ];

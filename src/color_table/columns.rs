@@ -61,7 +61,12 @@ impl Columns {
             if let Some(named) = Self::named(&header).filter(|named| named.colors.iter().all(is_number)) {
                 return Self { index: named_index.filter(|at| !named.colors.contains(at)), ..named };
             }
-            index = index.or(named_index.filter(|_| run.len() > COMPONENTS));
+            // Three columns are a colour, unless the header shows that one of them is not.
+            let is_short = |&at: &usize| {
+                let is = |at: usize, names| header.get(at).is_some_and(|cell| is_called(cell, names, false));
+                is(at, INDEX_NAMES) && is(at + 1, "red r")
+            };
+            index = index.or(named_index.filter(|at| run.len() > COMPONENTS || is_short(at)));
         }
         Self { index, colors: run.into_iter().filter(|&at| Some(at) != index).collect(), model: None }
     }

@@ -59,7 +59,7 @@ impl ColorTable {
         }
         let (components, line) = (columns.colors.len(), body.first_line);
         ensure!(
-            components <= COMPONENTS + 1,
+            (COMPONENTS..=COMPONENTS + 1).contains(&components),
             Damaged,
             "line {line}: a colour has 3 or 4 numbers, not {components}; a header can name the columns to use"
         );
