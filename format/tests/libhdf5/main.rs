@@ -2,7 +2,12 @@
 //!
 //! `H5IMG_SEED` picks other files, and `H5IMG_FILES` says how many.
 
+mod appends;
+#[path = "../append/change.rs"]
+mod change;
 mod compare;
+#[path = "../append/disk.rs"]
+mod disk;
 #[path = "../plan/mod.rs"]
 mod plan;
 
@@ -56,6 +61,9 @@ fn we_read_what_libhdf5_reads_from_its_own_random_files() {
         let files: Vec<_> = paths.filter(|path| path.extension() == Some("h5".as_ref())).collect();
         assert!(files.len() as u64 > count);
         compare::with_descriptions(&files);
+        let sizes = ["sizes-2-2", "sizes-2-8", "sizes-8-2", "sizes-16-8"].map(String::from);
+        let hosts = (0..count / 4).map(|index| format!("mixed-{index}")).chain(sizes);
+        appends::judge_random_changes(&hosts.map(|name| folder.join(name + ".h5")).collect::<Vec<_>>());
     });
 }
 
