@@ -53,8 +53,9 @@ impl<'s> PaletteList<'s> {
     }
 
     /// The number that `palette` has in the list, counted from 0.
-    pub fn position(&self, palette: PaletteId) -> Option<usize> {
-        self.references.iter().position(|&known| known == Some(palette.0))
+    pub fn position(&self, palette: impl Into<ObjectId>) -> Option<usize> {
+        let palette = Some(palette.into());
+        self.references.iter().position(|&known| known == palette)
     }
 
     /// Puts `palette`, which is in the same file, last. If it is listed already, it keeps its place.

@@ -1,9 +1,12 @@
-//! Removes unfinished files when the command is interrupted.
+//! Removes unfinished files, and undoes an unfinished append, when the command is interrupted.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
+
+use h5img::format::Canceller;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static APPEND: OnceLock<Option<Canceller>> = OnceLock::new();
 
 /// The files to remove. While the list is held, an interrupt waits.
 pub fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
@@ -12,14 +15,27 @@ pub fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Has an interrupt call an append off.
+pub fn cancel_with(canceller: Option<Canceller>) {
+    let _held = unfinished();
+    APPEND.get_or_init(|| canceller);
+}
+
 /// Keeps the list locked, so that no file is begun or finished before the process ends.
-fn clean_up() -> MutexGuard<'static, Vec<PathBuf>> {
+///
+/// Does nothing if an append is down to its last few writes: the command is about to succeed.
+fn clean_up() -> Option<MutexGuard<'static, Vec<PathBuf>>> {
     let paths = unfinished();
+    if let Some(Some(append)) = APPEND.get()
+        && matches!(append.cancel(), Ok(false))
+    {
+        return None;
+    }
     for path in paths.iter() {
         let _ = std::fs::remove_file(path);
     }
     crate::progress::end();
-    paths
+    Some(paths)
 }
 
 #[cfg(unix)]
@@ -35,10 +51,11 @@ fn watch() {
             signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up));
         drop(ready);
         // Once SIGXFSZ is caught, a write past `ulimit -f` fails as on a full disk.
-        if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().find(|&it| it != SIGXFSZ))
-        {
-            let _held = clean_up();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        let Ok(mut signals) = signals else { return };
+        for signal in signals.forever().filter(|&it| it != SIGXFSZ) {
+            if let Some(_held) = clean_up() {
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
         }
     });
     let _ = waiting.recv();
@@ -48,7 +65,8 @@ fn watch() {
 fn watch() {
     const INTERRUPTED: i32 = 130;
     let _ = ctrlc::set_handler(|| {
-        let _held = clean_up();
-        std::process::exit(INTERRUPTED)
+        if let Some(_held) = clean_up() {
+            std::process::exit(INTERRUPTED)
+        }
     });
 }

@@ -1,5 +1,6 @@
 //! The `h5img` command. Each subcommand has a module, with its arguments and its `run`.
 
+mod append;
 mod check;
 mod console;
 mod export;
@@ -14,6 +15,7 @@ mod list;
 mod manual;
 mod name;
 mod output;
+mod palette;
 mod palette_file;
 mod pictures;
 mod progress;
@@ -69,6 +71,7 @@ enum Command {
     Ls(list::Arguments),
     Info(info::Arguments),
     Check(check::Arguments),
+    Palette(palette::Arguments),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -89,6 +92,7 @@ impl Arguments {
             Command::Ls(arguments) => list::run(arguments, limits),
             Command::Info(arguments) => info::run(arguments, limits),
             Command::Check(arguments) => check::run(arguments, limits),
+            Command::Palette(arguments) => palette::run(arguments, limits),
             Command::Completions(arguments) => arguments.run(),
             Command::Man(arguments) => arguments.run(),
         }

@@ -31,7 +31,8 @@ pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) ->
         import = import.with_origin(origin);
     }
     for (index, name) in arguments.palette.iter().enumerate() {
-        import = import.with_palette(palette_file::read(name, limits)?.write(writer, names.palette(index))?);
+        let path = names.palette(index, &arguments.inputs[0], writer)?;
+        import = import.with_palette(palette_file::read(name, limits)?.write(writer, path)?);
     }
     let mut importer = Importer { writer, import, names, is_indexed: arguments.indexed };
     arguments.inputs.iter().try_for_each(|name| {

@@ -8,10 +8,10 @@ mod names;
 
 use h5img::{Compression, Interlace, Limits, Origin, Writer};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, refusal};
 use crate::name::{Name, has_extension, is_dash};
 use crate::output::{self, Output};
-use crate::values;
+use crate::{append, values};
 
 /// Put pictures into an HDF5 file
 ///
@@ -24,6 +24,7 @@ use crate::values;
   h5img import *.png album.h5:/2026
   h5img import heat.pgm heat.h5 --palette viridis.csv
   h5img import --exchange --meta scan.json frame_*.pgm scan.h5
+  h5img import --append dark.pgm scan.h5:/calibration/dark
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
 pub struct Arguments {
     /// The files to read, and last the file to write; - is standard input or output
@@ -36,6 +37,10 @@ pub struct Arguments {
     /// Replace OUT if it exists
     #[arg(long)]
     force: bool,
+
+    /// Add to OUT in place if it exists; whatever fails, it keeps all that it had
+    #[arg(long, conflicts_with = "force")]
+    append: bool,
 
     /// Compress, from 1 (fastest) to 9 (smallest)
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(..=9), help_heading = "Storage")]
@@ -122,7 +127,14 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     if arguments.sources().filter(|name| is_dash(&name.file)).count() > 1 {
         return Err(Failure::usage("standard input can be read only once"));
     }
+    if arguments.append && (is_dash(path) || path.exists()) {
+        return append::edit(path, limits, |appender| arguments.write(appender.writer(), limits));
+    }
     arguments.sources().try_for_each(|name| output::check_differs(path, &name.file))?;
+    if !arguments.force && !is_dash(path) && path.is_file() {
+        let error = refusal("the file exists").in_file(path.display());
+        return Err(Failure::advised(error, "--force replaces it, and --append adds to it"));
+    }
     Output { replaces: arguments.force, seeks: true, is_text: false }.write(path, |file| {
         let mut writer = Writer::new(file).with_limits(limits);
         arguments.write(&mut writer, limits)?;

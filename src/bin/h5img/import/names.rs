@@ -1,6 +1,7 @@
 //! Where in the file each imported image goes.
 
 use h5img::format::{Escaped, ObjectPath};
+use h5img::{ErrorKind, Result, Writer};
 
 use crate::console;
 use crate::name::{Name, is_dash};
@@ -23,17 +24,31 @@ impl Names {
         Self { target, is_group, taken: Unique::exactly() }
     }
 
-    /// The path of the palette that `--palette` number `index` gives to every image.
-    pub fn palette(&mut self, index: usize) -> ObjectPath {
+    /// The path of the palette that `--palette` number `index` gives to every image, from `first` on.
+    pub fn palette(&mut self, index: usize, first: &Name, writer: &Writer<'_>) -> Result<ObjectPath> {
         let path =
             if self.is_group { self.target.join("palette") } else { with_ending(&self.target, "_palette") };
-        self.take(if index == 0 { path } else { with_ending(&path, &format!("_{index}")) })
+        let wanted = if index == 0 { path } else { with_ending(&path, &format!("_{index}")) };
+        loop {
+            let path = self.take(wanted.clone());
+            match writer.check_free(&path) {
+                // An earlier import may have left one. If the image can go beside it, another name will do.
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                    writer.check_free(self.own(first))?
+                }
+                outcome => return outcome.map(|()| path),
+            }
+        }
+    }
+
+    fn own(&self, input: &Name) -> ObjectPath {
+        if self.is_group { self.target.join(stem(input)) } else { self.target.clone() }
     }
 
     /// The path of picture number `index` of `input`. A pipe does not tell whether more will follow, so the
     /// first has no number.
     pub fn image(&mut self, input: &Name, index: u64) -> ObjectPath {
-        let path = if self.is_group { self.target.join(stem(input)) } else { self.target.clone() };
+        let path = self.own(input);
         let wanted = if index == 0 { path } else { with_ending(&path, &format!("_{index:04}")) };
         let path = self.take(wanted.clone());
         if path != wanted {
