@@ -1,5 +1,6 @@
 //! The `h5img` command, run as a user runs it. None of this needs an outside tool.
 
+mod append;
 mod exchange;
 mod export;
 mod folder;

@@ -63,6 +63,7 @@ pub(super) fn add(
     } else if old().count() + links.len() <= most_compact.unwrap_or(group_info::MOST_COMPACT_LINKS)
         // libhdf5 accepts a header with more links than the group asks for.
         || old().any(|message| u64::from(message.size) > LARGEST_OBJECT)
+        || !fractal_heap::can_write(plan.store.sizes)
     {
         links.iter().try_for_each(|link| header.add(MessageType::LINK, 0, &link.body))?;
     } else {

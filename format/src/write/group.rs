@@ -106,7 +106,8 @@ impl NewGroup {
             links.push(fields.bytes);
         }
         let names = self.members.keys().map(Vec::as_slice);
-        let dense = (links.len() > MOST_COMPACT_LINKS).then(|| write_dense(output, names, &links));
+        let is_dense = links.len() > MOST_COMPACT_LINKS && fractal_heap::can_write(output.sizes);
+        let dense = is_dense.then(|| write_dense(output, names, &links));
         let storage = dense.transpose()?.map(|(storage, _)| storage);
         let next_order = self.spec.tracks_order.then_some(links.len() as u64);
         let mut header = self.spec.attributes.start_header(output.sizes)?;

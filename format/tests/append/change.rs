@@ -27,7 +27,7 @@ pub fn hosts() -> Vec<(&'static str, Vec<u8>)> {
         }
     }
     writer.finish().unwrap();
-    let names = "symbols small-nodes indexed tracked latest filtered tiny-lengths shared paged".split(' ');
+    let names = "symbols small-nodes indexed tracked latest filtered tiny-addresses shared paged".split(' ');
     names.map(|name| (name, host(name))).chain([("ours", ours)]).collect()
 }
 

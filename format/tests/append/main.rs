@@ -178,7 +178,7 @@ fn a_file_that_cannot_be_extended_safely_is_refused_with_a_way_round() {
 
 #[test]
 fn what_narrow_fields_cannot_hold_is_refused() {
-    let before = host("tiny-lengths");
+    let before = host("tiny-addresses");
     for (shape, cause) in [([1, 1 << 16], "outgrow its addresses"), ([0, 1 << 32], "dimension is too large")]
     {
         let disk = Disk::new(&before);

@@ -42,7 +42,7 @@ fn libhdf5_reads_and_edits_groups_that_grew_by_many_appends() {
     in_folder("grown", |folder| {
         let rng = &mut Rng::with_seed(setting("H5IMG_SEED", 1));
         // Addresses of two bytes leave no room for this.
-        let hosts = hosts().into_iter().filter(|(name, _)| *name != "tiny-lengths");
+        let hosts = hosts().into_iter().filter(|(name, _)| *name != "tiny-addresses");
         let grow = |(name, host): (&str, Vec<u8>)| {
             let disk = Disk::new(&host);
             let mut all = Change::default();

@@ -136,7 +136,11 @@ impl Target {
         change: impl FnOnce(&mut Appender<'_>, &Image<'_>, &mut PaletteList<'_>) -> Outcome,
     ) -> Outcome {
         append::edit(&self.image.file, limits, |appender| {
-            let image = Image::new(select::one(appender.file(), &self.image)?.into_dataset()?)?;
+            let object = select::one(appender.file(), &self.image)?;
+            if !matches!(Role::of(&object)?, Role::Image | Role::Dataset) {
+                return Err(object.locate(refusal("it is not an image")).into());
+            }
+            let image = Image::new(object.into_dataset()?)?;
             let mut list = PaletteList::of(&image)?;
             change(appender, &image, &mut list)?;
             Ok(list.save(appender)?)

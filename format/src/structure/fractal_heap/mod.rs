@@ -21,7 +21,7 @@ use crate::{Filter, Result, error};
 use table::Table;
 
 pub(crate) use huge::add;
-pub(crate) use write::{ID_BYTES, LARGEST_OBJECT, write};
+pub(crate) use write::{ID_BYTES, LARGEST_OBJECT, can_write, write};
 
 const HEADER_SIGNATURE: &[u8; 4] = b"FRHP";
 const INDIRECT_SIGNATURE: &[u8; 4] = b"FHIB";

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::table::Table;
 use super::{CHECKSUMS_DIRECT_BLOCKS, DIRECT_SIGNATURE, HEADER_SIGNATURE, INDIRECT_SIGNATURE, MANAGED};
 use crate::checksum::lookup3;
-use crate::fields::{Address, CHECKSUM_BYTES, Fields, width_of};
+use crate::fields::{Address, CHECKSUM_BYTES, Fields, Sizes, width_of};
 use crate::output::Output;
 use crate::{Result, ensure};
 
@@ -13,6 +13,11 @@ use crate::{Result, ensure};
 pub(crate) const ID_BYTES: u64 = 7;
 pub(crate) const LARGEST_OBJECT: u64 = 4096;
 const GROUP_TABLE: Table = Table { width: 4, first_size: 512, largest_direct: 1 << 16, offset_bits: 32 };
+
+/// Whether a file's lengths are wide enough for such a heap. If not, links stay in their group's header.
+pub(crate) fn can_write(sizes: Sizes) -> bool {
+    width_of(GROUP_TABLE.largest_direct) <= sizes.length
+}
 
 /// Stores `objects`, and returns the heap's address and their IDs end to end.
 ///

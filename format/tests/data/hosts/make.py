@@ -76,7 +76,7 @@ if __name__ == "__main__":
     make("tracked", V18, narrow, small_nodes, groups=ordered(h5p.CRT_ORDER_TRACKED))
     make("latest", NEW)
     make("filtered", NEW, groups=lambda plist: call("H5Pset_deflate", plist, 1))
-    make("tiny-lengths", NEW, lambda plist: plist.set_sizes(2, 4))
+    make("tiny-addresses", NEW, lambda plist: plist.set_sizes(2, 4))
     make("shared", NEW, sharing)
     make("paged", NEW, paged(False))
     make("refused-persistent", NEW, paged(True))
