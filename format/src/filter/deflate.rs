@@ -99,8 +99,10 @@ pub(super) fn compress(
     };
     let failed = |fault: DeflateError| error!(Limit, "a chunk cannot be deflated: {}", fault.as_str());
     // A reset stream keeps its old window and hash chains. A new one cannot depend on earlier chunks.
-    let mut stream =
-        Deflate::new_with_config(DeflateConfig { window_bits: -i32::from(WINDOW_BITS), ..config });
+    let mut stream = Deflate::new_with_config(fit_to_target(DeflateConfig {
+        window_bits: -i32::from(WINDOW_BITS),
+        ..config
+    }));
     if !history.is_empty() {
         stream.set_dictionary(history).map_err(failed)?;
     }
@@ -117,4 +119,9 @@ pub(super) fn compress(
             return Ok(());
         }
     }
+}
+
+/// Bare metal gives up some compression for memory: a window of 4 KiB, and short blocks.
+fn fit_to_target(config: DeflateConfig) -> DeflateConfig {
+    if cfg!(target_os = "none") { DeflateConfig { window_bits: -12, mem_level: 5, ..config } } else { config }
 }
