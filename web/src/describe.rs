@@ -27,7 +27,15 @@ fn learn(object: Object<'static>, row: &mut Json) -> Result<()> {
     row.add(&[("kind", &role.name())]);
     let dataset = match role {
         Role::Other => return Ok(()),
-        Role::Exchange => object.into_group()?.object("image".as_bytes())?,
+        Role::Exchange => match object.clone().into_group()?.object("image".as_bytes()) {
+            Ok(image) => image,
+            // The samples may be an attribute.
+            Err(error) => {
+                let image = object.attribute("image")?.ok_or(error)?.value()?;
+                row.add(&[("shape", &image.shape()), ("dtype", &image.element_type().to_string())]);
+                return Ok(());
+            }
+        },
         _ => object,
     };
     add_type(&dataset.into_dataset()?, row)

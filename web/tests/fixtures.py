@@ -100,3 +100,5 @@ exchange(
 )
 exchange("complex.h5", np.dstack([3.0 * x, 4.0 * x]), complex_index=0)
 exchange("line.h5", np.array([1.0, 4.0, 2.0]))
+with h5py.File(folder / "attributes.h5", "w") as file:
+    file.create_group("image_exchange").attrs.update(n_dimensions=1, dimensions=[2], image=[7, 8])

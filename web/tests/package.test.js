@@ -33,7 +33,7 @@ test("every dataset has the samples that libhdf5 reads", async () => {
 });
 
 test("list, info and check say what the command says", async () => {
-  for (const name of [...goldens, ...foreign, fixture("markup.h5"), fixture("bad-chunks.h5")]) {
+  for (const name of [...goldens, ...foreign, ...["markup.h5", "bad-chunks.h5", "attributes.h5"].map(fixture)]) {
     const file = await open(name);
     // The command has Zstandard.
     const sound = (entries) => entries.filter(({ path }) => path !== "/zstd");

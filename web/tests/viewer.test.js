@@ -38,7 +38,7 @@ viewerTest("the sample opens, conforms, and shows as the command exports it", as
   await shows(page, exported(`${root}/web/viewer/sample.h5:/pictures/lake`));
   await says(page, "#metadata", /IMAGE_TRUECOLOR[^]*A lake at dusk/);
   assert.equal(page.workers().length, 1);
-}, { viewport: { width: 1500, height: 800 } });
+}, { viewport: { width: 1600, height: 800 } });
 
 viewerTest("it zooms, pans, and reads the value under the pointer", async (page) => {
   await pick(page, fixture("pictures.h5"));
