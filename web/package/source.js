@@ -8,6 +8,7 @@ import { bytesOf } from "./samples.js";
 /** HDF5's structures are small and close together, and each call to a slow source has its price. */
 const BLOCK_BYTES = 32 << 10;
 const KEPT_BLOCKS = 256;
+const MOST_AHEAD_BYTES = 64 * BLOCK_BYTES;
 /** A long read is cut up, since a source may copy what it reads. */
 const MOST_READ_BYTES = 16 << 20;
 
@@ -67,6 +68,8 @@ function cached(source) {
   const size = whole("a source's size", source.size);
   /** @type {Map<number, Uint8Array>} */
   const blocks = new Map();
+  /** The bytes that were fetched last. */
+  let run = { start: 0, length: 0 };
 
   /** @param {number} offset @param {Uint8Array} target */
   function readThrough(offset, target) {
@@ -75,15 +78,26 @@ function cached(source) {
     }
   }
 
-  /** @param {number} start */
-  function blockAt(start) {
-    let block = blocks.get(start);
-    if (!block) readThrough(start, (block = new Uint8Array(Math.min(BLOCK_BYTES, size - start))));
+  /** @param {number} start @param {Uint8Array} block */
+  function keep(start, block) {
     blocks.delete(start);
     blocks.set(start, block);
     if (blocks.size > KEPT_BLOCKS) blocks.delete(blocks.keys().next().value ?? start);
     return block;
   }
+
+  /** While reads go forward in short hops, as along rows or chunks, each fetch is twice the last. */
+  function fetchFrom(/** @type {number} */ start) {
+    const gap = start - run.start - run.length;
+    const length = gap >= 0 && gap <= 2 * BLOCK_BYTES ? Math.min(2 * run.length, MOST_AHEAD_BYTES) : 0;
+    run = { start, length: Math.max(length, BLOCK_BYTES) };
+    const bytes = new Uint8Array(Math.min(run.length, size - start));
+    readThrough(start, bytes);
+    for (let at = BLOCK_BYTES; at < bytes.length; at += BLOCK_BYTES) keep(start + at, bytes.slice(at, at + BLOCK_BYTES));
+    return bytes.slice(0, BLOCK_BYTES);
+  }
+
+  const blockAt = (/** @type {number} */ start) => keep(start, blocks.get(start) ?? fetchFrom(start));
 
   return {
     size,

@@ -2,11 +2,15 @@
 
 use alloc::string::ToString;
 
-use h5img::exchange::Metadata;
-use h5img::format::{Dataset, ElementType, Object, ObjectKind, Storage, Value, decode_text};
+use h5img::exchange::Exchange;
+use h5img::format::{Dataset, ElementType, Lease, Object, ObjectKind, Storage, Value, decode_text};
 use h5img::{Error, File, Image, Palette, Report, Result, Role};
 
 use crate::json::{Json, object};
+
+/// About what an item, and a byte of text, take as JSON here and as values in JavaScript.
+const ITEM_BYTES: u64 = 64;
+const TEXT_BYTES: u64 = 8;
 
 /// Passes on a row for each object of `file`, and for each that cannot be read.
 pub fn walk(file: &File<'static>, take: &mut dyn FnMut(Json) -> Result<()>) -> Result<()> {
@@ -48,6 +52,7 @@ fn add_type(dataset: &Dataset<'static>, about: &mut Json) -> Result<()> {
 }
 
 pub fn object(object: Object<'static>) -> Result<Json> {
+    let held = &mut object.file().budget().lease(0, "")?;
     let (role, kind, mut attributes) = (Role::of(&object)?, object.kind(), object.attributes()?);
     let mut about = object! { "path": object.path(), "kind": role.name() };
     if kind == ObjectKind::Group {
@@ -61,18 +66,22 @@ pub fn object(object: Object<'static>) -> Result<Json> {
         if role == Role::Image {
             let image = Image::new(dataset.clone())?;
             attributes = image.other_attributes()?;
-            add_image(&image, &mut about);
+            add_image(&image, &mut about, held)?;
         } else if role == Role::Palette {
             let palette = Palette::read(&dataset)?;
-            about.add(&[("palette", &self::palette(&palette)), ("table", &value(palette.table()))]);
+            about.add(&[
+                ("palette", &self::palette(&palette, held)?),
+                ("table", &value(palette.table(), held)?),
+            ]);
         }
         add_storage(&dataset, &mut about)?;
     }
-    let attributes = Json::array(&attributes, |attribute| {
-        let content = attribute.value().map_or_else(|error| failure(&error), |content| value(&content));
-        object! { "name": &*decode_text(attribute.name()), "content": content }
-    });
-    about.add(&[("attributes", &attributes)]);
+    let mut named = Json::list();
+    for attribute in &attributes {
+        let content = attribute.value().map_or_else(|error| Ok(failure(&error)), |it| value(&it, held))?;
+        named.push(&object! { "name": &*decode_text(attribute.name()), "content": content });
+    }
+    about.add(&[("attributes", &named)]);
     Ok(about)
 }
 
@@ -80,12 +89,16 @@ fn failure(error: &Error) -> Json {
     object! { "error": error.message() }
 }
 
-fn add_image(image: &Image<'static>, about: &mut Json) {
-    let palettes = Json::array(0..image.palette_count(), |index| match image.palette(index) {
-        Ok(Some(found)) => palette(&found),
-        Ok(None) => object! { "error": "the reference is null, or leads to no palette" },
-        Err(error) => failure(&error),
-    });
+fn add_image(image: &Image<'static>, about: &mut Json, held: &mut Lease) -> Result<()> {
+    let mut palettes = Json::list();
+    for index in 0..image.palette_count() {
+        held.grow(8 * ITEM_BYTES, "a description")?;
+        palettes.push(&match image.palette(index) {
+            Ok(Some(found)) => palette(&found, held)?,
+            Ok(None) => object! { "error": "the reference is null, or leads to no palette" },
+            Err(error) => failure(&error),
+        });
+    }
     let it = image.properties();
     about.add(&[
         ("width", &image.width()),
@@ -107,17 +120,18 @@ fn add_image(image: &Image<'static>, about: &mut Json) {
         ("palettes", &palettes),
         ("warnings", &image.warnings()),
     ]);
+    Ok(())
 }
 
-fn palette(palette: &Palette) -> Json {
-    object! {
+fn palette(palette: &Palette, held: &mut Lease) -> Result<Json> {
+    Ok(object! {
         "id": palette.id().map(h5img::format::ObjectId::from),
         "entries": palette.entry_count() as u64,
         "color_model": palette.color_model().name(),
         "dtype": palette.sample_type().name(),
         "range": palette.range(),
-        "range_index": palette.range_index().map(value),
-    }
+        "range_index": palette.range_index().map(|bounds| value(bounds, held)).transpose()?,
+    })
 }
 
 fn add_storage(dataset: &Dataset<'static>, about: &mut Json) -> Result<()> {
@@ -143,7 +157,9 @@ fn add_storage(dataset: &Dataset<'static>, about: &mut Json) -> Result<()> {
     Ok(())
 }
 
-fn value(value: &Value) -> Json {
+fn value(value: &Value, held: &mut Lease) -> Result<Json> {
+    let text: u64 = value.texts().map(|text| text.len() as u64).sum();
+    held.grow(value.element_count() * ITEM_BYTES + text * TEXT_BYTES, "a description")?;
     let items = match value.element_type() {
         ElementType::Reference => Json::of(&value.references()),
         element if element.sample_type().is_some() => {
@@ -151,11 +167,14 @@ fn value(value: &Value) -> Json {
         }
         _ => Json::array(value.texts(), |text| Json::of(&&*text)),
     };
-    object! { "dtype": value.element_type().to_string(), "shape": value.shape(), "items": items }
+    Ok(object! { "dtype": value.element_type().to_string(), "shape": value.shape(), "items": items })
 }
 
-pub fn metadata(it: &Metadata) -> Json {
-    object! {
+pub fn metadata(exchange: &Exchange<'static>) -> Result<Json> {
+    let (it, group) = (exchange.metadata(), exchange.group());
+    let room = group.file().budget().lease(it.positions.len() as u64 * ITEM_BYTES, "a description");
+    room.map_err(|error| group.locate(error))?;
+    Ok(object! {
         "n_dimensions": it.dimensions.len() as u64,
         "dimensions": it.dimensions.as_slice(),
         "complex_index": it.complex_index.map(|index| index as u64),
@@ -171,7 +190,7 @@ pub fn metadata(it: &Metadata) -> Json {
         "processing_strings": it.processing_strings.as_slice(),
         "collection_systime": it.collection_systime.as_ref().map(ToString::to_string),
         "positions": it.positions.as_slice(),
-    }
+    })
 }
 
 pub fn report(report: &Report) -> Json {

@@ -81,8 +81,8 @@ impl File {
     pub fn describe(&self, path: &[u8]) -> Outcome<String> {
         let object = self.file.object(path)?;
         let about = match Role::of(&object)? {
-            Role::Exchange => describe::metadata(Exchange::new(object.into_group()?)?.metadata()),
-            _ => describe::object(object)?,
+            Role::Exchange => describe::metadata(&Exchange::new(object.into_group()?)?)?,
+            _ => describe::object(object.clone()).map_err(|error| object.locate(error))?,
         };
         Ok(about.into())
     }

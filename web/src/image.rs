@@ -131,7 +131,7 @@ impl Image {
 
 #[wasm_bindgen]
 impl Image {
-    pub fn summary(&self) -> String {
+    pub fn summary(&self) -> Outcome<String> {
         let summary = match &self.content {
             Content::Image(it) => object! {
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
@@ -141,10 +141,10 @@ impl Image {
             Content::Exchange(it) => object! {
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
                 "dtype": it.sample_type().name(), "warnings": it.warnings(),
-                "metadata": describe::metadata(it.metadata()),
+                "metadata": describe::metadata(it)?,
             },
         };
-        summary.into()
+        Ok(summary.into())
     }
 
     pub fn palette(&self, index: usize) -> Outcome<Option<Vec<u8>>> {

@@ -35,8 +35,12 @@ impl Json {
         Self("{}".into())
     }
 
+    pub fn list() -> Self {
+        Self("[]".into())
+    }
+
     pub fn array<T>(items: impl IntoIterator<Item = T>, convert: impl Fn(T) -> Self) -> Self {
-        let mut array = Self("[]".into());
+        let mut array = Self::list();
         for item in items {
             array.push(&convert(item));
         }
@@ -51,7 +55,7 @@ impl Json {
     }
 
     /// Puts `item` before the closing bracket.
-    fn push(&mut self, item: &Self) {
+    pub fn push(&mut self, item: &Self) {
         let end = self.0.pop();
         if self.0.len() > 1 {
             self.0.push(',');

@@ -179,6 +179,9 @@ test("a bad file is an error that names the file, the object and the cause", asy
   await rejects(open({ size: 100, read: async () => {} }), "io", /synchronous/);
   await rejects((await (await open(golden("gray.h5"), { maxPixels: 1 })).image("/image")).render(), "limit", /pixel/);
 
+  const cramped = await open(fixture("pictures.h5"), { maxMemory: 32 << 10 });
+  await rejects(cramped.info("/warm"), "limit", /\/warm: .*a description/);
+
   const file = await open(fixture("bad-chunks.h5"));
   await rejects(file.image("/nothing"), "not-found", /nothing/);
   await rejects(file.read("/zstd"), "unsupported", /bad-chunks\.h5:\/zstd: .*zstd/);
