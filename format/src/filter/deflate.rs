@@ -76,10 +76,14 @@ fn header(level: u8) -> [u8; 2] {
 /// How to look for matches, in order of effort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Method {
+    /// Not at all.
+    Literals,
     /// Only runs of one byte.
     Runs,
     /// As zlib-rs does at this level.
     Search(u8),
+    /// As zlib-rs does at its last level, but only within half of the window.
+    Near,
 }
 
 /// Appends the bare deflate blocks of `input`, which may refer back to `history`.
@@ -93,16 +97,22 @@ pub(super) fn compress(
     /// Output is made room for in steps, so that a chunk that shrinks well is not paid for in full.
     const STEP: usize = 1 << 15;
 
+    let bare = |level: u8, bits: u8| DeflateConfig {
+        window_bits: -i32::from(bits),
+        ..DeflateConfig::new(level.into())
+    };
     let config = match method {
-        Method::Runs => DeflateConfig { strategy: Strategy::Rle, ..DeflateConfig::default() },
-        Method::Search(level) => DeflateConfig::new(level.into()),
+        // More memory makes longer blocks, and so fewer codes to build.
+        Method::Literals => {
+            DeflateConfig { strategy: Strategy::HuffmanOnly, mem_level: 9, ..bare(1, WINDOW_BITS) }
+        }
+        Method::Runs => DeflateConfig { strategy: Strategy::Rle, ..bare(1, WINDOW_BITS) },
+        Method::Search(level) => bare(level, WINDOW_BITS),
+        Method::Near => bare(9, WINDOW_BITS - 1),
     };
     let failed = |fault: DeflateError| error!(Limit, "a chunk cannot be deflated: {}", fault.as_str());
     // A reset stream keeps its old window and hash chains. A new one cannot depend on earlier chunks.
-    let mut stream = Deflate::new_with_config(fit_to_target(DeflateConfig {
-        window_bits: -i32::from(WINDOW_BITS),
-        ..config
-    }));
+    let mut stream = Deflate::new_with_config(fit_to_target(config));
     if !history.is_empty() {
         stream.set_dictionary(history).map_err(failed)?;
     }

@@ -13,11 +13,15 @@ use super::deflate::{Method, WINDOW_BITS, compress};
 use crate::Result;
 
 const WINDOW: usize = 1 << WINDOW_BITS;
-/// The search that finds matches of three bytes. It is slow only where matches abound.
+/// The search that finds matches of three bytes. It is very slow where matches abound.
 const THOROUGH: Method = Method::Search(9);
+/// The first search that keeps up with zlib on long matches.
+const PATIENT: Method = Method::Search(6);
 /// The first search that, like zlib from level 4, finds matches that start inside an earlier long one.
 const LAZY: Method = Method::Search(7);
 const FIRST_LAZY_LEVEL: u8 = 4;
+/// Up to this level, the thorough search looks only nearby: that gives up a little size for much speed.
+const LAST_NEAR_LEVEL: u8 = 4;
 
 // One choice covers a part of a size between these.
 const LEAST_PART: usize = 4 << 10;
@@ -26,12 +30,14 @@ const MOST_PART: usize = 512 << 10;
 const PLACES: usize = 16;
 const LEAST_SAMPLE: usize = 2 << 10;
 const MOST_SAMPLE: usize = 4 << 10;
-/// Runs alone are chosen if the output is larger by no more than one part in this many.
+/// The quicker of two methods is chosen if the output is larger by no more than one part in this many.
 const TOLERANCE: usize = 200;
 /// Data is dense, with few matches, if it shrinks by less than this factor.
 const DENSE: usize = 4;
 /// Data is flat, with long matches, if it shrinks by more than this factor.
 const FLAT: usize = 16;
+/// Data is made of the longest matches alone, as repeated rows are, if it shrinks by more than this factor.
+const REPEATED: usize = 64;
 
 /// The search that makes output as small as zlib's at `level`. zlib-rs's own levels favour speed.
 fn search_like_zlib(level: u8) -> Method {
@@ -77,13 +83,21 @@ fn choose(level: u8, part: &[u8], scratch: &mut Vec<u8>) -> Result<Method> {
         compress(method, history, sample, DeflateFlush::Finish, scratch).map(|()| scratch.len())
     };
     let is_dense = |size: usize| size * DENSE > sample.len();
+    let is_as_good = |quicker: usize, slower: usize| quicker <= slower + slower / TOLERANCE;
+    let thorough = if level <= LAST_NEAR_LEVEL { Method::Near } else { THOROUGH };
 
     let runs = size(Method::Runs)?;
-    let searched = size(if is_dense(runs) { THOROUGH } else { search })?;
-    Ok(match runs <= searched + searched / TOLERANCE {
-        true if !has_repeats(part) => Method::Runs,
-        false if is_dense(searched) => THOROUGH,
-        _ if searched * FLAT < sample.len() && level >= FIRST_LAZY_LEVEL => search.max(LAZY),
+    let rival = if is_dense(runs) { thorough } else { search };
+    let by_rival = size(rival)?;
+    if is_as_good(runs, by_rival) && !has_repeats(part) {
+        let lacks_runs = is_dense(runs) && bytes_in_runs(part) * TOLERANCE * DENSE < part.len();
+        return Ok(if lacks_runs { Method::Literals } else { Method::Runs });
+    }
+    let searched = if rival == search { by_rival } else { size(search)? };
+    Ok(match sample.len() / searched {
+        _ if is_dense(by_rival) && !is_as_good(searched, by_rival) => thorough,
+        REPEATED.. if level >= FIRST_LAZY_LEVEL => search.max(LAZY),
+        FLAT.. if level >= FIRST_LAZY_LEVEL => search.max(PATIENT),
         _ => search,
     })
 }
@@ -102,6 +116,14 @@ fn sample(part: &[u8]) -> (&[u8], &[u8]) {
 /// How many bytes differ from the one before.
 fn changes(bytes: &[u8]) -> u32 {
     bytes.iter().zip(bytes.get(1..).unwrap_or_default()).map(|(a, b)| u32::from(a != b)).sum()
+}
+
+/// How many bytes are the same as the three before. No shorter run can be coded as one.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn bytes_in_runs(bytes: &[u8]) -> usize {
+    let from = |start| bytes.get(start..).unwrap_or_default().iter();
+    let fours = from(0).zip(from(1)).zip(from(2).zip(from(3)));
+    fours.map(|((a, b), (c, d))| u32::from((a == b) & (b == c) & (c == d))).sum::<u32>() as usize
 }
 
 /// Whether some of `part` repeats in a way that is not a run, as a drawing on a noisy ground does.

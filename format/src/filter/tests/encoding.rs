@@ -99,6 +99,8 @@ fn output_is_at_most_two_percent_larger_than_zlibs() {
 fn noise_is_not_searched_unless_a_drawing_lies_in_it() {
     let mut chunk: Vec<u8> = core::iter::repeat_with(noise(32)).take(SIDE * SIDE * 2).collect();
     let plan = |chunk: &[u8]| strategy::plan(4, 1, chunk, &mut Vec::new()).unwrap();
+    assert_eq!(plan(&chunk), [(Method::Literals, chunk.len())]);
+    chunk[..2_000].fill(0);
     assert_eq!(plan(&chunk), [(Method::Runs, chunk.len())]);
     chunk[..20_000].copy_from_slice(&drawing()[120..20_120]);
     assert_eq!(plan(&chunk), [(Method::Search(5), chunk.len())]);
