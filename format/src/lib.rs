@@ -35,6 +35,8 @@ mod io;
 mod limits;
 mod message;
 mod output;
+#[cfg(all(feature = "std", any(unix, windows)))]
+mod pages;
 #[cfg(feature = "parallel")]
 mod parallel;
 mod path;

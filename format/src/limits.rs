@@ -130,8 +130,16 @@ impl Budget {
 }
 
 fn zeros<T: Sample>(count: usize, what: &str) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(count)
-        .map_err(|()| error!(Limit, "the system has no memory for {what}"))
+    /// Allocators keep blocks up to this size at hand, but not for those who ask for zeros.
+    const SMALL_BYTES: usize = 1 << 10;
+    let none = || error!(Limit, "the system has no memory for {what}");
+    if count > SMALL_BYTES / size_of::<T>() {
+        return bytemuck::allocation::try_zeroed_vec(count).map_err(|()| none());
+    }
+    let mut zeros = Vec::new();
+    zeros.try_reserve_exact(count).map_err(|_| none())?;
+    zeros.resize(count, T::zeroed());
+    Ok(zeros)
 }
 
 /// Bytes drawn from a [`Budget`], and returned to it on drop.

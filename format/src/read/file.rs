@@ -15,7 +15,7 @@ use crate::{Budget, Error, Limits, ObjectPath, ReadAt, Result, error};
 
 /// An HDF5 file, open for reading. `'s` is the lifetime of its bytes, if they are borrowed.
 ///
-/// It is `Send + Sync` and takes no lock. Clones are cheap, and every object that it gives out holds one.
+/// It is `Send + Sync` and no thread waits for another. Clones are cheap, and every object that it gives out holds one.
 ///
 /// ```
 /// # let mut bytes = Vec::new();
@@ -69,10 +69,17 @@ impl OpenOptions {
         }
     }
 
-    /// Opens the file at `path`, for positioned reads.
+    /// Opens the file at `path`, for positioned reads. Up to 1 MiB of what small reads touch is kept.
     #[cfg(all(feature = "std", any(unix, windows)))]
     pub fn open(self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
-        self.open_as(path.as_ref(), Ok)
+        self.open_as(path.as_ref(), crate::pages::Paged::new)
+    }
+
+    /// As [`open`](Self::open), for a file that is open already.
+    #[cfg(all(feature = "std", any(unix, windows)))]
+    pub fn open_file(self, file: std::fs::File) -> Result<File<'static>> {
+        let source = crate::pages::Paged::new(file).map_err(|error| named(error, self.name.as_deref()))?;
+        self.open_source(source)
     }
 
     /// Maps the file at `path` into memory, so that contiguous data is read without a copy.
@@ -84,18 +91,20 @@ impl OpenOptions {
     #[expect(unsafe_code, reason = "a map is only as stable as the file under it")]
     pub unsafe fn map(self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
         // SAFETY: the caller vouches that the file stays as it is.
-        self.open_as(path.as_ref(), |file| unsafe { memmap2::Mmap::map(&file) })
+        self.open_as(path.as_ref(), |file| Ok(unsafe { memmap2::Mmap::map(&file) }?))
     }
 
     #[cfg(all(feature = "std", any(unix, windows)))]
     fn open_as<S: ReadAt + 'static>(
         mut self,
         path: &std::path::Path,
-        source: impl FnOnce(std::fs::File) -> std::io::Result<S>,
+        source: impl FnOnce(std::fs::File) -> Result<S>,
     ) -> Result<File<'static>> {
         let name = self.name.get_or_insert_with(|| path.display().to_string());
-        let source =
-            std::fs::File::open(path).and_then(source).map_err(|error| Error::from(error).in_file(name))?;
+        let source = std::fs::File::open(path)
+            .map_err(Error::from)
+            .and_then(source)
+            .map_err(|error| error.in_file(name))?;
         self.open_source(source)
     }
 }

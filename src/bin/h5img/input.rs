@@ -118,7 +118,7 @@ impl Input {
             }
         }
         self.keep()?;
-        options.open_source(self.file)
+        options.open_file(self.file)
     }
 }
 
