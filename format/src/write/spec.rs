@@ -1,5 +1,6 @@
 //! Descriptions of the datasets and groups to write.
 
+use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -14,13 +15,12 @@ use crate::{Compression, Result, SampleType, Value, ensure};
 /// A version 1 B-tree has 32 bits for a chunk's stored size, which a filter may make a little larger.
 const MOST_CHUNK_BYTES: u64 = 4000 << 20;
 
-/// The attributes of an object to write.
+/// The attributes of an object to write. Of several with one name, the last counts.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Attributes(Vec<(String, Value)>);
 
 impl Attributes {
     fn set(&mut self, name: &str, value: Value) {
-        self.0.retain(|(known, _)| known != name);
         self.0.push((name.into(), value));
     }
 
@@ -32,7 +32,9 @@ impl Attributes {
         if !self.0.is_empty() {
             header.message(MessageType::ATTRIBUTE_INFO, |fields| info.encode(fields))?;
         }
-        for (name, value) in &self.0 {
+        let last: BTreeMap<&String, usize> = self.0.iter().map(|(name, _)| name).zip(0..).collect();
+        for ((name, value), _) in self.0.iter().zip(0..).filter(|((name, _), at)| last.get(name) == Some(at))
+        {
             header.add(MessageType::ATTRIBUTE, &attribute::encode(name, value, sizes)?)?;
         }
         Ok(header)
