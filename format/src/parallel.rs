@@ -56,6 +56,27 @@ pub(crate) fn for_each<J, W: Send>(
     lock(&queue).1.take().map_or(Ok(()), |(_, error)| Err(error))
 }
 
+/// Cuts `jobs` into ever shorter shares: threads then work far apart in the output, and still end together.
+pub(crate) fn shares<J>(mut jobs: &[J], threads: usize) -> impl Iterator<Item = &[J]> {
+    core::iter::from_fn(move || jobs.split_off(..(jobs.len() / (2 * threads)).max(1)))
+}
+
+/// Has `read` fill `buffer` in one piece for each thread, given with its offset. Most of a large read's time
+/// goes to mapping new memory, which threads can do side by side.
+pub(crate) fn read_in_pieces(
+    buffer: &mut [u8],
+    read: impl Fn(u64, &mut [u8]) -> Result<()> + Sync,
+) -> Result<()> {
+    const LEAST_PIECE_BYTES: usize = 2 << 20;
+    let threads = threads_for(buffer.len() / LEAST_PIECE_BYTES, LEAST_PIECE_BYTES as u64);
+    if threads == 1 {
+        return read(0, buffer);
+    }
+    let size = buffer.len().div_ceil(threads);
+    let pieces = (0..).step_by(size).zip(buffer.chunks_mut(size));
+    for_each(pieces, alloc::vec![(); threads], |(), (offset, piece)| read(offset, piece))
+}
+
 /// A buffer that threads write to at once, by locking the stripe that they are in.
 pub(crate) struct Stripes<'a>(Vec<Mutex<&'a mut [u8]>>);
 
@@ -95,5 +116,24 @@ impl Pen<'_, '_> {
             (offset, bytes) = (offset + here.len(), rest);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_read_in_pieces_gives_what_one_read_would() {
+        let source: Vec<u8> = (0..=250).collect::<Vec<u8>>().repeat(30_001);
+        let (mut buffer, pieces) = (alloc::vec![0; source.len()], Mutex::new(0));
+        let read = |offset, piece: &mut [u8]| {
+            *lock(&pieces) += 1;
+            crate::ReadAt::read_at(&source, offset, piece)
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        pool.install(|| read_in_pieces(&mut buffer, read)).unwrap();
+        assert!(buffer == source);
+        assert_eq!(*lock(&pieces), 3);
     }
 }

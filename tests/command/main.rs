@@ -8,4 +8,5 @@ mod golden;
 mod import;
 mod listing;
 mod outputs;
+mod threads;
 mod usage;

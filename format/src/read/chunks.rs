@@ -95,9 +95,12 @@ impl<'a> Chunks<'a> {
             .min(usize::try_from(affordable).unwrap_or(usize::MAX));
         (threads > 1).then(|| {
             let stripes = crate::parallel::Stripes::new(out);
-            crate::parallel::for_each(jobs.iter(), (0..threads).map(|_| worker()).collect(), |worker, job| {
-                let mut pen = stripes.pen();
-                worker.read(*job, &mut |offset, bytes| pen.put(offset as usize, bytes))
+            let workers = (0..threads).map(|_| worker()).collect();
+            crate::parallel::for_each(crate::parallel::shares(jobs, threads), workers, |worker, share| {
+                share.iter().try_for_each(|job| {
+                    let mut pen = stripes.pen();
+                    worker.read(*job, &mut |offset, bytes| pen.put(offset as usize, bytes))
+                })
             })
         })
     }

@@ -4,8 +4,15 @@ use super::Dataset;
 use super::chunks::Chunks;
 use crate::message::layout::Layout;
 use crate::message::{MessageType, fill_value};
+#[cfg(feature = "parallel")]
+use crate::parallel::read_in_pieces;
 use crate::region::{run, run_mut};
 use crate::{Region, Result, ensure};
+
+#[cfg(not(feature = "parallel"))]
+fn read_in_pieces(buffer: &mut [u8], read: impl Fn(u64, &mut [u8]) -> Result<()>) -> Result<()> {
+    read(0, buffer)
+}
 
 impl Dataset<'_> {
     /// Fills `out`, which has exactly their size, with the stored elements of `region`.
@@ -42,11 +49,10 @@ impl Dataset<'_> {
                 check_size(size.unwrap_or(needed))?;
                 store.locate(address, needed, "dataset")?;
                 region.for_each_run(&whole, region, |from, to, length| {
-                    store.read(
-                        address.plus(from * element_bytes),
-                        run_mut(out, to, length, element_bytes)?,
-                        "dataset",
-                    )
+                    let start = address.plus(from * element_bytes);
+                    read_in_pieces(run_mut(out, to, length, element_bytes)?, |offset, piece| {
+                        store.read(start.plus(offset), piece, "dataset")
+                    })
                 })
             }
             Layout::Chunked(ref chunking) => Chunks::new(self, chunking)?.read(region, out),
