@@ -49,6 +49,7 @@ mod structure;
 #[doc(hidden)]
 pub mod target;
 mod value;
+mod work;
 mod write;
 
 #[cfg(all(feature = "std", any(unix, windows)))]

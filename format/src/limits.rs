@@ -18,6 +18,7 @@ use crate::{Result, Sample, ensure, error};
 pub struct Limits {
     memory: u64,
     pixels: u64,
+    work: u64,
     group_depth: u32,
     soft_links: u32,
 }
@@ -25,7 +26,7 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         let memory = if usize::BITS < 64 { 512 << 20 } else { 2 << 30 };
-        Self { memory, pixels: 1 << 32, group_depth: 256, soft_links: 16 }
+        Self { memory, pixels: 1 << 32, work: 2 << 30, group_depth: 256, soft_links: 16 }
     }
 }
 
@@ -40,6 +41,13 @@ impl Limits {
     #[must_use]
     pub fn with_max_pixels(self, pixels: u64) -> Self {
         Self { pixels, ..self }
+    }
+
+    /// Sets the bytes that one pass over a file may read and decode, beyond the output that is asked for and
+    /// 4,096 for each byte of the file: by default 2 GiB. See [`File::metered`](crate::File::metered).
+    #[must_use]
+    pub fn with_max_work(self, bytes: u64) -> Self {
+        Self { work: bytes, ..self }
     }
 
     /// Sets how deep groups may nest: by default 256.
@@ -62,6 +70,11 @@ impl Limits {
     /// The pixels that one frame may have.
     pub fn max_pixels(&self) -> u64 {
         self.pixels
+    }
+
+    /// The bytes of work that any file may ask for, however small it is.
+    pub fn max_work(&self) -> u64 {
+        self.work
     }
 
     /// How deep groups may nest.

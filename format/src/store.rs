@@ -2,25 +2,47 @@
 
 use alloc::boxed::Box;
 use alloc::collections::BTreeSet;
+use alloc::sync::Arc;
 
 use crate::fields::{Address, Cursor, Sizes};
+use crate::work::{METADATA, Work};
 use crate::{Budget, Buffer, ReadAt, Result, error};
 
 /// What every decoder reads through.
+#[derive(Clone)]
 pub(crate) struct Store<'s> {
-    source: Box<dyn ReadAt + 's>,
+    source: Arc<dyn ReadAt + 's>,
     /// Bytes in the source.
     pub size: u64,
     /// The offset of address 0: the size of the user block.
     pub base: u64,
     pub sizes: Sizes,
     pub budget: Budget,
+    pub work: Work,
 }
 
 impl<'s> Store<'s> {
     /// A store in which addresses are plain offsets, until the superblock says otherwise.
     pub fn new(source: Box<dyn ReadAt + 's>, budget: Budget) -> Result<Self> {
-        Ok(Self { size: source.size()?, source, base: 0, sizes: Sizes::WIDE, budget })
+        let size = source.size()?;
+        let work = Work::new(budget.limits(), size);
+        Ok(Self { size, source: source.into(), base: 0, sizes: Sizes::WIDE, budget, work })
+    }
+
+    /// The same store, on which all reads together are held to the work limit.
+    pub fn metered(&self) -> Self {
+        Self { work: self.work.metered(), ..self.clone() }
+    }
+
+    /// Counts the work of going through `bytes` of metadata.
+    pub fn spend(&self, bytes: u64) -> Result<()> {
+        self.work.spend(bytes.saturating_mul(METADATA), "its metadata")
+    }
+
+    /// Runs `load` on a heap block of `bytes`, of which one object is wanted. Sound files have blocks of up
+    /// to 64 KiB loaded again for each object in them, and that much counts only as samples do.
+    pub fn skimming<T>(&self, bytes: u64, load: impl FnOnce() -> T) -> T {
+        self.work.excusing(bytes.min(64 << 10) * (METADATA - 1), load)
     }
 
     pub fn offset(&self, address: Address) -> u64 {
@@ -50,6 +72,7 @@ impl<'s> Store<'s> {
     /// A copy of the bytes at `address`, to keep.
     pub fn copy(&self, address: Address, length: u64, what: &'static str) -> Result<Block<'static>> {
         let offset = self.locate(address, length, what)?;
+        self.spend(length)?;
         let mut buffer = self.budget.buffer(length, "metadata")?;
         self.source.read_at(offset, &mut buffer)?;
         Ok(Block { bytes: Bytes::Owned(buffer), offset, sizes: self.sizes, what })
@@ -59,7 +82,10 @@ impl<'s> Store<'s> {
     pub fn fetch(&self, address: Address, length: u64, what: &'static str) -> Result<Block<'_>> {
         let offset = self.locate(address, length, what)?;
         match self.lend(address, length) {
-            Some(bytes) => Ok(Block { bytes: Bytes::Lent(bytes), offset, sizes: self.sizes, what }),
+            Some(bytes) => {
+                self.spend(length)?;
+                Ok(Block { bytes: Bytes::Lent(bytes), offset, sizes: self.sizes, what })
+            }
             None => self.copy(address, length, what),
         }
     }
@@ -71,6 +97,7 @@ impl<'s> Store<'s> {
 
     /// A block of bytes that were decoded or cut out of the file at `offset`.
     pub fn block(&self, bytes: &[u8], offset: u64, what: &'static str) -> Result<Block<'static>> {
+        self.spend(bytes.len() as u64)?;
         let mut buffer = self.budget.buffer(bytes.len() as u64, "metadata")?;
         buffer.copy_from_slice(bytes);
         Ok(Block { bytes: Bytes::Owned(buffer), offset, sizes: self.sizes, what })

@@ -127,7 +127,8 @@ fn explore(file: &File<'_>) -> Option<()> {
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let limits = Limits::default().with_max_memory(MEMORY).with_max_pixels(MOST_ELEMENTS);
+    let limits =
+        Limits::default().with_max_memory(MEMORY).with_max_pixels(MOST_ELEMENTS).with_max_work(16 << 20);
     let options = OpenOptions::new().with_limits(&limits);
     let lends = data.len().is_multiple_of(2);
     let file = if lends { options.open_source(data) } else { options.open_source(Copying(data)) };

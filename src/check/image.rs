@@ -1,6 +1,6 @@
 //! The rules for an image.
 
-use h5img_format::{Dataset, File, ObjectId, Result};
+use h5img_format::{Dataset, ErrorKind, File, ObjectId, Result};
 
 use super::{Checker, attributes};
 use crate::image::{Geometry, Properties};
@@ -13,7 +13,7 @@ impl Checker {
         let Properties { subclass, interlace, color_model, .. } = Properties::read(&mut found);
         let references = found.value(&spec::PALETTE).map_or(&[][..], |value| value.references());
         for (index, reference) in references.iter().enumerate() {
-            let target = match reference.map(|id| self.role_of(dataset.file(), id)) {
+            let target = match reference.map(|id| self.role_of(dataset.file(), id)).transpose()? {
                 None => "null",
                 Some(None) => "dangling",
                 Some(Some(Role::Palette)) => continue,
@@ -89,7 +89,15 @@ impl Checker {
     }
 
     /// The role of the object that `id` leads to; `None` if it leads to none.
-    fn role_of(&mut self, file: &File<'_>, id: ObjectId) -> Option<Role> {
-        *self.roles.entry(id).or_insert_with(|| Role::of(&file.dereference(id).ok()?).ok())
+    fn role_of(&mut self, file: &File<'_>, id: ObjectId) -> Result<Option<Role>> {
+        if let Some(&known) = self.roles.get(&id) {
+            return Ok(known);
+        }
+        let role = match file.dereference(id).and_then(|object| Role::of(&object)) {
+            Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Limit) => return Err(error),
+            role => role.ok(),
+        };
+        self.roles.insert(id, role);
+        Ok(role)
     }
 }

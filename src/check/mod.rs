@@ -32,6 +32,7 @@ pub use report::{Finding, Report, Severity};
 /// # Ok::<(), h5img::Error>(())
 /// ```
 pub fn check(file: &File<'_>) -> Result<Report> {
+    let file = &file.metered();
     let mut checker = Checker { report: Report::new(file.budget())?, roles: BTreeMap::new() };
     let mut seen = BTreeSet::new();
     for object in file.walk()? {

@@ -7,7 +7,7 @@ use h5img_format::{Dataset, ElementType, ErrorKind, Object, ObjectId, Result};
 
 use super::{Checker, attributes};
 use crate::ColorModel;
-use crate::palette::ascends;
+use crate::palette::{ascends, read_table};
 use crate::spec::{self, Class, Found, PALETTE_ATTRIBUTES, PaletteType};
 
 impl Checker {
@@ -56,11 +56,11 @@ impl Checker {
 fn bounds_fault(palette: &Dataset<'_>, id: Option<ObjectId>, count: u64) -> Result<Option<String>> {
     let bounds = match id.map(|id| palette.file().dereference(id).and_then(Object::into_dataset)) {
         Some(Ok(bounds)) => bounds,
-        Some(Err(error)) if error.kind() == ErrorKind::Io => return Err(error),
+        Some(Err(error)) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Limit) => return Err(error),
         _ => return Ok(Some("a reference to no dataset".into())),
     };
     if bounds.shape() != [count] || !matches!(bounds.element_type(), ElementType::Number(_)) {
         return Ok(Some(format!("{:?} {}", bounds.shape(), bounds.element_type())));
     }
-    Ok((!ascends(&bounds.value()?)).then(|| "bounds that do not ascend".into()))
+    Ok((!ascends(&read_table(&bounds)?)).then(|| "bounds that do not ascend".into()))
 }

@@ -16,6 +16,7 @@ use crate::spec::range_value;
 pub(crate) use colors::to_rgb;
 pub(crate) use links::PaletteLinks;
 pub use list::PaletteList;
+pub(crate) use read::read_table;
 pub(crate) use write::free_path;
 
 /// A palette in a file. Any number of that file's images can share it.

@@ -40,6 +40,15 @@ pub(super) fn columns(element: ElementType, shape: &[u64], model: ColorModel) ->
     }
 }
 
+/// The colours or the bounds in `dataset`. Nobody asked for their number, so they count as work.
+pub(crate) fn read_table(dataset: &Dataset<'_>) -> Result<Value> {
+    /// Converting a number takes as long as decoding this many bytes.
+    const WORK_PER_NUMBER: u64 = 64;
+    let work = dataset.element_count().saturating_mul(WORK_PER_NUMBER);
+    dataset.file().spend(work, "a palette").map_err(|error| dataset.locate(error))?;
+    dataset.value()
+}
+
 fn as_damage(error: Error) -> Error {
     error!(Damaged, "{}", error.message())
 }
@@ -57,7 +66,7 @@ fn read(dataset: &Dataset<'_>) -> Result<Palette> {
         ));
     }
     columns(dataset.element_type(), dataset.shape(), model)?;
-    let mut palette = Palette::from_table(model, dataset.value()?)?;
+    let mut palette = Palette::from_table(model, read_table(dataset)?)?;
     palette.id = Some(PaletteId(dataset.id()));
     palette.range = found.range(&spec::PAL_MINMAXNUMERIC).or_else(|| {
         let (min, max) = (found.number(&spec::PAL_MINNUMERIC), found.number(&spec::PAL_MAXNUMERIC));
@@ -70,5 +79,5 @@ fn read(dataset: &Dataset<'_>) -> Result<Palette> {
     let bounds = found.get(&spec::PAL_RANGEINDEX, |value| *value.references().first()?);
     let bounds =
         bounds.ok_or_else(|| error!(Damaged, "it is a range index, but has no reference to its bounds"))?;
-    palette.with_bounds(dataset.file().dereference(bounds)?.into_dataset()?.value()?).map_err(as_damage)
+    palette.with_bounds(read_table(&dataset.file().dereference(bounds)?.into_dataset()?)?).map_err(as_damage)
 }

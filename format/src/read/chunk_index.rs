@@ -13,6 +13,9 @@ use crate::structure::extensible_array::ExtensibleArray;
 use crate::structure::fixed_array::FixedArray;
 use crate::{Region, Result, ensure};
 
+/// Finding and placing a chunk takes as long as decoding this many bytes.
+const WORK_PER_CHUNK: u64 = 1024;
+
 /// Where a chunk is stored.
 #[derive(Clone, Copy)]
 pub(super) struct StoredChunk {
@@ -42,6 +45,7 @@ impl Chunks<'_> {
             }
             store.locate(chunk.address, chunk.size, "chunk")?;
             trail.enter(chunk.address, chunk.size, "chunk")?;
+            store.work.spend(WORK_PER_CHUNK, "finding its chunks")?;
             visitor(position, chunk)
         };
         match self.chunking.index {

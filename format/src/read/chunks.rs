@@ -8,7 +8,11 @@ use crate::filter::Decoder;
 use crate::message::layout::Chunking;
 use crate::region::{run, run_mut, volume};
 use crate::store::Store;
+use crate::work::METADATA;
 use crate::{Buffer, Region, Result, ensure, error};
+
+/// Every read may go through this much of the index at no charge: a path from its root, or a page.
+const LOOKUP_WORK: u64 = (64 << 10) * METADATA;
 
 /// The chunks of one dataset.
 pub(super) struct Chunks<'a> {
@@ -56,12 +60,15 @@ impl<'a> Chunks<'a> {
         let grid = region.in_chunks(&self.chunking.shape);
         let mut jobs: Vec<Job> = Vec::new();
         let mut lease = self.store().budget.lease(0, "chunks")?;
-        self.for_each(&grid, &mut |position, chunk| {
-            lease.grow(2 * size_of::<Job>() as u64, "the list of chunks")?;
-            jobs.push((grid.rank_of(position), chunk));
-            Ok(())
+        self.store().work.excusing(LOOKUP_WORK, || {
+            self.for_each(&grid, &mut |position, chunk| {
+                lease.grow(2 * size_of::<Job>() as u64, "the list of chunks")?;
+                jobs.push((grid.rank_of(position), chunk));
+                Ok(())
+            })
         })?;
         crate::target::sort_by(&mut jobs, |a, b| a.0.cmp(&b.0));
+        self.spend_on(&jobs, out.len() as u64)?;
         ensure!(jobs.is_sorted_by(|a, b| a.0 < b.0), Damaged, "damaged dataset: its index has a chunk twice");
         if (jobs.len() as u64) < grid.element_count() {
             self.dataset.fill(out)?;
@@ -77,6 +84,23 @@ impl<'a> Chunks<'a> {
             Ok(())
         };
         jobs.iter().try_for_each(|job| worker.read(*job, &mut place))
+    }
+
+    /// Counts what `jobs` decode beyond the `wanted` bytes that they give.
+    fn spend_on(&self, jobs: &[Job], wanted: u64) -> Result<()> {
+        /// A frame may share its chunks with this many others at no charge.
+        const MOST_SHARING: u64 = 256;
+        let dataset = self.dataset;
+        if dataset.filters().is_empty() {
+            return Ok(());
+        }
+        let sizes = jobs.iter().map(|(_, chunk)| chunk.size.max(self.chunk_bytes));
+        let sides = self.chunking.shape.iter().zip(dataset.shape()).map(|(chunk, size)| *chunk.min(size));
+        let inside =
+            sides.chain([jobs.len() as u64, dataset.info.datatype.size]).fold(1, u64::saturating_mul);
+        let useful = inside.min(wanted.saturating_mul(MOST_SHARING));
+        let waste = sizes.fold(0, u64::saturating_add).saturating_sub(useful);
+        self.store().work.spend(waste, "decoding its chunks")
     }
 
     /// Shares the jobs out, unless they are too few or too large for that to pay.
@@ -135,6 +159,7 @@ impl Worker<'_> {
             let (first, last) = (chunk.rank_of(&part.start), chunk.rank_of(&last));
             let (address, size) =
                 (stored.address.plus(first * element_bytes), (last + 1 - first) * element_bytes);
+            store.work.spend(size - part.element_count() * element_bytes, "reading its chunks")?;
             (fetch(store, StoredChunk { address, size, ..stored }, &mut self.packed)?, first)
         } else {
             let decoder = match &mut self.decoder {

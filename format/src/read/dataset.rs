@@ -250,12 +250,14 @@ impl<'s> Dataset<'s> {
         self.file.store().lend(address, bytes).filter(|_| is_native && size.is_none_or(|size| size >= bytes))
     }
 
-    /// All its elements, whether numbers, strings or references. They must fit the memory limit.
+    /// All its elements, whether numbers, strings or references. They must fit the memory limit, and count as
+    /// metadata against the work limit: [`read`](Self::read) is for large arrays.
     pub fn value(&self) -> Result<Value> {
         self.locating(|| {
             self.check_supported()?;
             let store = self.file.store();
             let mut stored = store.budget.buffer(self.unfiltered_bytes(), "a value")?;
+            store.spend(self.unfiltered_bytes())?;
             self.read_stored(&Region::whole(self.shape()), &mut stored)?;
             let elements = Cursor::new(&stored, store.offset(self.address), store.sizes, "dataset");
             Value::decode(store, self.info.datatype, self.shape(), elements)

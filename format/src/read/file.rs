@@ -29,11 +29,12 @@ use crate::{Budget, Error, Limits, ObjectPath, ReadAt, Result, error};
 #[derive(Clone)]
 pub struct File<'s>(pub(crate) Arc<Shared<'s>>);
 
+#[derive(Clone)]
 pub(crate) struct Shared<'s> {
     pub store: Store<'s>,
     pub superblock: Superblock,
     pub shared_table: Option<SharedTable>,
-    name: Option<String>,
+    name: Option<Arc<str>>,
 }
 
 /// How to open a [`File`].
@@ -64,7 +65,7 @@ impl OpenOptions {
     /// Opens the file whose bytes `source` gives.
     pub fn open_source<'s>(self, source: impl ReadAt + 's) -> Result<File<'s>> {
         match Shared::read(Box::new(source), &self.limits) {
-            Ok(shared) => Ok(File(Arc::new(Shared { name: self.name, ..shared }))),
+            Ok(shared) => Ok(File(Arc::new(Shared { name: self.name.map(Arc::from), ..shared }))),
             Err(error) => Err(named(error, self.name.as_deref())),
         }
     }
@@ -185,6 +186,22 @@ impl<'s> File<'s> {
     /// The account that everything read from this file draws on.
     pub fn budget(&self) -> &Budget {
         &self.store().budget
+    }
+
+    /// The same file, for one pass over it: all calls on it and its objects share one
+    /// [work limit](Limits::with_max_work), where otherwise each call has its own.
+    ///
+    /// A loop over a stranger's objects or frames needs this, since thousands of them can share one costly
+    /// structure. A viewer that reads the same frames again and again must not keep it.
+    #[must_use]
+    pub fn metered(&self) -> Self {
+        Self(Arc::new(Shared { store: self.store().metered(), ..Shared::clone(&self.0) }))
+    }
+
+    /// Counts `bytes` against the work limit, before work whose size the file dictates and the user has not
+    /// seen, such as a digest of every dataset. `what` names it in the error: "its samples".
+    pub fn spend(&self, bytes: u64, what: &str) -> Result<()> {
+        self.store().work.spend(bytes, what).map_err(|error| self.locate(error))
     }
 
     /// Adds this file's name to `error`.

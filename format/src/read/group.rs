@@ -28,7 +28,7 @@ impl<'s> Deref for Group<'s> {
 impl<'s> Group<'s> {
     /// Its links, in order of name.
     pub fn links(&self) -> Result<Vec<Link>> {
-        Ok(self.sorted_links(&mut self.file.store().trail())?.0)
+        Ok(Group(self.metered()).sorted_links(&mut self.file.store().trail())?.0)
     }
 
     /// The object at `path`, taken from this group unless it starts with `/`.
@@ -36,8 +36,8 @@ impl<'s> Group<'s> {
         let path = path.as_ref();
         let start = if path.starts_with(b"/") { self.file.root()? } else { self.clone() };
         let full = start.path.join(path);
-        match follow(start.0, path) {
-            Ok(object) => Ok(Object { path: full, ..object }),
+        match follow(start.metered(), path) {
+            Ok(object) => Ok(Object { file: self.file.clone(), path: full, ..object }),
             Err(error) => Err(self.file.locate(error.in_object(&full))),
         }
     }
@@ -109,6 +109,7 @@ fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
     while let Some(name) = names.pop() {
         ensure!(here.kind() == ObjectKind::Group, NotFound, "no such object: {} is not a group", here.path);
         ensure!(depth <= most_depth, Limit, "the path is over the depth limit of {most_depth} groups");
+        file.store().spend(here.path.as_bytes().len() as u64)?;
         match find_link(&here, &name)?.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
             Target::Hard(address) => {
                 here = Object::read(&file, address, here.path.child(&name))?;

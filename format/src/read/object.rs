@@ -123,8 +123,19 @@ impl<'s> Object<'s> {
         work().map_err(|error| self.locate(error))
     }
 
+    /// The same object, for one call that may read much.
+    pub(crate) fn metered(&self) -> Self {
+        Self { file: self.file.metered(), ..self.clone() }
+    }
+
+    /// Counts the work of searching its header.
+    pub(crate) fn spend_on_search(&self) -> Result<()> {
+        self.file.store().spend(size_of_val(&self.header.messages[..]) as u64)
+    }
+
     fn read_attributes(&self, name: Option<&[u8]>) -> Result<Vec<Attribute<'s>>> {
-        let (store, kind) = (self.file.store(), MessageType::ATTRIBUTE);
+        let (store, kind) = (&self.file.store().metered(), MessageType::ATTRIBUTE);
+        let table = self.file.0.shared_table;
         let mut attributes = Vec::new();
         let mut lease = store.budget.lease(0, "attributes")?;
         // Every attribute keeps the path, so they share one.
@@ -137,7 +148,11 @@ impl<'s> Object<'s> {
             Ok(())
         };
         for message in self.header.all(kind) {
-            self.resolve(kind, (self.header.body(message)?, message.flags & flag::SHARED != 0), &mut keep)?;
+            let body = self.header.body(message)?;
+            match message.flags & flag::SHARED {
+                0 => keep(body)?,
+                _ => keep(shared::resolve(store, table, kind, body)?.cursor())?,
+            }
         }
         if let Some(info) = self
             .message(MessageType::ATTRIBUTE_INFO, |fields| DenseInfo::decode(Members::Attributes, fields))?
@@ -146,7 +161,7 @@ impl<'s> Object<'s> {
                 let id = record.part(shared::HEAP_ID_BYTES)?;
                 let block = match record.u8()? & flag::SHARED {
                     0 => heap.object(id, trail)?,
-                    _ => shared::from_heap(store, self.file.0.shared_table, kind, id)?,
+                    _ => shared::from_heap(store, table, kind, id)?,
                 };
                 keep(block.cursor())
             })?;
@@ -160,6 +175,7 @@ impl<'s> Object<'s> {
         kind: MessageType,
         decode: impl FnOnce(Cursor<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
+        self.spend_on_search()?;
         let Some(message) = self.header.find(kind) else { return Ok(None) };
         self.resolve(kind, (self.header.body(message)?, message.flags & flag::SHARED != 0), decode).map(Some)
     }

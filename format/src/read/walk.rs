@@ -18,9 +18,12 @@ const REREAD_BYTES: usize = 4096;
 /// The objects of a file, depth first by name; made by [`File::walk`].
 ///
 /// It gives an object for every hard link, and enters each group once. Soft and external links are passed
-/// over. An object or a group that cannot be read gives an error, and the walk goes on.
+/// over. An object or a group that cannot be read gives an error, and the walk goes on, unless the
+/// work limit is spent.
 pub struct Walk<'s> {
     file: File<'s>,
+    /// The same, for the walk's own reads.
+    metered: File<'s>,
     trail: Trail,
     /// The objects met so far, with their headers if those are kept.
     seen: BTreeMap<Address, Option<Arc<ObjectHeader>>>,
@@ -38,7 +41,8 @@ struct Level {
 impl<'s> Walk<'s> {
     pub(super) fn new(root: Group<'s>) -> Self {
         let (file, seen) = (root.file.clone(), BTreeMap::from([(root.address, Some(root.header.clone()))]));
-        Self { trail: file.store().trail(), file, seen, levels: Vec::new(), pending: Some(root) }
+        let (trail, metered) = (file.store().trail(), file.metered());
+        Self { trail, file, metered, seen, levels: Vec::new(), pending: Some(root) }
     }
 
     fn enter(&mut self, group: Group<'s>) -> Result<()> {
@@ -46,6 +50,7 @@ impl<'s> Walk<'s> {
         if self.levels.len() > most as usize {
             return Err(group.locate(error!(Limit, "groups nest past the depth limit of {most}")));
         }
+        let group = Group(Object { file: self.metered.clone(), ..group.0 });
         let (links, mut lease) = group.sorted_links(&mut self.trail)?;
         group.locating(|| lease.grow(group.path.as_bytes().len() as u64, "a path"))?;
         self.levels.push(Level { path: group.0.path, links: links.into_iter(), _lease: lease });
@@ -85,6 +90,13 @@ impl<'s> Iterator for Walk<'s> {
             match level.links.next() {
                 Some(Link { name, target: Target::Hard(address), .. }) => {
                     let path = level.path.clone().child(&name);
+                    let kept = self.seen.get(&address).and_then(Option::as_ref);
+                    let messages = kept.map_or(0, |header| size_of_val(&header.messages[..]));
+                    if let Err(error) = self.metered.store().spend((path.as_bytes().len() + messages) as u64)
+                    {
+                        self.levels.clear();
+                        return Some(Err(self.file.locate(error.in_object(&path))));
+                    }
                     return Some(self.open(address, path));
                 }
                 Some(_) => {}

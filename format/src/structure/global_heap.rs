@@ -2,6 +2,7 @@
 
 use alloc::collections::BTreeMap;
 use alloc::collections::btree_map::Entry;
+use alloc::vec::Vec;
 
 use crate::Result;
 use crate::fields::{Address, Cursor, SIGNATURE_BYTES};
@@ -22,8 +23,8 @@ pub(crate) struct GlobalHeap<'a> {
 
 struct Collection<'a> {
     block: Block<'a>,
-    /// The position and size of each object, by its number.
-    objects: BTreeMap<u32, (u64, u64)>,
+    /// The number, position and size of each object, in order.
+    objects: Vec<(u32, u64, u64)>,
 }
 
 impl<'a> GlobalHeap<'a> {
@@ -39,7 +40,9 @@ impl<'a> GlobalHeap<'a> {
             Entry::Vacant(new) => new.insert(Collection::read(self.store, address, &mut self.trail)?),
         };
         let missing = || collection.block.cursor().damaged(format_args!("it has no object {number}"));
-        let &(position, size) = collection.objects.get(&number).ok_or_else(missing)?;
+        let index = collection.objects.binary_search_by_key(&number, |object| object.0).ok();
+        let &(_, position, size) =
+            index.and_then(|index| collection.objects.get(index)).ok_or_else(missing)?;
         collection.block.cursor_at(position)?.part(size)
     }
 }
@@ -53,9 +56,10 @@ impl<'a> Collection<'a> {
         fields.signature(SIGNATURE)?;
         fields.version(1..=1)?;
         fields.skip(3)?;
-        let block = trail.fetch(store, address, fields.length()?, WHAT)?;
+        let length = fields.length()?;
+        let block = store.skimming(length, || trail.fetch(store, address, length, WHAT))?;
 
-        let mut objects = BTreeMap::new();
+        let mut objects = Vec::new();
         let mut fields = block.cursor_at(prefix_bytes)?;
         while fields.rest().len() as u64 >= prefix_bytes {
             let mut prefix = fields.part(prefix_bytes)?;
@@ -65,10 +69,11 @@ impl<'a> Collection<'a> {
             }
             prefix.skip(6)?; // A reference count, and reserved bytes.
             let size = prefix.length()?;
-            objects.insert(number.into(), (fields.position(), size));
+            objects.push((number.into(), fields.position(), size));
             fields.skip(size)?;
             fields.skip((size.next_multiple_of(ALIGNMENT) - size).min(fields.rest().len() as u64))?;
         }
+        crate::target::sort_by(&mut objects, Ord::cmp);
         Ok(Self { block, objects })
     }
 }

@@ -34,6 +34,7 @@ impl NodeRanks {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Superblock {
     pub version: u8,
     /// Where it stands in the file, which is also the base of every address.

@@ -63,8 +63,9 @@ impl Failure {
     }
 }
 
-fn raising_flag(error: &Error) -> Option<&'static str> {
-    let flags = [("memory limit", "--max-memory"), ("pixel limit", "--max-pixels")];
+pub fn raising_flag(error: &Error) -> Option<&'static str> {
+    let flags =
+        [("memory limit", "--max-memory"), ("pixel limit", "--max-pixels"), ("work limit", "--max-work")];
     let (_, flag) = flags.into_iter().find(|(limit, _)| error.message().contains(limit))?;
     (error.kind() == ErrorKind::Limit).then_some(flag)
 }

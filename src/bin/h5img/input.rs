@@ -39,14 +39,14 @@ pub fn label(path: &Path) -> String {
     if is_dash(path) { "standard input".into() } else { path.display().to_string() }
 }
 
-/// Opens the HDF5 file at `path`.
+/// Opens the HDF5 file at `path`, for one pass over it.
 pub fn open_hdf5(path: &Path, limits: &Limits) -> Result<File<'static>> {
     let input = Input::open(path, limits)?;
     if input.kind() != Kind::Other && !input.is_hdf5() {
         let message = "this is not an HDF5 file, but `h5img import` can make one of it";
         return Err(Error::new(ErrorKind::WrongFormat, message).in_file(&input.label));
     }
-    input.into_hdf5()
+    Ok(input.into_hdf5()?.metered())
 }
 
 impl Input {

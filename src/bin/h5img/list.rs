@@ -6,7 +6,7 @@ use h5img::format::{Dataset, Escaped, Object, ObjectId, ObjectPath, Region};
 use h5img::{Error, ErrorKind, Limits, Result, Role};
 use serde_json::{Value, json};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, raising_flag};
 use crate::name::Name;
 use crate::{console, export, info, input, json, progress, select, table};
 
@@ -162,7 +162,8 @@ impl Arguments {
 
 fn cause(error: &Error) -> (ErrorKind, String) {
     let place = error.offset().map(|offset| format!(" (at byte {offset})")).unwrap_or_default();
-    (error.kind(), format!("{}{place}", error.message()))
+    let advice = raising_flag(error).map(|flag| format!("; {flag} raises the limit")).unwrap_or_default();
+    (error.kind(), format!("{}{place}{advice}", error.message()))
 }
 
 fn crc(dataset: &Dataset<'_>) -> Result<u32> {
@@ -172,6 +173,7 @@ fn crc(dataset: &Dataset<'_>) -> Result<u32> {
     let sample = element.sample_type().ok_or_else(not_numeric)?;
     let mut hasher = crc32fast::Hasher::new();
     if !dataset.is_null() {
+        dataset.file().spend(dataset.unfiltered_bytes(), "a digest of its samples")?;
         progress::begin(dataset.path(), Some(dataset.unfiltered_bytes()));
         dataset.read_slabs(&Region::whole(dataset.shape()), &mut |slab| {
             progress::advance(slab.len());

@@ -62,6 +62,10 @@ struct Arguments {
     /// The most pixels in one frame [default: 4G]
     #[arg(long, global = true, value_name = "N", value_parser = values::size, help_heading = "Resources")]
     max_pixels: Option<u64>,
+
+    /// The most that a file may have read and decoded beyond what its size explains [default: 2G]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = values::size, help_heading = "Resources")]
+    max_work: Option<u64>,
 }
 
 #[derive(Subcommand)]
@@ -81,7 +85,8 @@ impl Arguments {
         let default = Limits::default();
         let memory = self.max_memory.unwrap_or(default.max_memory());
         let pixels = self.max_pixels.unwrap_or(default.max_pixels());
-        default.with_max_memory(memory).with_max_pixels(pixels)
+        let work = self.max_work.unwrap_or(default.max_work());
+        default.with_max_memory(memory).with_max_pixels(pixels).with_max_work(work)
     }
 
     fn run(&self) -> Outcome {

@@ -135,7 +135,7 @@ impl<'a> FractalHeap<'a> {
             stored = Stored { address, filtered: filtered_size(&mut entry, is_filtered && rows == 0)? };
         }
         if !self.blocks.contains_key(&(start, 0)) {
-            let block = self.direct_block(stored, size, trail)?;
+            let block = store.skimming(size, || self.direct_block(stored, size, trail))?;
             self.blocks.insert((start, 0), block);
         }
         let mut object = self.blocks.get(&(start, 0)).ok_or_else(missing)?.cursor_at(offset - start)?;
@@ -198,6 +198,7 @@ impl<'a> FractalHeap<'a> {
             return self.store.copy(stored.address, size, WHAT);
         };
         let packed = trail.fetch(self.store, stored.address, stored_size, WHAT)?;
+        self.store.spend(size)?;
         let offset = self.store.offset(stored.address);
         let mut decoder =
             Decoder::new(&self.filters, usize::try_from(size).unwrap_or(usize::MAX), &self.store.budget)?;

@@ -50,6 +50,7 @@ pub fn run(export: &Export<'_>, file: &File<'_>) -> Outcome {
 fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcome {
     let subject = export.open(object)?;
     let (stem, frames) = (stem(object.path()), export.frames(&subject)?);
+    spend(export, object, frames).map_err(|error| object.locate(error))?;
     let mut write = |stem: String, frame| {
         let name = format!("{stem}{}.{}", stems.ending(stem.as_bytes()), export.format);
         export.write(&subject, frame, &export.arguments.output.join(name))
@@ -61,6 +62,16 @@ fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcom
         }
         frame => write(stem, frame),
     }
+}
+
+/// Refuses at once an object whose frames are far more, or far larger, than the file could hold.
+fn spend(export: &Export<'_>, object: &Object<'_>, frames: u64) -> h5img::Result<()> {
+    /// Making a file takes as long as decoding this many bytes.
+    const WORK_PER_FILE: u64 = 128 << 10;
+    let samples = object.clone().into_group().map_or(Ok(object.clone()), |group| group.object("image"));
+    let bytes = samples.and_then(Object::into_dataset).map_or(0, |dataset| dataset.unfiltered_bytes());
+    let files = if export.arguments.frame.is_some() { 1 } else { frames };
+    object.file().spend(files.saturating_mul(WORK_PER_FILE.max(bytes / frames.max(1))), "all its frames")
 }
 
 /// A name for the object at `path` that is one plain file on any system.

@@ -87,10 +87,8 @@ fn read(
 ) -> Result<()> {
     let pixel_bytes = (exchange.sample_type().size() << u8::from(exchange.is_complex())) as u64;
     let factors = [frame.map_or(exchange.frame_count(), |_| 1), rect.width, rect.height];
-    progress::begin(
-        exchange.group().path(),
-        Some(factors.into_iter().fold(pixel_bytes, u64::saturating_mul)),
-    );
+    let pixels = factors.into_iter().fold(1, u64::saturating_mul);
+    samples::begin(exchange.group(), pixels, pixels.saturating_mul(pixel_bytes))?;
     exchange.for_each_band(frame, rect, &mut |band| {
         progress::advance(band.len());
         take(band)

@@ -24,13 +24,22 @@ pub fn write(export: &Export<'_>, object: &Object<'_>, frame: Option<u64>, mut f
     let is_complex = matches!(element, ElementType::Complex(_));
     let (region, shape) = part(export, &dataset, frame)?;
     let bytes = region.element_count().saturating_mul((sample.size() << u8::from(is_complex)) as u64);
-    progress::begin(dataset.path(), Some(bytes));
+    begin(&dataset, region.element_count(), bytes)?;
     if export.format == Format::Npy {
         let mut array = npy::Writer::new(file, &shape, sample, is_complex)?;
         read(&dataset, &region, |slab| array.write(slab))?;
         return Ok(array.finish().map(drop)?);
     }
     Ok(read(&dataset, &region, |slab| Ok(file.write_all(&little_endian(sample, slab))?))?)
+}
+
+/// Starts on `count` elements. Past one frame's worth, the file's size must explain their `bytes`.
+pub fn begin(object: &Object<'_>, count: u64, bytes: u64) -> Result<()> {
+    if count > object.file().budget().limits().max_pixels() {
+        object.file().spend(bytes, "its samples").map_err(|error| object.locate(error))?;
+    }
+    progress::begin(object.path(), Some(bytes));
+    Ok(())
 }
 
 /// The part of `dataset` that was asked for, and its shape without the dimensions that a frame fixes.

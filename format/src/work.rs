@@ -1,0 +1,63 @@
+//! The account of the work that one pass over a file has been made to do.
+//!
+//! A [`Trail`](crate::store::Trail) keeps one traversal linear. This does the same for many: objects that
+//! share a heap, an index or a header, each of which is sound when it is read alone.
+
+use alloc::sync::Arc;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::{Limits, Result, ensure};
+
+/// The bytes of work that each byte of a file pays for: four times what deflate can expand it to.
+const PER_FILE_BYTE: u64 = 4096;
+/// A byte of metadata takes about this many times as long as a byte of samples.
+pub(crate) const METADATA: u64 = 16;
+/// Work is counted in units of this many bytes, since some targets have no 64-bit atomics.
+const UNIT: u64 = 256;
+
+/// The work that a file may ask for. Clones share the count, if there is one.
+#[derive(Clone)]
+pub(crate) struct Work {
+    most: u64,
+    /// The units left. Without it, only each request on its own is held to the limit.
+    left: Option<Arc<AtomicUsize>>,
+}
+
+fn units(bytes: u64) -> usize {
+    usize::try_from(bytes.div_ceil(UNIT)).unwrap_or(usize::MAX)
+}
+
+impl Work {
+    pub fn new(limits: &Limits, file_bytes: u64) -> Self {
+        Self { most: file_bytes.saturating_mul(PER_FILE_BYTE).saturating_add(limits.max_work()), left: None }
+    }
+
+    /// An account that adds up its requests: this one, if it does so already.
+    pub fn metered(&self) -> Self {
+        let left = self.left.clone().unwrap_or_else(|| Arc::new(AtomicUsize::new(units(self.most))));
+        Self { most: self.most, left: Some(left) }
+    }
+
+    /// Counts `bytes`. A request that is refused counts for nothing, so smaller ones may follow it.
+    pub fn spend(&self, bytes: u64, what: &str) -> Result<()> {
+        let draw = |left: &Arc<AtomicUsize>| {
+            left.try_update(Relaxed, Relaxed, |left| left.checked_sub(units(bytes))).is_ok()
+        };
+        ensure!(
+            bytes <= self.most && self.left.as_ref().is_none_or(draw),
+            Limit,
+            "the file asks for far more than its size explains: {what} would pass the work limit of {} bytes",
+            self.most
+        );
+        Ok(())
+    }
+
+    /// Runs `work`, and gives back up to `bytes` of what it spent.
+    pub fn excusing<T>(&self, bytes: u64, work: impl FnOnce() -> T) -> T {
+        let Some(left) = &self.left else { return work() };
+        let before = left.load(Relaxed);
+        let outcome = work();
+        left.update(Relaxed, Relaxed, |now| now.saturating_add(units(bytes)).min(before).max(now));
+        outcome
+    }
+}
