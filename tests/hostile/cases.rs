@@ -104,6 +104,15 @@ pub fn loops() -> Vec<Case> {
             let tree = doubled(forge, 1, [chunk_key(1, 0), chunk_key(1, 1)], 0);
             forge.image(&[2, 1], chunked(tree, [1, 1]), &[])
         }),
+        case("a chunk tree whose keys lead away from a chunk", Some("out of order"), |forge| {
+            let [first, second] = [0, 1].map(|row| forge.node(1, 0, &[(chunk_key(1, row), row)]));
+            let tree = forge.node(1, 1, &[(chunk_key(1, 0), first), (chunk_key(1, 2), second)]);
+            forge.image(&[3, 1], chunked(tree, [1, 1]), &[])
+        }),
+        case("a version 2 tree of chunks in falling order", Some("out of order"), |forge| {
+            let tree = forge.leaf(10, &[fields![[1_u64, 1, 0]], fields![[0_u64, 0, 0]]]);
+            forge.image(&[2, 1], indexed(5, tree), &[])
+        }),
         case("a version 2 tree in itself", TWICE, |forge| {
             let node = forge.put(checksummed(fields![b"BTIN\0\x0a", forge.next(), 0_u8, 0_u16]));
             let tree = forge.tree(10, 24, 2, node, 0);

@@ -46,15 +46,18 @@ fn nasty() -> TempDir {
         let names = forge.put(fields![text, 0_u8]);
         let heap = forge.put(fields![b"HEAP", 0_u32, text.len() as u64 + 1, NOWHERE, names]);
         let outside = forge.image(&[1, 1], unwritten(), &[message(7, fields![1_u64, heap, 0_u64])]);
-        let title = forge.put(text.into());
+        let item = forge.put(text.into());
         let string = message(3, fields![0x13_u32, text.len() as u32]);
-        let title = forge.object(&[message(1, space(&[])), string, contiguous(title, text.len() as u64)]);
+        let item = forge.object(&[message(1, space(&[])), string, contiguous(item, text.len() as u64)]);
         let stack = forge.dataset(&[1, 1, 1], unwritten(), &[]);
-        let members =
-            [link(b"image", stack), link(b"title", title), link(b"energy_units", title), link(text, title)];
+        let members = [link(b"image", stack), link(b"image_type", item), link(text, item)];
         let sizes = numbers("dimensions", &[1, 1, 1]);
-        let exchange =
-            forge.object(&[link_info(NOWHERE, NOWHERE), members.concat(), word("version", NASTY), sizes]);
+        let exchange = forge.object(&[
+            link_info(NOWHERE, NOWHERE),
+            members.concat(),
+            word("image_exchange_version", NASTY),
+            sizes,
+        ]);
         let pointer = |kind: u8, name: &[u8], target: Vec<u8>| {
             message(6, fields![[1, 8, kind, name.len() as u8], name, target.len() as u16, target])
         };

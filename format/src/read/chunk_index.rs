@@ -1,6 +1,7 @@
 //! Finds the chunks in a box of the chunk grid, through any of the six indexes (appendix C).
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 
 use super::chunks::Chunks;
 use crate::fields::{Address, Cursor};
@@ -90,7 +91,9 @@ impl Chunks<'_> {
     ) -> Result<()> {
         let shape = &self.chunking.shape;
         let position = |key: Cursor<'_>| ChunkKey::decode(key, shape).map(|key| key.position);
+        let order = Order::default();
         let is_wanted = |first: Cursor<'_>, after: Option<Cursor<'_>>| {
+            order.pass(position(first.clone())?, false)?;
             Ok(overlaps(wanted, Some(position(first)?), after.map(position).transpose()?))
         };
         chunk_key::tree(shape.len()).visit(
@@ -100,7 +103,8 @@ impl Chunks<'_> {
             &is_wanted,
             &mut |key, address, trail| {
                 let ChunkKey { size, filter_mask, position } = ChunkKey::decode(key, shape)?;
-                found(&position, StoredChunk { address, size: size.into(), filter_mask }, trail)
+                found(&position, StoredChunk { address, size: size.into(), filter_mask }, trail)?;
+                order.pass(position, true)
             },
         )
     }
@@ -124,9 +128,12 @@ impl Chunks<'_> {
         let is_wanted = |before: Option<Cursor<'_>>, after: Option<Cursor<'_>>| {
             Ok(overlaps(wanted, before.map(position).transpose()?, after.map(position).transpose()?))
         };
+        let order = Order::default();
         tree.visit(self.store(), trail, &is_wanted, &mut |record, trail| {
             let chunk = self.decode_place(record.clone().part(place_bytes)?)?;
-            chunk.map_or(Ok(()), |chunk| found(&position(record)?, chunk, trail))
+            let position = position(record)?;
+            chunk.map_or(Ok(()), |chunk| found(&position, chunk, trail))?;
+            order.pass(position, true)
         })
     }
 
@@ -193,6 +200,20 @@ impl Chunks<'_> {
             None => (self.chunk_bytes, 0),
         };
         Ok(Some(StoredChunk { address, size, filter_mask }))
+    }
+}
+
+/// The key that a walk through a tree passed last, and whether it was a chunk's own or only a bound.
+#[derive(Default)]
+struct Order(Cell<(Vec<u64>, bool)>);
+
+impl Order {
+    /// Keys that do not rise would steer the search for a region past chunks that are there.
+    fn pass(&self, position: Vec<u64>, is_chunk: bool) -> Result<()> {
+        let key = (position, is_chunk);
+        ensure!(self.0.take() <= key, Damaged, "damaged dataset: its index of chunks is out of order");
+        self.0.set(key);
+        Ok(())
     }
 }
 
