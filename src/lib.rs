@@ -38,7 +38,6 @@ extern crate std;
 #[cfg(feature = "ndarray")]
 mod arrays;
 mod check;
-pub mod color_table;
 pub mod exchange;
 mod frame;
 mod image;
@@ -53,6 +52,8 @@ mod render;
 mod role;
 pub mod rows;
 mod spec;
+// The command needs it, but it is no part of the API.
+#[doc(hidden)]
 pub mod text;
 
 pub use check::{Finding, Report, Severity, check};

@@ -91,7 +91,7 @@ impl SampleType {
     }
 
     /// Turns little-endian samples into the machine's order, or back.
-    pub fn swap_if_big_endian(self, bytes: &mut [u8]) {
+    pub(crate) fn swap_if_big_endian(self, bytes: &mut [u8]) {
         if cfg!(target_endian = "big") {
             self.swap_bytes(bytes);
         }

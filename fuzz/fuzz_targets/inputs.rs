@@ -2,7 +2,6 @@
 
 #![no_main]
 
-use h5img::color_table::ColorTable;
 use h5img::rows::{self, RowSource, Widen};
 use h5img::{Result, npy, png};
 use h5img_fuzz::limits;
@@ -43,9 +42,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         picture(data);
     } else if npy::recognize(data) {
         _ = array(data);
-    } else if let Ok(table) = ColorTable::parse_with_limits(data, &limits()) {
-        assert!(matches!(table.components(), 3 | 4) && table.rows().len() > 0);
-        assert_eq!(table.rows().len() * table.components(), table.values().len());
-        assert!(table.values().iter().all(|value| value.to_f64().is_finite()));
+    } else if let Ok(palette) = h5img::Palette::from_text(data, &limits()) {
+        assert_eq!(palette.colors().count(), palette.entry_count());
+        assert!(palette.table().numbers().all(|value| (0.0..=65535.0).contains(&value.to_f64())));
     }
 });

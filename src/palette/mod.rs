@@ -1,9 +1,11 @@
 //! Palettes: tables of colours, in any type, length and colour model.
 
 mod colors;
+mod infer;
 mod links;
 mod list;
 mod read;
+mod table;
 mod write;
 
 use alloc::vec::Vec;

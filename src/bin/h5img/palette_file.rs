@@ -2,9 +2,8 @@
 
 use std::io::Read;
 
-use h5img::color_table::ColorTable;
 use h5img::format::Budget;
-use h5img::{ColorModel, Error, ErrorKind, Limits, Number, Palette, Result, SampleType, npy};
+use h5img::{Error, ErrorKind, Limits, Number, Palette, Result, npy};
 
 use crate::failure::{Outcome, refusal};
 use crate::input::{Input, Kind};
@@ -50,7 +49,7 @@ fn from_array(input: &Input) -> Result<Palette> {
         budget.lease(array.data_bytes().saturating_mul(size_of::<Number>() as u64), "a palette")?;
     let mut bytes = budget.buffer(array.data_bytes(), "a palette")?;
     array.read(&mut bytes)?;
-    from_rows(&array.sample_type().numbers(&bytes).collect::<Vec<_>>(), columns, None)
+    Palette::from_rows(&array.sample_type().numbers(&bytes).collect::<Vec<_>>(), columns)
 }
 
 fn from_text(input: &Input) -> Result<Palette> {
@@ -58,33 +57,5 @@ fn from_text(input: &Input) -> Result<Palette> {
     if input.bytes()?.take(MOST_TABLE_BYTES + 1).read_to_end(&mut text)? as u64 > MOST_TABLE_BYTES {
         return Err(Error::new(ErrorKind::WrongFormat, "it is too long to be a table of colours"));
     }
-    let table = ColorTable::parse_with_limits(&text, &input.limits)?;
-    from_rows(table.values(), table.components(), table.model())
-}
-
-/// The numbers choose the type: fractions up to 1, whole numbers up to 255, or those up to 65535.
-fn from_rows(values: &[Number], columns: usize, model: Option<&str>) -> Result<Palette> {
-    let model = model.filter(|&name| name != "RGBA").map_or(Ok(ColorModel::Rgb), str::parse)?;
-    let colors = || values.chunks(columns).flat_map(|row| &row[..model.components().min(columns)]).copied();
-    let most = colors().map(Number::to_f64).fold(0.0, f64::max);
-    let is_opaque = |row: &[Number]| row[3] == values[3] && row[3].to_f64() > 0.0;
-    if columns > model.components() && !values.chunks(columns).all(is_opaque) {
-        return Err(refusal(
-            "its fourth column is not opaque alpha, and a palette has none; head it C,M,Y,K for inks",
-        ));
-    }
-    if let Some(stray) = colors().find(|number| !(0.0..=f64::from(u16::MAX)).contains(&number.to_f64())) {
-        return Err(refusal(format!(
-            "a colour's components run from 0 to 1, 255 or 65535, and it has {stray}"
-        )));
-    }
-    let (whole, top) =
-        if most <= u8::MAX.into() { (SampleType::U8, u8::MAX.into()) } else { (SampleType::U16, u16::MAX) };
-    match most {
-        ..=1.0 => Palette::from_numbers(model, SampleType::F32, colors())?.with_range(0, 1),
-        _ if colors().all(|number| number.to_f64().fract() == 0.0) => {
-            Palette::from_numbers(model, whole, colors())
-        }
-        _ => Palette::from_numbers(model, SampleType::F32, colors())?.with_range(0, top),
-    }
+    Palette::from_text(&text, &input.limits)
 }

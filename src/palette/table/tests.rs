@@ -1,18 +1,28 @@
 //! Text and tables of colours, as people save them.
 
-mod streams;
+use std::string::ToString;
+use std::vec::Vec;
+use std::{format, vec};
 
-use std::borrow::Cow;
-
-use h5img::color_table::ColorTable;
-use h5img::{ErrorKind, Limits, Number, text};
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::ColorTable;
+use crate::{ErrorKind, Limits, Number, Result, text};
+
+fn parse(bytes: &[u8]) -> Result<ColorTable> {
+    ColorTable::parse(bytes, &Limits::default())
+}
 
 #[track_caller]
 fn rows(file: impl AsRef<[u8]>) -> Vec<Vec<f64>> {
-    let table = ColorTable::parse(file.as_ref());
+    let table = parse(file.as_ref());
     let table = table.unwrap_or_else(|error| panic!("{}: {error}", file.as_ref().escape_ascii()));
-    table.rows().map(|row| row.iter().map(|number| number.to_f64()).collect()).collect()
+    table
+        .values
+        .chunks(table.components)
+        .map(|row| row.iter().map(|number| number.to_f64()).collect())
+        .collect()
 }
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -28,7 +38,9 @@ fn text_decodes_alike_from_every_encoding() {
         files.extend([utf16(expected, order), utf16(&marked, order)]);
     }
     files.iter().for_each(|file| assert_eq!(text::decode(file).unwrap(), expected));
-    assert!(matches!(text::decode(expected.as_bytes()), Ok(Cow::Borrowed(text)) if text == expected));
+    assert!(
+        matches!(text::decode(expected.as_bytes()), Ok(std::borrow::Cow::Borrowed(text)) if text == expected)
+    );
 }
 
 #[test]
@@ -84,14 +96,14 @@ fn decimal_commas_are_read_where_commas_do_not_part_the_cells() {
     let files =
         ["0,5;1;0,125", "0,5\t1,000\t0,125", "0,5 1,0 0,125", "\"0,5\",1,\"0,125\"", "0,1,2\n.5,1,.125"];
     files.iter().for_each(|file| assert_eq!(rows(file), [[0.5, 1.0, 0.125]], "{file:?}"));
-    assert!(matches!(ColorTable::parse(b"1 1.0 0").unwrap().values(), [Number::Int(1), Number::Float(_), _]));
+    assert!(matches!(parse(b"1 1.0 0").unwrap().values[..], [Number::Int(1), Number::Float(_), _]));
 }
 
 #[test]
 fn a_fourth_column_is_a_component_unless_it_is_an_index() {
-    let table = ColorTable::parse(b"r g b a\n0 0 0 255\n1 1 1 255\n2 2 2 255").unwrap();
-    assert_eq!((table.components(), table.model()), (4, Some("RGBA")));
-    assert_eq!(ColorTable::parse(b"C,M,Y,K\n0,0,0,9").unwrap().model(), Some("CMYK"));
+    let table = parse(b"r g b a\n0 0 0 255\n1 1 1 255\n2 2 2 255").unwrap();
+    assert_eq!((table.components, table.model), (4, Some("RGBA")));
+    assert_eq!(parse(b"C,M,Y,K\n0,0,0,9").unwrap().model, Some("CMYK"));
     assert_eq!(rows("9 8 7 6\n0 1 2 3"), [[9.0, 8.0, 7.0, 6.0], [0.0, 1.0, 2.0, 3.0]]);
     assert_eq!(rows("0 9 8 7 6\n1 0 1 2 3"), [[9.0, 8.0, 7.0, 6.0], [0.0, 1.0, 2.0, 3.0]]);
     assert_eq!(rows("index r g b\n0 9 8 7"), [[9.0, 8.0, 7.0]]);
@@ -124,15 +136,15 @@ fn a_doubtful_table_is_refused_with_its_line_and_value() {
         ("", "no line holds"),
     ];
     for (file, start) in cases {
-        let error = ColorTable::parse(file.as_bytes()).map_err(|error| error.to_string());
+        let error = parse(file.as_bytes()).map_err(|error| error.to_string());
         assert!(error.as_ref().is_err_and(|error| error.starts_with(start)), "{file:?}: {error:?}");
     }
     let limits = Limits::default().with_max_memory(10);
-    assert_eq!(ColorTable::parse_with_limits(b"1 2 3", &limits).unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(ColorTable::parse(b"1 2 3", &limits).unwrap_err().kind(), ErrorKind::Limit);
 }
 
 proptest! {
-    #![proptest_config(streams::seeded(100))]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn printed_numbers_come_back_exactly(

@@ -7,6 +7,8 @@
 
 mod cells;
 mod columns;
+#[cfg(test)]
+mod tests;
 
 use alloc::vec::Vec;
 
@@ -18,31 +20,20 @@ use columns::{COMPONENTS, Columns};
 /// So many lines above the first row are searched for a header.
 const HEADER_LINES: usize = 4;
 
-/// Rows of three or four numbers.
-///
-/// ```
-/// use h5img::color_table::ColorTable;
-///
-/// let table = ColorTable::parse(b"Heat\r\nIndex;Red;Green;Blue\r\n0;0;0;0\r\n1;1;0,5;0\r\n")?;
-/// assert_eq!((table.rows().len(), table.model()), (2, Some("RGB")));
-/// assert_eq!(table.rows().last(), Some(&[1.into(), 0.5.into(), 0.into()][..]));
-/// # Ok::<(), h5img::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-pub struct ColorTable {
-    components: usize,
-    values: Vec<Number>,
-    model: Option<&'static str>,
+/// At least one row of three or four numbers.
+#[derive(Debug)]
+pub(super) struct ColorTable {
+    /// Numbers in a row.
+    pub components: usize,
+    /// The rows end to end. Each number is finite, and is an integer if it was written as one.
+    pub values: Vec<Number>,
+    /// The components, if a header names them. The rows are in that order, whatever the file's was.
+    pub model: Option<&'static str>,
 }
 
 impl ColorTable {
     /// Reads a file in UTF-8, UTF-16 or any code page that includes ASCII.
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
-        Self::parse_with_limits(bytes, &Limits::default())
-    }
-
-    /// Reads a file, and refuses to hold more than `limits` allow.
-    pub fn parse_with_limits(bytes: &[u8], limits: &Limits) -> Result<Self> {
+    pub fn parse(bytes: &[u8], limits: &Limits) -> Result<Self> {
         // Titles and names are passed over, so it does no harm if their code page is mistaken.
         let text = crate::text::decode_roughly(bytes)?;
         let body = Body::find(&text)?;
@@ -64,27 +55,6 @@ impl ColorTable {
             "line {line}: a colour has 3 or 4 numbers, not {components}; a header can name the columns to use"
         );
         Ok(Self { components, values, model: columns.model })
-    }
-
-    /// Numbers in a row: 3 or 4.
-    pub fn components(&self) -> usize {
-        self.components
-    }
-
-    /// The rows, of which there is at least one.
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Number]> + Clone {
-        self.values.chunks_exact(self.components)
-    }
-
-    /// The rows end to end. Each number is finite, and is an integer if it was written as one.
-    pub fn values(&self) -> &[Number] {
-        &self.values
-    }
-
-    /// The components, if a header names them: `RGB`, `RGBA`, `CMY`, `CMYK`, `HSV`, `YCbCr` or `YUV`.
-    /// The rows are in that order, whatever the file's was.
-    pub fn model(&self) -> Option<&'static str> {
-        self.model
     }
 }
 
