@@ -154,3 +154,20 @@ fn a_spectrum_leaves_as_its_own_samples() {
         "Energy (ev),value\n284.0,0.1\n284.1,0.4\n284.2,1.7\n284.3,0.6\n"
     );
 }
+
+#[test]
+fn images_and_a_group_share_a_file() {
+    let folder = packed("{}");
+    folder.ok("import b.pgm stack.h5:/overview --append");
+    folder.ok("import a.pgm other.h5");
+    folder.ok("import --exchange a.pgm b.pgm other.h5 --append");
+    folder.fails("import --exchange a.pgm other.h5 --append", 1, &["/image_exchange"]);
+    for file in ["stack.h5", "other.h5"] {
+        assert_eq!(folder.ok(&format!("check {file} --json")).json()[0]["objects_checked"], 2);
+        assert_eq!(
+            folder.picture(&format!("{file}:/image_exchange --frame 1")),
+            "P2 3 2 255 10 20 30 40 50 60"
+        );
+    }
+    assert_eq!(folder.ok("info stack.h5 --json").json()[0]["path"], "/image_exchange");
+}

@@ -153,7 +153,7 @@ fn an_image_is_one_picture_in_the_shape_of_its_subclass() {
 fn no_subclass_and_no_palette_are_only_warnings() {
     assert_eq!(changed("IMAGE_GRAYSCALE", &[], "IMAGE_SUBCLASS"), ["warning subclass-absent IMAGE_SUBCLASS"]);
     assert_eq!(changed("IMAGE_INDEXED", &[], "PALETTE"), ["warning palette-absent PALETTE"]);
-    let empty = [("PALETTE", Value::from_references([dangling(); 0]))];
+    let empty = [("PALETTE", Value::from_references([None; 0]))];
     assert_eq!(changed("IMAGE_INDEXED", &empty, ""), ["warning palette-absent PALETTE"]);
     assert_eq!(changed("IMAGE_GRAYSCALE", &empty, ""), NONE);
     let unclassed = raw(&[1, 1], &[0_u8], &[text("CLASS", "IMAGE"), text("IMAGE_VERSION", "1.2")]);

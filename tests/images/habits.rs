@@ -181,7 +181,7 @@ fn the_palette_attribute_may_hold_the_colours_or_nothing() {
         assert_eq!(rgb(&raw(&[1, 2], &[0_u8, 1], &[("PALETTE", table)])), [RED, GREEN]);
     }
     assert_eq!(rgb(&h5py("/listed")), [RED, GREEN]);
-    let none = raw(&[1, 1], &[7_u8], &[("PALETTE", Value::from_references([dangling(); 0]))]);
+    let none = raw(&[1, 1], &[7_u8], &[("PALETTE", Value::from_references([None; 0]))]);
     assert_eq!((none.palette_count(), none.warnings().len(), rgb(&none)), (0, 0, vec![[7; 3]]));
 }
 
