@@ -52,7 +52,12 @@ function pair(name, value) {
 /** @param {Api.ImageFacts} image @param {Api.Region} region */
 function regionIn({ width, height }, region) {
   const [x, y] = [whole("region.x", region?.x, 0, width - 1), whole("region.y", region?.y, 0, height - 1)];
-  return [x, y, whole("region.width", region.width, 1, width - x), whole("region.height", region.height, 1, height - y)];
+  return [
+    x,
+    y,
+    whole("region.width", region.width, 1, width - x),
+    whole("region.height", region.height, 1, height - y),
+  ];
 }
 
 export const MOST_INDEX = 2 ** 31 - 1;

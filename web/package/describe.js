@@ -21,19 +21,23 @@ export function entriesOf(rows, all) {
   return rows.flatMap(({ path, at, kind = "other", shape = null, dtype = null, error, offset }) => {
     const entry = { path: path ?? at ?? "/", kind, shape, dtype };
     if (kind === "dataset" ? !all : kind === "other" && error === undefined) return [];
-    return error === undefined ? entry : { ...entry, error: offset == null ? error : `${error} (at byte ${offset})` };
+    return error === undefined
+      ? entry
+      : { ...entry, error: offset == null ? error : `${error} (at byte ${offset})` };
   });
 }
 
 /** The members that are neither null nor empty. @param {Record<string, unknown>} members @returns {any} */
 function stated(members) {
-  const says = (/** @type {unknown} */ value) => typeof value !== "object" || Object.keys(value ?? {}).length > 0;
+  const says = (/** @type {unknown} */ value) =>
+    typeof value !== "object" || Object.keys(value ?? {}).length > 0;
   return Object.fromEntries(Object.entries(members).filter(([, value]) => says(value)));
 }
 
 /** A number with no more digits than its type has. @param {unknown} item @param {string} dtype */
 function shortest(item, dtype) {
-  if (typeof item !== "number" || !["float16", "float32", "complex32", "complex64"].includes(dtype)) return item;
+  if (typeof item !== "number" || !["float16", "float32", "complex32", "complex64"].includes(dtype))
+    return item;
   for (let digits = 1; ; digits++) {
     const candidate = Number(item.toPrecision(digits));
     if (Math.fround(candidate) === Math.fround(item)) return candidate;
@@ -46,7 +50,8 @@ const rangeOf = (range, dtype) => range?.map((end) => shortest(end, dtype)) ?? n
 /** A scalar, a list, or for any higher rank a list of the last dimension's rows. @param {Stored} value @param {Locate} locate */
 function valueOf({ dtype, shape, items }, locate) {
   /** @param {unknown} item */
-  const convert = (item) => (dtype === "bool" ? item !== 0 : dtype === "reference" ? locate(item) : shortest(item, dtype));
+  const convert = (item) =>
+    dtype === "bool" ? item !== 0 : dtype === "reference" ? locate(item) : shortest(item, dtype);
   const [list, row] = [items.map(convert), shape.at(-1) ?? 0];
   if (shape.length === 0 && list.length <= 1) return list[0] ?? null;
   if (shape.length < 2 || row === 0) return list;
@@ -63,7 +68,10 @@ function paletteOf(palette, locate) {
 
 /** @param {any} metadata @returns {Api.ExchangeInfo} */
 export function metadataOf({ positions, ...rest }) {
-  return stated({ ...rest, positions: positions.map((/** @type {unknown} */ at) => (typeof at === "number" ? at : null)) });
+  return stated({
+    ...rest,
+    positions: positions.map((/** @type {unknown} */ at) => (typeof at === "number" ? at : null)),
+  });
 }
 
 /** @param {any} described @param {Locate} locate @returns {Api.Info} */
@@ -77,7 +85,10 @@ export function infoOf(described, locate) {
   }
   /** @type {{ name: string, content: Stored | { error: string } }[]} */
   const named = attributes;
-  const values = named.map(({ name, content }) => [name, "error" in content ? content : valueOf(content, locate)]);
+  const values = named.map(({ name, content }) => [
+    name,
+    "error" in content ? content : valueOf(content, locate),
+  ]);
   values.sort(([one], [other]) => (String(one) < String(other) ? -1 : 1));
   return {
     path,

@@ -46,7 +46,9 @@ const unpack = (answer) => ({ ...JSON.parse(answer.facts()), data: bufferOf(answ
 /** The bytes of a path in which `\xNN` stands for a byte that is not UTF-8. @param {string} path */
 function unescape(path) {
   const pieces = path.split(/\\x([89a-f][\da-f])/);
-  return Uint8Array.from(pieces.flatMap((piece, at) => (at % 2 ? parseInt(piece, 16) : [...encoder.encode(piece)])));
+  return Uint8Array.from(
+    pieces.flatMap((piece, at) => (at % 2 ? parseInt(piece, 16) : [...encoder.encode(piece)])),
+  );
 }
 
 /**
@@ -107,7 +109,11 @@ export class Engine {
 
   /** @param {unknown} id */
   #locate(id) {
-    this.#paths ??= new Map(this.#walk().map((row) => /** @type {const} */ ([row.id, row.path])).reverse());
+    this.#paths ??= new Map(
+      this.#walk()
+        .map((row) => /** @type {const} */ ([row.id, row.path]))
+        .reverse(),
+    );
     return this.#paths.get(id) ?? null;
   }
 

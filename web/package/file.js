@@ -33,7 +33,8 @@ export async function fileOn(link, name) {
       only(options, ["all"]);
       return link.call("list", Boolean(options.all));
     },
-    info: async (/** @type {string} */ path) => /** @type {Promise<any>} */ (link.call("info", text("path", path))),
+    info: async (/** @type {string} */ path) =>
+      /** @type {Promise<any>} */ (link.call("info", text("path", path))),
     check: () => link.call("check"),
     read: async (path) => link.call("readDataset", text("path", path)),
     image: (path) => imageOn(link, path),

@@ -29,7 +29,7 @@ function fromPath(path) {
   return {
     size: fstatSync(descriptor).size,
     read(offset, target) {
-      for (let done = 0; done < target.length; ) {
+      for (let done = 0; done < target.length;) {
         const count = readSync(descriptor, target, done, target.length - done, offset + done);
         if (count === 0) throw new Error("it has become shorter since it was opened");
         done += count;

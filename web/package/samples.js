@@ -22,7 +22,9 @@ const ARRAYS = {
  * @returns {Api.SampleArray}
  */
 export function samplesOf(dtype, buffer) {
-  return dtype === "float16" ? Float32Array.from(new Uint16Array(buffer), widenHalf) : new ARRAYS[dtype](buffer);
+  return dtype === "float16"
+    ? Float32Array.from(new Uint16Array(buffer), widenHalf)
+    : new ARRAYS[dtype](buffer);
 }
 
 /** @param {number} bits An IEEE 754 binary16. */

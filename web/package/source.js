@@ -93,7 +93,8 @@ function cached(source) {
     run = { start, length: Math.max(length, BLOCK_BYTES) };
     const bytes = new Uint8Array(Math.min(run.length, size - start));
     readThrough(start, bytes);
-    for (let at = BLOCK_BYTES; at < bytes.length; at += BLOCK_BYTES) keep(start + at, bytes.slice(at, at + BLOCK_BYTES));
+    for (let at = BLOCK_BYTES; at < bytes.length; at += BLOCK_BYTES)
+      keep(start + at, bytes.slice(at, at + BLOCK_BYTES));
     return bytes.slice(0, BLOCK_BYTES);
   }
 
@@ -103,7 +104,7 @@ function cached(source) {
     size,
     read(offset, target) {
       if (offset + target.length > size) throw new Error("a read lies past its end");
-      for (let done = 0; done < target.length; ) {
+      for (let done = 0; done < target.length;) {
         const at = offset + done;
         if (target.length >= BLOCK_BYTES) {
           readThrough(at, target.subarray(done, (done += MOST_READ_BYTES)));

@@ -24,6 +24,8 @@ export function writePixels(pixels, options) {
     throw invalid("a palette is the red, green and blue of each entry, for pixels of one component");
   }
   const maxval = optional(options.maxval, (value) => whole("maxval", value, 1, 65535));
-  const bytes = guarded(() => write(bytesOf(data), dtype, width, components, maxval, colors, storage(options)));
+  const bytes = guarded(() =>
+    write(bytesOf(data), dtype, width, components, maxval, colors, storage(options)),
+  );
   return /** @type {Uint8Array<ArrayBuffer>} */ (bytes);
 }

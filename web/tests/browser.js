@@ -15,7 +15,11 @@ export async function start() {
   origin = /http:\/\/127\.0\.0\.1:\d+/.exec(await once(server.stdout, "data"))[0];
   const executablePath = process.env.CHROMIUM ?? String(run("sh", ["-c", "command -v chromium"])).trim();
   // The browser's own background requests then go nowhere either.
-  const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  const args = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  ];
   browser = await chromium.launch({ executablePath, args });
   return browser;
 }

@@ -9,7 +9,8 @@ export const root = H5IMG_ROOT;
 export const fixture = (name) => `${H5IMG_FIXTURES}/${name}`;
 export const golden = (name) => `${root}/golden/${name}`;
 
-export const run = (program, args, input) => execFileSync(program, args, { input, maxBuffer: 1 << 28, stdio: "pipe" });
+export const run = (program, args, input) =>
+  execFileSync(program, args, { input, maxBuffer: 1 << 28, stdio: "pipe" });
 
 /** What the command prints with `--json`, whether or not it finds fault. */
 export const commandJson = (...args) => JSON.parse(spawnSync(H5IMG, [...args, "--json"]).stdout);

@@ -8,8 +8,12 @@ import { H5imgError, open, writeImage } from "h5img";
 import { assertSamePicture, commandJson, exported, fixture, golden, hex, judged } from "./common.js";
 import { pictureOf, ramp, rgbaOf, run } from "./common.js";
 
-const goldens = readdirSync(golden("")).filter((name) => name.endsWith(".h5")).map(golden);
-const foreign = ["types.h5", "filters.h5", "pictures.h5", "exchange.h5", "complex.h5", "line.h5"].map(fixture);
+const goldens = readdirSync(golden(""))
+  .filter((name) => name.endsWith(".h5"))
+  .map(golden);
+const foreign = ["types.h5", "filters.h5", "pictures.h5", "exchange.h5", "complex.h5", "line.h5"].map(
+  fixture,
+);
 const imageIn = async (input, path = "/image") => (await open(input)).image(path);
 const rejects = (promise, kind, message) =>
   assert.rejects(promise, (error) => {
@@ -33,7 +37,11 @@ test("every dataset has the samples that libhdf5 reads", async () => {
 });
 
 test("list, info and check say what the command says", async () => {
-  for (const name of [...goldens, ...foreign, ...["markup.h5", "bad-chunks.h5", "attributes.h5"].map(fixture)]) {
+  for (const name of [
+    ...goldens,
+    ...foreign,
+    ...["markup.h5", "bad-chunks.h5", "attributes.h5"].map(fixture),
+  ]) {
     const file = await open(name);
     // The command has Zstandard.
     const sound = (entries) => entries.filter(({ path }) => path !== "/zstd");
@@ -54,14 +62,20 @@ test("every golden renders as the command exports it", async () => {
     for (const { path } of (await file.list()).filter(({ kind }) => kind !== "palette")) {
       const image = await file.image(path);
       const frame = image.frames - 1;
-      assertSamePicture(await image.render({ frame }), exported(`${name}:${path}`, "--frame", frame), `${name}:${path}`);
+      assertSamePicture(
+        await image.render({ frame }),
+        exported(`${name}:${path}`, "--frame", frame),
+        `${name}:${path}`,
+      );
     }
     file.close();
   }
 });
 
 test("a golden and its PNM source render as netpbm reads that source", async () => {
-  for (const source of ["bitmap.pbm", "gray.pgm", "gray-12-bit.pgm", "truecolor.ppm", "alpha.pam"].map(golden)) {
+  for (const source of ["bitmap.pbm", "gray.pgm", "gray-12-bit.pgm", "truecolor.ppm", "alpha.pam"].map(
+    golden,
+  )) {
     const expected = rgbaOf(run("pamtopam", [], run("pamdepth", ["255", source])));
     for (const name of [source, source.replace(/\w+$/, "h5")]) {
       assertSamePicture(await (await imageIn(name)).render(), expected, name);
@@ -69,13 +83,20 @@ test("a golden and its PNM source render as netpbm reads that source", async () 
   }
   const stream = await open(golden("stream.pnm"));
   assert.equal(stream.format, "pnm");
-  assert.deepEqual((await stream.list()).slice(0, 2).map(({ path }) => path), ["/image", "/image_1"]);
+  assert.deepEqual(
+    (await stream.list()).slice(0, 2).map(({ path }) => path),
+    ["/image", "/image_1"],
+  );
 });
 
 test("the palette, the range, the region, the step and the frame are obeyed", async () => {
   const file = await open(fixture("pictures.h5"));
   const renders = async (path, options, ...expected) =>
-    assertSamePicture(await (await file.image(path)).render(options), pictureOf(...expected), JSON.stringify(options));
+    assertSamePicture(
+      await (await file.image(path)).render(options),
+      pictureOf(...expected),
+      JSON.stringify(options),
+    );
   await renders("/indexed", { palette: 1 }, 64, 48, (x, y) => [0, 255 - ramp(x, y), ramp(x, y)]);
   await renders("/indexed", { palette: "none" }, 64, 48, ramp);
   await renders("/wide-range", { range: [1000, 1255] }, 64, 48, ramp);
@@ -93,10 +114,16 @@ test("the palette, the range, the region, the step and the frame are obeyed", as
 
 test("an exchange group gives its axes, spectra and complex parts", async () => {
   const stack = await imageIn(fixture("exchange.h5"), "/image_exchange");
-  assert.deepEqual(stack.axes[2], { size: 5, name: "Energy", unit: "ev", positions: [280, 280.5, 281, 281.5, 282] });
+  assert.deepEqual(stack.axes[2], {
+    size: 5,
+    name: "Energy",
+    unit: "ev",
+    positions: [280, 280.5, 281, 281.5, 282],
+  });
   assert.deepEqual([...(await stack.spectrum(10, 10))], [20, 30, 40, 30, 20]);
   const waves = await imageIn(fixture("complex.h5"), "/image_exchange");
-  const at = async (part) => (await waves.read({ part, region: { x: 2, y: 0, width: 1, height: 1 } })).data[0];
+  const at = async (part) =>
+    (await waves.read({ part, region: { x: 2, y: 0, width: 1, height: 1 } })).data[0];
   assert.deepEqual([waves.complex, await at(), await at("real"), await at("imag")], [true, 10, 6, 8]);
   assert.deepEqual([...(await waves.spectrum(2, 0))], [10]);
   await rejects((await imageIn(golden("gray.h5"))).render({ part: "phase" }), "invalid-request", /complex/);
@@ -117,11 +144,23 @@ test("writing a golden's samples gives the golden's bytes", async () => {
 });
 
 test("libhdf5 reads what is written, at every deflate level and in every type", async () => {
-  const arrays = [Uint8Array, Uint16Array, Uint32Array, Int8Array, Int16Array, Int32Array, Float32Array, Float64Array];
+  const arrays = [
+    Uint8Array,
+    Uint16Array,
+    Uint32Array,
+    Int8Array,
+    Int16Array,
+    Int32Array,
+    Float32Array,
+    Float64Array,
+  ];
   const samples = arrays.map((array) => array.from({ length: 300 * 200 }, (_, at) => (at % 301) * 1.5 - 9));
   samples.push(new BigUint64Array(300 * 200).fill(-1n), new BigInt64Array(300 * 200).fill(-2n));
   for (const [deflate, data] of samples.entries()) {
-    const bytes = await writeImage({ width: 300, height: 200, data }, { deflate, shuffle: true, fletcher32: true });
+    const bytes = await writeImage(
+      { width: 300, height: 200, data },
+      { deflate, shuffle: true, fletcher32: true },
+    );
     assert.equal(bytes.length < data.byteLength, deflate > 0);
     writeFileSync(`${deflate}.h5`, bytes);
   }
@@ -130,17 +169,32 @@ test("libhdf5 reads what is written, at every deflate level and in every type", 
   });
 
   const palette = [1, 2, 3, 4, 5, 6];
-  writeFileSync("indexed.h5", await writeImage({ width: 2, height: 1, data: Uint8Array.of(1, 0) }, { palette }));
+  writeFileSync(
+    "indexed.h5",
+    await writeImage({ width: 2, height: 1, data: Uint8Array.of(1, 0) }, { palette }),
+  );
   assert.equal(judged("indexed.h5")["indexed.h5"]["/image_palette"].hex, "010203040506");
-  assertSamePicture(exported("indexed.h5"), pictureOf(2, 1, (x) => (x ? [1, 2, 3] : [4, 5, 6])));
+  assertSamePicture(
+    exported("indexed.h5"),
+    pictureOf(2, 1, (x) => (x ? [1, 2, 3] : [4, 5, 6])),
+  );
 });
 
 test("a frame is saved as a conforming image with its palettes", async () => {
   writeFileSync("copy.h5", await (await imageIn(fixture("pictures.h5"), "/indexed")).toHdf5({ deflate: 6 }));
-  assertSamePicture(exported("copy.h5", "--palette", "1"), exported(fixture("pictures.h5:/indexed"), "--palette", "1"));
-  writeFileSync("frame.h5", await (await imageIn(fixture("exchange.h5"), "/image_exchange")).toHdf5({ frame: 2 }));
+  assertSamePicture(
+    exported("copy.h5", "--palette", "1"),
+    exported(fixture("pictures.h5:/indexed"), "--palette", "1"),
+  );
+  writeFileSync(
+    "frame.h5",
+    await (await imageIn(fixture("exchange.h5"), "/image_exchange")).toHdf5({ frame: 2 }),
+  );
   assertSamePicture(exported("frame.h5"), exported(fixture("exchange.h5"), "--frame", "2"));
-  assert.deepEqual(commandJson("check", "copy.h5", "frame.h5").map(({ findings }) => findings), [[], []]);
+  assert.deepEqual(
+    commandJson("check", "copy.h5", "frame.h5").map(({ findings }) => findings),
+    [[], []],
+  );
 });
 
 test("bytes, a view, a Blob and a URL open alike", async () => {
@@ -177,7 +231,11 @@ test("a bad file is an error that names the file, the object and the cause", asy
   await rejects(open("missing.h5"), "io", /missing\.h5/);
   await rejects(open({ size: 100, read: () => assert.fail("unplugged") }), "io", /unplugged/);
   await rejects(open({ size: 100, read: async () => {} }), "io", /synchronous/);
-  await rejects((await (await open(golden("gray.h5"), { maxPixels: 1 })).image("/image")).render(), "limit", /pixel/);
+  await rejects(
+    (await (await open(golden("gray.h5"), { maxPixels: 1 })).image("/image")).render(),
+    "limit",
+    /pixel/,
+  );
 
   const cramped = await open(fixture("pictures.h5"), { maxMemory: 32 << 10 });
   await rejects(cramped.info("/warm"), "limit", /\/warm: .*a description/);
@@ -196,7 +254,9 @@ test("no damaged byte of a file brings the module down", async () => {
   const sound = readFileSync(golden("h5py.hdf5"));
   let refusals = 0;
   for (let at = 0; at < sound.length; at += 3) {
-    const file = await open(Uint8Array.from(sound).fill(sound[at] ^ 0xff, at, at + 1), { maxMemory: 1 << 22 }).catch(note);
+    const file = await open(Uint8Array.from(sound).fill(sound[at] ^ 0xff, at, at + 1), {
+      maxMemory: 1 << 22,
+    }).catch(note);
     for (const { path } of (await file?.list({ all: true }).catch(note)) ?? []) {
       await file.info(path).catch(note);
       await (await file.image(path).catch(() => {}))?.render().catch(note);

@@ -4,7 +4,19 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after } from "node:test";
 import { TINTS } from "../viewer/tints.js";
-import { choose, drawn, eventually, origin, pick, saved, says, shows, start, stop, viewerTest } from "./browser.js";
+import {
+  choose,
+  drawn,
+  eventually,
+  origin,
+  pick,
+  saved,
+  says,
+  shows,
+  start,
+  stop,
+  viewerTest,
+} from "./browser.js";
 import { assertSamePicture, commandJson, exported, fixture, golden, hex, judged } from "./common.js";
 import { pictureOf, ramp, rgbaOf, root, run } from "./common.js";
 
@@ -13,7 +25,8 @@ after(stop);
 
 const colour = (x, y) => [4 * x, 5 * y, x + y];
 const small = (paint) => pictureOf(64, 48, paint);
-const magnified = (times, paint) => pictureOf(64 * times, 48 * times, (x, y) => paint((x / times) | 0, (y / times) | 0));
+const magnified = (times, paint) =>
+  pictureOf(64 * times, 48 * times, (x, y) => paint((x / times) | 0, (y / times) | 0));
 const stackFrame = (weight) => small((x, y) => (x < 32 ? weight : 5 - weight) * (ramp(x, y) >> 2));
 const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
 
@@ -23,22 +36,31 @@ const curveOf = (page) =>
     const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     const points = [];
     for (let at = 0; at < data.length; at += 4) {
-      if (data[at] > data[at + 2] + 100) points.push({ x: (at / 4) % width, height: -Math.floor(at / 4 / width) });
+      if (data[at] > data[at + 2] + 100)
+        points.push({ x: (at / 4) % width, height: -Math.floor(at / 4 / width) });
     }
     points.sort((a, b) => a.x - b.x);
     const middle = (points[0].x + points.at(-1).x) / 2;
     return { end: points[0].height, middle: points.find(({ x }) => x >= middle).height };
   });
 
-viewerTest("the sample opens, conforms, and shows as the command exports it", async (page) => {
-  await page.click("#sample");
-  await says(page, "#verdict", /^Conforms: 7 objects/);
-  assert.deepEqual(await page.locator("#images .name").allInnerTexts(), ["image_exchange", "julia", "lake"]);
-  await choose(page, "lake");
-  await shows(page, exported(`${root}/web/viewer/sample.h5:/pictures/lake`));
-  await says(page, "#metadata", /IMAGE_TRUECOLOR[^]*A lake at dusk/);
-  assert.equal(page.workers().length, 1);
-}, { viewport: { width: 1600, height: 800 } });
+viewerTest(
+  "the sample opens, conforms, and shows as the command exports it",
+  async (page) => {
+    await page.click("#sample");
+    await says(page, "#verdict", /^Conforms: 7 objects/);
+    assert.deepEqual(await page.locator("#images .name").allInnerTexts(), [
+      "image_exchange",
+      "julia",
+      "lake",
+    ]);
+    await choose(page, "lake");
+    await shows(page, exported(`${root}/web/viewer/sample.h5:/pictures/lake`));
+    await says(page, "#metadata", /IMAGE_TRUECOLOR[^]*A lake at dusk/);
+    assert.equal(page.workers().length, 1);
+  },
+  { viewport: { width: 1600, height: 800 } },
+);
 
 viewerTest("it zooms, pans, and reads the value under the pointer", async (page) => {
   await pick(page, fixture("pictures.h5"));
@@ -58,7 +80,10 @@ viewerTest("it zooms, pans, and reads the value under the pointer", async (page)
   assert.deepEqual([moved.x - before.x, moved.y - before.y], [-90, 40]);
 
   await choose(page, "upside-down");
-  const top = await shows(page, small((x, y) => ramp(x, 47 - y)));
+  const top = await shows(
+    page,
+    small((x, y) => ramp(x, 47 - y)),
+  );
   await page.mouse.move(top.x + 2.5, top.y + 0.5);
   await says(page, "#readout", /x 2 +y 47 +value 53/);
 });
@@ -66,7 +91,10 @@ viewerTest("it zooms, pans, and reads the value under the pointer", async (page)
 viewerTest("the palette, the range and the frame change the picture, and what is saved", async (page) => {
   await pick(page, fixture("pictures.h5"));
   await choose(page, "indexed");
-  await shows(page, small((x, y) => [ramp(x, y), ramp(x, y) >> 1, 0]));
+  await shows(
+    page,
+    small((x, y) => [ramp(x, y), ramp(x, y) >> 1, 0]),
+  );
   await page.getByLabel("none").check();
   await shows(page, small(ramp));
   await page.getByLabel("cool").check();
@@ -75,7 +103,10 @@ viewerTest("the palette, the range and the frame change the picture, and what is
   const [png, hdf5] = [await saved(page, "#save-png"), await saved(page, "#save-hdf5")];
   assert.deepEqual([png.name, hdf5.name], ["pictures-indexed.png", "pictures-indexed.h5"]);
   assertSamePicture(rgbaOf(run("pngtopam", ["-alphapam", png.path])), cool);
-  assert.equal(judged(hdf5.path)[hdf5.path]["/image"].hex, hex(small(ramp).data.filter((_, at) => at % 4 === 0)));
+  assert.equal(
+    judged(hdf5.path)[hdf5.path]["/image"].hex,
+    hex(small(ramp).data.filter((_, at) => at % 4 === 0)),
+  );
   assert.deepEqual(commandJson("check", hdf5.path)[0].findings, []);
 
   await choose(page, "wide-range");
@@ -86,7 +117,10 @@ viewerTest("the palette, the range and the frame change the picture, and what is
   await page.keyboard.press("Enter");
   await shows(page, small(ramp));
   await page.getByLabel("heat").check();
-  await shows(page, small((x, y) => [...TINTS.heat.subarray(3 * ramp(x, y), 3 * ramp(x, y) + 3)]));
+  await shows(
+    page,
+    small((x, y) => [...TINTS.heat.subarray(3 * ramp(x, y), 3 * ramp(x, y) + 3)]),
+  );
   await page.getByLabel("gray").check();
   await page.click("#range-reset");
   await shows(page, dark);
@@ -95,30 +129,36 @@ viewerTest("the palette, the range and the frame change the picture, and what is
 
   await choose(page, "stack");
   await page.locator("#frame").fill("2");
-  await shows(page, small((x, y) => Math.floor(ramp(x, y) / 3)));
+  await shows(
+    page,
+    small((x, y) => Math.floor(ramp(x, y) / 3)),
+  );
 });
 
-viewerTest("a click plots that pixel's spectrum, and a click on the plot turns to that frame", async (page) => {
-  await pick(page, fixture("exchange.h5"));
-  await choose(page, "image_exchange");
-  const { x, y } = await shows(page, stackFrame(2));
-  await page.mouse.click(x + 10.5, y + 20.5);
-  await says(page, "#spectrum-heading", /x 10, y 20, by Energy \(eV\)/);
-  await page.click("#spectrum");
-  await says(page, "#frame-label", /^2 \/ 4 · 281 eV$/);
-  await page.locator("#frame").fill("1");
-  const peak = await curveOf(page);
-  await page.mouse.click(x + 50.5, y + 20.5);
-  await says(page, "#spectrum-heading", /x 50, y 20/);
-  const dip = await curveOf(page);
-  assert.ok(peak.middle > peak.end + 80 && dip.middle < dip.end - 80, JSON.stringify([peak, dip]));
+viewerTest(
+  "a click plots that pixel's spectrum, and a click on the plot turns to that frame",
+  async (page) => {
+    await pick(page, fixture("exchange.h5"));
+    await choose(page, "image_exchange");
+    const { x, y } = await shows(page, stackFrame(2));
+    await page.mouse.click(x + 10.5, y + 20.5);
+    await says(page, "#spectrum-heading", /x 10, y 20, by Energy \(eV\)/);
+    await page.click("#spectrum");
+    await says(page, "#frame-label", /^2 \/ 4 · 281 eV$/);
+    await page.locator("#frame").fill("1");
+    const peak = await curveOf(page);
+    await page.mouse.click(x + 50.5, y + 20.5);
+    await says(page, "#spectrum-heading", /x 50, y 20/);
+    const dip = await curveOf(page);
+    assert.ok(peak.middle > peak.end + 80 && dip.middle < dip.end - 80, JSON.stringify([peak, dip]));
 
-  await pick(page, fixture("complex.h5"));
-  await page.selectOption("#part", "imag");
-  await eventually(async () => assert.equal(await page.inputValue("#high"), String(4 * 63)));
-  await pick(page, fixture("line.h5"));
-  await says(page, "#spectrum-heading", /^Spectrum, by point/);
-});
+    await pick(page, fixture("complex.h5"));
+    await page.selectOption("#part", "imag");
+    await eventually(async () => assert.equal(await page.inputValue("#high"), String(4 * 63)));
+    await pick(page, fixture("line.h5"));
+    await says(page, "#spectrum-heading", /^Spectrum, by point/);
+  },
+);
 
 viewerTest("everything works by keyboard", async (page) => {
   const press = async (...keys) => {
@@ -148,7 +188,10 @@ viewerTest("everything works by keyboard", async (page) => {
   await shows(page, magnified(2, ramp));
   await tabTo("#high-thumb");
   await press("Home", "ArrowUp");
-  await shows(page, magnified(2, (x, y) => Math.min(Math.round((ramp(x, y) * 255) / 2), 255)));
+  await shows(
+    page,
+    magnified(2, (x, y) => Math.min(Math.round((ramp(x, y) * 255) / 2), 255)),
+  );
 
   await open("exchange.h5", "#open");
   await tabTo("#picture");
@@ -167,33 +210,49 @@ viewerTest("everything works by keyboard", async (page) => {
   assert.equal(download.suggestedFilename(), "exchange-image_exchange-2.png");
 });
 
-viewerTest("it fits a phone, and works by touch", async (page) => {
-  await pick(page, fixture("exchange.h5"));
-  await choose(page, "image_exchange");
-  const { x, y } = await shows(page, magnified(2, (x, y) => (x < 32 ? 2 : 3) * (ramp(x, y) >> 2)));
-  const touch = await page.context().newCDPSession(page);
-  const fingers = (type, ...columns) =>
-    touch.send("Input.dispatchTouchEvent", { type, touchPoints: columns.map((at, id) => ({ x: x + at, y: y + 20, id })) });
-  await page.touchscreen.tap(x + 10.5, y + 20.5);
-  await says(page, "#spectrum-heading", /x 1[01], y 2[01],/);
-  await fingers("touchStart", 0, 50);
-  await fingers("touchMove", 0, 150);
-  await fingers("touchEnd");
-  await says(page, "#zoom", /^300%$/);
-  for (const file of ["exchange.h5", "markup.h5"]) {
-    await pick(page, fixture(file));
-    await says(page, "#file-name", new RegExp(file));
-    await says(page, "#verdict", /onform/);
-    assert.deepEqual(await page.evaluate(() => [innerWidth, document.documentElement.scrollWidth]), [360, 360]);
-  }
-}, PHONE);
+viewerTest(
+  "it fits a phone, and works by touch",
+  async (page) => {
+    await pick(page, fixture("exchange.h5"));
+    await choose(page, "image_exchange");
+    const { x, y } = await shows(
+      page,
+      magnified(2, (x, y) => (x < 32 ? 2 : 3) * (ramp(x, y) >> 2)),
+    );
+    const touch = await page.context().newCDPSession(page);
+    const fingers = (type, ...columns) =>
+      touch.send("Input.dispatchTouchEvent", {
+        type,
+        touchPoints: columns.map((at, id) => ({ x: x + at, y: y + 20, id })),
+      });
+    await page.touchscreen.tap(x + 10.5, y + 20.5);
+    await says(page, "#spectrum-heading", /x 1[01], y 2[01],/);
+    await fingers("touchStart", 0, 50);
+    await fingers("touchMove", 0, 150);
+    await fingers("touchEnd");
+    await says(page, "#zoom", /^300%$/);
+    for (const file of ["exchange.h5", "markup.h5"]) {
+      await pick(page, fixture(file));
+      await says(page, "#file-name", new RegExp(file));
+      await says(page, "#verdict", /onform/);
+      assert.deepEqual(
+        await page.evaluate(() => [innerWidth, document.documentElement.scrollWidth]),
+        [360, 360],
+      );
+    }
+  },
+  PHONE,
+);
 
 viewerTest("a dropped PNM file opens, and is saved as HDF5", async (page) => {
-  const dataTransfer = await page.evaluateHandle((bytes) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([Uint8Array.from(bytes)], "photo.ppm"));
-    return transfer;
-  }, [...readFileSync(golden("truecolor.ppm"))]);
+  const dataTransfer = await page.evaluateHandle(
+    (bytes) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([Uint8Array.from(bytes)], "photo.ppm"));
+      return transfer;
+    },
+    [...readFileSync(golden("truecolor.ppm"))],
+  );
   await page.dispatchEvent("main", "drop", { dataTransfer });
   await choose(page, "image");
   const expected = rgbaOf(run("pamtopam", [], readFileSync(golden("truecolor.ppm"))));
@@ -226,8 +285,13 @@ viewerTest("a bad file gives a plain message, and the open one stays", async (pa
 viewerTest("markup in a file shows as text", async (page) => {
   const markup = /<img src=x onerror="document\.title='run'">/;
   const name = `<img src=x onerror="document.title='run'">\u202e.h5`;
-  await pick(page, { name, mimeType: "application/octet-stream", buffer: readFileSync(fixture("markup.h5")) });
-  for (const place of ["#file-name", "#images", "#metadata", "#warnings", "#findings"]) await says(page, place, /<img src=x/);
+  await pick(page, {
+    name,
+    mimeType: "application/octet-stream",
+    buffer: readFileSync(fixture("markup.h5")),
+  });
+  for (const place of ["#file-name", "#images", "#metadata", "#warnings", "#findings"])
+    await says(page, place, /<img src=x/);
   await says(page, "#images", markup);
   await says(page, "#file-name", /\\u\{202e\}/);
   assert.equal(await page.locator("img:not([src='icon.svg'])").count(), 0);
@@ -251,7 +315,9 @@ viewerTest("a frame larger than any canvas shows every pixel once it is zoomed i
   const row = Array.from({ length: 63 }, (_, x) => ramp(x + 1, 24)).join();
   await eventually(async () => {
     const middle = await page.locator("#picture").evaluate((canvas) => {
-      const { data } = canvas.getContext("2d").getImageData(0, Math.round(canvas.height / 2), canvas.width, 1);
+      const { data } = canvas
+        .getContext("2d")
+        .getImageData(0, Math.round(canvas.height / 2), canvas.width, 1);
       return data.filter((_, at) => at % 4 === 0).join();
     });
     assert.ok(middle.includes(row));

@@ -16,7 +16,10 @@ export function byId(id, type = /** @type {new () => any} */ (HTMLElement)) {
  * @param {string} text
  */
 export const plain = (text) =>
-  text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (hidden) => `\\u{${hidden.charCodeAt(0).toString(16)}}`);
+  text.replace(
+    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (hidden) => `\\u{${hidden.charCodeAt(0).toString(16)}}`,
+  );
 
 /**
  * @template {keyof HTMLElementTagNameMap} K

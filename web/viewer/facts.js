@@ -18,7 +18,9 @@ export function bytesText(count) {
 function textOf(value) {
   if (Array.isArray(value)) {
     const shown = value.length > MOST_ITEMS ? MOST_ITEMS / 2 : value.length;
-    const items = value.slice(0, shown).map((item) => (Array.isArray(item) ? `[${textOf(item)}]` : textOf(item)));
+    const items = value
+      .slice(0, shown)
+      .map((item) => (Array.isArray(item) ? `[${textOf(item)}]` : textOf(item)));
     return items.join(", ") + (shown < value.length ? `, … (${value.length} in all)` : "");
   }
   if (typeof value === "number") return numeral(value, 15);
@@ -37,25 +39,37 @@ export function showMetadata(info) {
   for (const key of SIZES) if (about[key]?.length) about[key] = about[key].join(" × ");
   if (about.stored_bytes) about.stored_bytes = bytesText(about.stored_bytes);
   const lines = [...Object.entries(about), ...Object.entries(attributes)];
-  if (lines.length > MOST_LINES) lines.splice(MOST_LINES, Infinity, ["…", `${lines.length - MOST_LINES} more`]);
-  byId("metadata").replaceChildren(...lines.flatMap(([key, value]) => [make("dt", "", key), make("dd", "", textOf(value))]));
+  if (lines.length > MOST_LINES)
+    lines.splice(MOST_LINES, Infinity, ["…", `${lines.length - MOST_LINES} more`]);
+  byId("metadata").replaceChildren(
+    ...lines.flatMap(([key, value]) => [make("dt", "", key), make("dd", "", textOf(value))]),
+  );
 }
 
 /** @param {string[]} warnings */
 export function showWarnings(warnings) {
-  byId("warnings").replaceChildren(...warnings.slice(0, MOST_LINES).map((warning) => make("li", "", warning)));
+  byId("warnings").replaceChildren(
+    ...warnings.slice(0, MOST_LINES).map((warning) => make("li", "", warning)),
+  );
 }
 
 /** @param {Finding} finding */
 function lineOf({ severity, rule, object, attribute, found, required }) {
   const place = make("b", "", attribute ? `${object}: ${attribute}` : object);
-  return make("li", severity, place, `Found ${found}; required: ${required}. `, make("span", "quiet", `${severity}, ${rule}`));
+  return make(
+    "li",
+    severity,
+    place,
+    `Found ${found}; required: ${required}. `,
+    make("span", "quiet", `${severity}, ${rule}`),
+  );
 }
 
 /** @param {Report | string} report Or why there is none. */
 export function showReport(report) {
   const findings = typeof report === "string" ? [] : report.findings;
-  const more = findings.length > MOST_LINES ? [make("li", "quiet", `and ${findings.length - MOST_LINES} more`)] : [];
+  const more =
+    findings.length > MOST_LINES ? [make("li", "quiet", `and ${findings.length - MOST_LINES} more`)] : [];
   byId("findings").replaceChildren(...findings.slice(0, MOST_LINES).map(lineOf), ...more);
   const [className, textContent] = typeof report === "string" ? ["quiet", report] : verdictOn(report);
   Object.assign(byId("verdict"), { className, textContent });

@@ -12,7 +12,9 @@ const SWATCH_COLORS = 256;
 
 /** @param {Entry} entry */
 const isPicture = ({ kind, shape, dtype }) =>
-  kind === "dataset" ? (shape?.length ?? 0) >= 2 && /^(u?int|float|bool)/.test(dtype ?? "") : kind !== "palette";
+  kind === "dataset"
+    ? (shape?.length ?? 0) >= 2 && /^(u?int|float|bool)/.test(dtype ?? "")
+    : kind !== "palette";
 
 /** What is worth showing, with what is marked as an image first. @param {Entry[]} entries */
 export function picturesAmong(entries) {
@@ -52,7 +54,10 @@ export function showImages(file, entries, choose) {
         const { width, height, frames } = image;
         [size.textContent, type.textContent] = [sizeOf(image), typeOf(image)];
         if (width * height > MOST_THUMBNAIL_PIXELS) return;
-        const step = Math.max(Math.floor(Math.min(width, height) / THUMBNAIL_SIDE), Math.ceil(Math.max(width, height) / 1024));
+        const step = Math.max(
+          Math.floor(Math.min(width, height) / THUMBNAIL_SIDE),
+          Math.ceil(Math.max(width, height) / 1024),
+        );
         canvasOf(await image.render({ step, frame: Math.floor(frames / 2) }), thumbnail);
       } catch {
         // Choosing it shows why.
@@ -77,7 +82,8 @@ export function showImages(file, entries, choose) {
 function swatchOf(colors) {
   const [count, width] = [colors.length / 3, Math.min(colors.length / 3, SWATCH_COLORS)];
   /** @param {unknown} _ @param {number} at */
-  const level = (_, at) => (at % 4 === 3 ? 255 : colors[3 * Math.floor(((at >> 2) * count) / width) + (at % 4)]);
+  const level = (_, at) =>
+    at % 4 === 3 ? 255 : colors[3 * Math.floor(((at >> 2) * count) / width) + (at % 4)];
   const data = Uint8ClampedArray.from({ length: 4 * width }, level);
   return Object.assign(canvasOf({ width, height: 1, data }), { ariaHidden: "true" });
 }
@@ -94,13 +100,17 @@ export async function paletteChoices(image, info, choose) {
     choice("palette", checked, () => choose(chosen), swatchOf(colors), make("span", "name", name));
   if (image.components > 1) return [];
   if (image.paletteCount === 0) {
-    return [row("gray", GRAYS, {}, true), ...Object.entries(TINTS).map(([name, tint]) => row(name, tint, { tint }))];
+    return [
+      row("gray", GRAYS, {}, true),
+      ...Object.entries(TINTS).map(([name, tint]) => row(name, tint, { tint })),
+    ];
   }
   const rows = [];
   for (let palette = 0; palette < Math.min(image.paletteCount, MOST_PALETTES); palette++) {
     const colors = await image.palette(palette).catch(() => undefined);
     const path = info && "palettes" in info ? info.palettes?.[palette].path : undefined;
-    if (colors) rows.push(row(path ? lastName(path) : `palette ${palette}`, colors, { palette }, palette === 0));
+    if (colors)
+      rows.push(row(path ? lastName(path) : `palette ${palette}`, colors, { palette }, palette === 0));
   }
   return [...rows, row("none", GRAYS, { palette: "none" })];
 }

@@ -38,7 +38,10 @@ async function openFile(input) {
     pictures = picturesAmong(await opened.list({ all: true }));
   } catch (error) {
     opened?.close();
-    const hint = error instanceof H5imgError && error.kind === "wrong-format" ? " This page opens HDF5, PBM, PGM and PPM." : "";
+    const hint =
+      error instanceof H5imgError && error.kind === "wrong-format"
+        ? " This page opens HDF5, PBM, PGM and PPM."
+        : "";
     return wanted === input && alertWith(`Cannot open ${messageOf(error)}.${hint}`);
   }
   if (wanted !== input) return opened.close();
@@ -76,15 +79,24 @@ function clear() {
 async function choose(from, entry) {
   clear();
   chosen = entry;
-  const [info, image] = await Promise.all([from.info(entry.path).catch(messageOf), from.image(entry.path).catch(messageOf)]);
+  const [info, image] = await Promise.all([
+    from.info(entry.path).catch(messageOf),
+    from.image(entry.path).catch(messageOf),
+  ]);
   if (chosen !== entry) return;
   const known = typeof info === "string" ? undefined : info;
   showMetadata(known);
   if (typeof image === "string") return showNotice(image);
-  const current = (showing = new Showing(image, [...from.warnings, ...image.warnings], { stage, plot, rangeControl }));
+  const current = (showing = new Showing(image, [...from.warnings, ...image.warnings], {
+    stage,
+    plot,
+    rangeControl,
+  }));
   current.start();
   for (const button of saveButtons) button.disabled = false;
-  const palettes = await paletteChoices(image, known, ({ palette, tint }) => Object.assign(current, { palette, tint }).render());
+  const palettes = await paletteChoices(image, known, ({ palette, tint }) =>
+    Object.assign(current, { palette, tint }).render(),
+  );
   if (showing !== current) return;
   byId("palettes").replaceChildren(...palettes);
   byId("palette-section").hidden = palettes.length === 0;
@@ -94,7 +106,11 @@ async function choose(from, entry) {
 async function save(extension, encode) {
   if (!file || !showing) return;
   const { image, frame } = showing;
-  const stem = [file.name.replace(/\.[^.]*$/, ""), lastName(image.path), ...(image.frames > 1 ? [frame] : [])];
+  const stem = [
+    file.name.replace(/\.[^.]*$/, ""),
+    lastName(image.path),
+    ...(image.frames > 1 ? [frame] : []),
+  ];
   download(await encode(showing), stem.join("-"), extension);
 }
 
@@ -133,12 +149,21 @@ window.ondrop = (event) => {
 
 byId("save-png").onclick = () => run(() => save("png", async (current) => pngOf(await current.picture())));
 byId("save-hdf5").onclick = () =>
-  run(() => save("h5", async ({ image, frame, part }) => new Blob([await image.toHdf5({ frame, part, deflate: 4, shuffle: true })])));
+  run(() =>
+    save(
+      "h5",
+      async ({ image, frame, part }) =>
+        new Blob([await image.toHdf5({ frame, part, deflate: 4, shuffle: true })]),
+    ),
+  );
 
 byId("frame").oninput = () => showing?.turnTo(byId("frame", HTMLInputElement).valueAsNumber);
 byId("part").onchange = () => {
   if (!showing) return;
-  Object.assign(showing, { part: /** @type {Part} */ (byId("part", HTMLSelectElement).value), range: undefined });
+  Object.assign(showing, {
+    part: /** @type {Part} */ (byId("part", HTMLSelectElement).value),
+    range: undefined,
+  });
   showing.render();
   showing.plotSpectrum();
 };

@@ -61,17 +61,30 @@ export class Plot {
     context.font = `11px ${getComputedStyle(this.#canvas).fontFamily}`;
     const levels = ticksIn(up, 5);
     const left = 10 + Math.max(0, ...levels.map((level) => context.measureText(numeral(level)).width));
-    const [right, bottom] = [this.#canvas.clientWidth - MARGIN.right, this.#canvas.clientHeight - MARGIN.bottom];
-    const xOf = (/** @type {number} */ at) => left + ((at - across[0]) / (across[1] - across[0])) * (right - left);
-    const yOf = (/** @type {number} */ at) => bottom - 4 - ((at - up[0]) / (up[1] - up[0])) * (bottom - 4 - MARGIN.top);
+    const [right, bottom] = [
+      this.#canvas.clientWidth - MARGIN.right,
+      this.#canvas.clientHeight - MARGIN.bottom,
+    ];
+    const xOf = (/** @type {number} */ at) =>
+      left + ((at - across[0]) / (across[1] - across[0])) * (right - left);
+    const yOf = (/** @type {number} */ at) =>
+      bottom - 4 - ((at - up[0]) / (up[1] - up[0])) * (bottom - 4 - MARGIN.top);
 
     const [line, quiet, accent] = [color("line"), color("quiet"), color("accent")];
     for (const level of levels) {
       Object.assign(context, { fillStyle: line }).fillRect(left, Math.round(yOf(level)), right - left, 1);
-      Object.assign(context, { fillStyle: quiet, textAlign: "right" }).fillText(numeral(level), left - 8, yOf(level) + 4);
+      Object.assign(context, { fillStyle: quiet, textAlign: "right" }).fillText(
+        numeral(level),
+        left - 8,
+        yOf(level) + 4,
+      );
     }
     for (const tick of ticksIn(across, Math.max(Math.floor((right - left) / 70), 2))) {
-      Object.assign(context, { fillStyle: quiet, textAlign: "center" }).fillText(numeral(tick), xOf(tick), bottom + 16);
+      Object.assign(context, { fillStyle: quiet, textAlign: "center" }).fillText(
+        numeral(tick),
+        xOf(tick),
+        bottom + 16,
+      );
     }
 
     this.#places = positions.map(xOf);

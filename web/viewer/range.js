@@ -62,7 +62,9 @@ export class RangeControl {
   #fitTrack() {
     const [low, high] = this.#range;
     this.#track = [Math.min(low, this.#sorted[0] ?? low), Math.max(high, this.#sorted.at(-1) ?? high)];
-    this.#thumbs.forEach((thumb, end) => (thumb.valueAsNumber = this.#shareOf(this.#range[end]) * +thumb.max));
+    this.#thumbs.forEach(
+      (thumb, end) => (thumb.valueAsNumber = this.#shareOf(this.#range[end]) * +thumb.max),
+    );
     this.#draw();
     this.#fillNumbers();
   }
@@ -83,7 +85,9 @@ export class RangeControl {
   /** @param {number} end */
   #slide(end) {
     const [thumb, other] = [this.#thumbs[end], this.#thumbs[1 - end]];
-    thumb.valueAsNumber = end ? Math.max(+thumb.value, +other.value + 1) : Math.min(+thumb.value, +other.value - 1);
+    thumb.valueAsNumber = end
+      ? Math.max(+thumb.value, +other.value + 1)
+      : Math.min(+thumb.value, +other.value - 1);
     const share = +thumb.value / +thumb.max;
     const exact = this.#track[0] * (1 - share) + this.#track[1] * share;
     const [value, [low, high]] = [this.#isWhole ? Math.round(exact) : exact, this.#range];
@@ -110,7 +114,9 @@ export class RangeControl {
     const bins = this.#isWhole ? Math.ceil(span / Math.ceil(span / BINS)) : BINS;
     const counts = new Uint32Array(bins);
     for (const value of this.#sorted) {
-      const bin = this.#isWhole ? (value - this.#track[0]) / Math.ceil(span / BINS) : this.#shareOf(value) * bins;
+      const bin = this.#isWhole
+        ? (value - this.#track[0]) / Math.ceil(span / BINS)
+        : this.#shareOf(value) * bins;
       counts[Math.min(Math.floor(bin), bins - 1)]++;
     }
     const { clientWidth, clientHeight } = this.#canvas;

@@ -19,7 +19,8 @@ const bigEndian = (value) => Uint8Array.of(value >>> 24, value >>> 16, value >>>
 function chunk(type, body = new Uint8Array()) {
   const name = new TextEncoder().encode(type);
   let crc = -1;
-  for (const bytes of [name, body]) for (const byte of bytes) crc = CRC_TABLE[(crc ^ byte) & 255] ^ (crc >>> 8);
+  for (const bytes of [name, body])
+    for (const byte of bytes) crc = CRC_TABLE[(crc ^ byte) & 255] ^ (crc >>> 8);
   return [bigEndian(body.length), name, body, bigEndian(~crc)];
 }
 
@@ -29,15 +30,22 @@ function chunk(type, body = new Uint8Array()) {
  */
 export async function pngOf({ width, height, data }) {
   const [rowBytes, rows] = [4 * width, new Uint8Array(data.length + height)];
-  for (let from = 0, to = 0; from < data.length; ) {
+  for (let from = 0, to = 0; from < data.length;) {
     rows[to++] = FILTER_UP;
     for (const end = from + rowBytes; from < end; from++) {
       rows[to++] = data[from] - (from < rowBytes ? 0 : data[from - rowBytes]);
     }
   }
-  const deflated = await new Response(new Blob([rows]).stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer();
+  const deflated = await new Response(
+    new Blob([rows]).stream().pipeThrough(new CompressionStream("deflate")),
+  ).arrayBuffer();
   const header = Uint8Array.of(...bigEndian(width), ...bigEndian(height), ...PNG_FORMAT);
-  return new Blob([PNG_SIGNATURE, ...chunk("IHDR", header), ...chunk("IDAT", new Uint8Array(deflated)), ...chunk("IEND")]);
+  return new Blob([
+    PNG_SIGNATURE,
+    ...chunk("IHDR", header),
+    ...chunk("IDAT", new Uint8Array(deflated)),
+    ...chunk("IEND"),
+  ]);
 }
 
 /**

@@ -18,7 +18,8 @@ const SETTLE_TIME = 120;
 const SYMBOLS = { ev: "eV", microns: "µm", radians: "rad", seconds: "s" };
 
 /** @param {Axis | undefined} axis */
-const unitOf = (axis) => plain(axis?.unit && Object.hasOwn(SYMBOLS, axis.unit) ? `${SYMBOLS[axis.unit]}` : (axis?.unit ?? ""));
+const unitOf = (axis) =>
+  plain(axis?.unit && Object.hasOwn(SYMBOLS, axis.unit) ? `${SYMBOLS[axis.unit]}` : (axis?.unit ?? ""));
 
 /** @param {string} text Nothing, to take the notice away. */
 export function showNotice(text) {
@@ -63,8 +64,14 @@ export class Showing {
     this.step = Math.ceil(Math.max(image.width, image.height) / MOST_SIDE);
 
     const fail = (/** @type {string} */ message) => this.#isCurrent && alertWith(message);
-    this.render = coalesced(() => this.#render(), (message) => this.#blank(message));
-    this.readPixel = coalesced(() => this.#readPixel(), () => {});
+    this.render = coalesced(
+      () => this.#render(),
+      (message) => this.#blank(message),
+    );
+    this.readPixel = coalesced(
+      () => this.#readPixel(),
+      () => {},
+    );
     this.plotSpectrum = coalesced(() => this.#plotSpectrum(), fail);
     this.renderDetail = coalesced(() => this.#renderDetail(), fail);
   }
@@ -152,14 +159,21 @@ export class Showing {
     if (step > 1) this.renderDetail();
     if (!picture.range || this.#sampled === sampled) return;
     this.#sampled = sampled;
-    const samples = await image.read({ frame, part, step: Math.ceil(Math.sqrt((image.width * image.height) / HISTOGRAM_PIXELS)) });
+    const samples = await image.read({
+      frame,
+      part,
+      step: Math.ceil(Math.sqrt((image.width * image.height) / HISTOGRAM_PIXELS)),
+    });
     if (this.#isCurrent) this.rangeControl.setSamples(samples);
   }
 
   async #renderDetail() {
     const { stage } = this;
     const [{ overview }, region] = [stage, stage.inSight];
-    const step = Math.max(Math.floor(1 / (stage.scale * devicePixelRatio)), Math.ceil(Math.max(region.width, region.height) / MOST_SIDE));
+    const step = Math.max(
+      Math.floor(1 / (stage.scale * devicePixelRatio)),
+      Math.ceil(Math.max(region.width, region.height) / MOST_SIDE),
+    );
     if (!this.#isCurrent || !overview || step >= this.step) return;
     const picture = await this.picture({ range: this.#usedRange, region, step });
     if (stage.overview !== overview) return;
@@ -174,7 +188,8 @@ export class Showing {
     /** @type {Region} */
     const region = { x, y, width: 1, height: 1 };
     const value = await this.image.read({ frame: this.frame, part: this.part, region }).then(
-      ({ data, dtype }) => [...data].map((sample) => numeral(sample, dtype === "float64" ? 15 : 7)).join(", "),
+      ({ data, dtype }) =>
+        [...data].map((sample) => numeral(sample, dtype === "float64" ? 15 : 7)).join(", "),
       () => "unreadable",
     );
     const bold = (/** @type {string | number} */ text) => make("b", "", String(text));

@@ -74,7 +74,11 @@ export class Stage {
   zoomTo(wanted, fixed = this.#middle) {
     const scale = clamp(wanted, Math.min(this.#fittingScale / 2, 1), MOST_SCALE);
     const ratio = scale / this.scale;
-    this.#place(scale, fixed.x - (fixed.x - this.corner.x) * ratio, fixed.y - (fixed.y - this.corner.y) * ratio);
+    this.#place(
+      scale,
+      fixed.x - (fixed.x - this.corner.x) * ratio,
+      fixed.y - (fixed.y - this.corner.y) * ratio,
+    );
   }
 
   /** Goes to the next power of two. @param {1 | -1} direction */
@@ -147,7 +151,9 @@ export class Stage {
     this.corner = { x: within(x, this.width, clientWidth), y: within(y, this.height, clientHeight) };
     this.#isFitted = false;
     const percent = scale * 100;
-    byId("zoom").textContent = this.width ? `${percent < 10 ? percent.toPrecision(2) : Math.round(percent)}%` : "";
+    byId("zoom").textContent = this.width
+      ? `${percent < 10 ? percent.toPrecision(2) : Math.round(percent)}%`
+      : "";
     this.draw();
     this.onmove();
   }
@@ -183,6 +189,9 @@ export class Stage {
     if (shape === "marker") context.arc(x, y, half + 5, 0, 2 * Math.PI);
     else context.rect(x - half, y - half, 2 * half, 2 * half);
     Object.assign(context, { strokeStyle: "#000a", lineWidth: 4.5 }).stroke();
-    Object.assign(context, { strokeStyle: shape === "marker" ? color("accent") : "#fff", lineWidth: 2 }).stroke();
+    Object.assign(context, {
+      strokeStyle: shape === "marker" ? color("accent") : "#fff",
+      lineWidth: 2,
+    }).stroke();
   }
 }
