@@ -11,6 +11,11 @@ const FIT_MARGIN = 16;
 /** So much of the picture always stays in sight. */
 const KEPT_IN_SIGHT = 48;
 
+/** Puts a length on the screen's grid, so that edges stay sharp. @param {number} at */
+const snap = (at) => Math.round(at * devicePixelRatio) / devicePixelRatio;
+/** @param {number} length */
+const snapSize = (length) => Math.max(snap(length), 1 / devicePixelRatio);
+
 function checkerboard() {
   const tile = Object.assign(make("canvas"), { width: 16, height: 16 });
   const context = contextOf(tile);
@@ -121,9 +126,8 @@ export class Stage {
     return { x, y, width: last.x - x + 1, height: last.y - y + 1 };
   }
 
-  /** The corner as it is drawn: on the screen's grid, so that pixels stay sharp. */
+  /** The corner as it is drawn. */
   get #origin() {
-    const snap = (/** @type {number} */ at) => Math.round(at * devicePixelRatio) / devicePixelRatio;
     return { x: snap(this.corner.x), y: snap(this.corner.y) };
   }
 
@@ -164,15 +168,15 @@ export class Stage {
     const { x, y } = this.#origin;
     context.save();
     context.beginPath();
-    context.rect(x, y, this.width * this.scale, this.height * this.scale);
+    context.rect(x, y, snapSize(this.width * this.scale), snapSize(this.height * this.scale));
     context.clip();
     context.fillStyle = this.#backdrop;
     context.imageSmoothingQuality = "high";
     for (const layer of [this.overview, this.detail]) {
       if (!layer) continue;
       const size = layer.step * this.scale;
-      const [left, top] = [x + layer.x * this.scale, y + layer.y * this.scale];
-      const [width, height] = [layer.canvas.width * size, layer.canvas.height * size];
+      const [left, top] = [x + layer.x * this.scale, y + layer.y * this.scale].map(snap);
+      const [width, height] = [layer.canvas.width * size, layer.canvas.height * size].map(snapSize);
       context.imageSmoothingEnabled = size * devicePixelRatio < 1;
       context.fillRect(left, top, width, height);
       context.drawImage(layer.canvas, left, top, width, height);
