@@ -42,27 +42,28 @@ def groups_of(path: Path) -> list[str]:
     return ["/", *sorted(sizes, key=sizes.__getitem__, reverse=True)][:MOST_GROUPS]
 
 
-def edit(path: Path, groups: list[str]) -> None:
-    """Adds to each group, and deletes both old and new links."""
+def edit(path: Path, groups: list[str], deletions: int) -> None:
+    """Adds to each group, and deletes new links and some of the old."""
     with h5py.File(path, "r+") as file:
         for group in [file[name] for name in groups]:
             old = list(group)
             for index in range(12):
                 group[f"h5py added {index}"] = [index]
-            for name in sorted({*[name for name in old if name != NEW][:10], *({NEW} & set(old)), "h5py added 0"}):
+            doomed = [name for name in old if name != NEW][:deletions]
+            for name in [*doomed, *({NEW} & set(old)), "h5py added 0"]:
                 del group[name]
     with h5py.File(path) as file:
         assert file["h5py added 11"][0] == 11
 
 
-def can_edit(source: Path, copy: Path, groups: list[str]) -> bool:
+def can_edit(source: Path, copy: Path, groups: list[str], deletions: int) -> bool:
     """Whether h5py can edit a copy. It tries in a process of its own, since some files make it crash or run away."""
     if (child := os.fork()) == 0:
         status = 1
         try:
             resource.setrlimit(resource.RLIMIT_DATA, (EDIT_BYTES, EDIT_BYTES))
             resource.setrlimit(resource.RLIMIT_CPU, (EDIT_SECONDS, EDIT_SECONDS))
-            edit(shutil.copyfile(source, copy), groups)
+            edit(shutil.copyfile(source, copy), groups, deletions)
             status = 0
         finally:
             os._exit(status)
@@ -91,11 +92,12 @@ def judge(source: Path, datasets: list[Dataset]) -> str:
             assert all(file[group + NEW][...].tolist() == SAMPLES for group in groups)
             for dataset in datasets:
                 assert digest(file[dataset["path"]], dataset["dtype"]) == dataset["crc32"], dataset
-        if not can_edit(source, scratch, groups):
-            print(f"{source.name}: h5py cannot edit the original")
-            return "appended to, though h5py cannot edit the original"
-        assert can_edit(copy, scratch, groups), "h5py can no longer edit it"
-        return "appended to"
+        for deletions in (10, 0):
+            if can_edit(source, scratch, groups, deletions):
+                assert can_edit(copy, scratch, groups, deletions), "h5py can no longer edit it"
+                return "appended to"
+        print(f"{source.name}: h5py cannot edit the original")
+        return "appended to, though h5py cannot edit the original"
 
 
 def main(folder: Path, least: int) -> None:
