@@ -111,14 +111,16 @@ class Append(JudgeCase):
         self.assertRaises(BlockingIOError, h5py.File, path)
 
     def test_the_line_in_a_refusal_gets_round_it(self):
-        path, copy = self.host(fs_strategy="page", fs_persist=True), self.dir / "copy.h5"
-        before = path.read_bytes()
-        line = h5img("import", "--append", "-", path, stdin=GRAY, status=1).stderr.decode().split("`")[1]
-        self.assertEqual(path.read_bytes(), before)
-        run(*({"FILE": path, "COPY": copy}.get(word, word) for word in line.split()))
-        h5img("import", "--append", "-", copy, stdin=GRAY)
-        with h5py.File(copy) as file:
-            assert_array_equal(file["image"], SAMPLES)
+        persistent, family = self.host(fs_strategy="page", fs_persist=True), self.dir / "family%d.h5"
+        h5py.File(family, "w", driver="family", memb_size=1 << 20).close()
+        for path, name in [(persistent, persistent), (self.dir / "family0.h5", family)]:
+            before, copy = path.read_bytes(), path.with_suffix(".copy")
+            line = h5img("import", "--append", "-", path, stdin=GRAY, status=1).stderr.decode().split("`")[1]
+            self.assertEqual(path.read_bytes(), before)
+            run(*({"FILE": name, "COPY": copy}.get(word, word) for word in line.split()))
+            h5img("import", "--append", "-", copy, stdin=GRAY)
+            with h5py.File(copy) as file:
+                assert_array_equal(file["image"], SAMPLES)
 
     def test_an_interrupt_restores_the_file(self):
         for number in (signal.SIGINT, signal.SIGTERM):

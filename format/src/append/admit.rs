@@ -41,7 +41,8 @@ impl Terms {
             has_driver |= header.find(MessageType::DRIVER).is_some();
         }
         if has_driver {
-            return Err(refusal("it was written as one of several files, by the family or multi driver", ""));
+            let reason = "it is one of several files, such as a family, which other tools name as NAME%d.h5";
+            return Err(refusal(reason, ""));
         }
         Ok(terms)
     }
