@@ -96,7 +96,7 @@ impl<'s> Decoder<'s> {
 
     /// The first frame of the first image or exchange group in a [walk](File::walk) of `file`.
     pub fn first_in(file: &File<'s>) -> Result<Self> {
-        for object in file.walk()? {
+        for object in file.metered().walk()? {
             let object = object?;
             let frame = match Role::of(&object)? {
                 Role::Image => Image::new(object.into_dataset()?)?.frame(0)?,

@@ -15,7 +15,7 @@ const TEXT_BYTES: u64 = 8;
 /// Passes on a row for each object of `file`, and for each that cannot be read.
 pub fn walk(file: &File<'static>, take: &mut dyn FnMut(Json) -> Result<()>) -> Result<()> {
     // A reference may lead to the root.
-    for object in [file.object("/".as_bytes())].into_iter().chain(file.walk()?) {
+    for object in [file.object("/".as_bytes())].into_iter().chain(file.metered().walk()?) {
         let mut row = Json::object();
         if let Err(error) = object.and_then(|object| learn(object, &mut row)) {
             row.add(&[("at", &error.object()), ("error", &error.message()), ("offset", &error.offset())]);
