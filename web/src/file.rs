@@ -70,7 +70,7 @@ impl File {
     /// Tells `rows` of each object in turn.
     pub fn walk(&self, rows: &Rows) -> Outcome<()> {
         let mut held = self.file.budget().lease(0, "")?;
-        Ok(describe::walk(&self.file, &mut |row| {
+        Ok(describe::walk(&self.file.metered(), &mut |row| {
             let row = String::from(row);
             held.grow(ROW_BYTES + row.len() as u64, "a listing").map_err(|error| self.file.locate(error))?;
             rows.push(&row);
@@ -79,7 +79,7 @@ impl File {
     }
 
     pub fn describe(&self, path: &[u8]) -> Outcome<String> {
-        let object = self.file.object(path)?;
+        let object = self.file.metered().object(path)?;
         let about = match Role::of(&object)? {
             Role::Exchange => describe::metadata(&Exchange::new(object.into_group()?)?)?,
             _ => describe::object(object.clone()).map_err(|error| object.locate(error))?,
