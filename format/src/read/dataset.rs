@@ -33,6 +33,19 @@ pub enum Storage {
     Virtual,
 }
 
+impl Storage {
+    /// Its name in listings, such as `chunked`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Compact => "compact",
+            Self::Contiguous => "contiguous",
+            Self::Chunked => "chunked",
+            Self::External => "external",
+            Self::Virtual => "virtual",
+        }
+    }
+}
+
 /// An [`Object`] that holds an array. Clones are cheap.
 ///
 /// It opens even if its elements cannot be read, so that it can be described.

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome, raising_flag};
 use crate::name::Name;
-use crate::{console, export, info, input, json, progress, select, table};
+use crate::{console, export, input, json, progress, select, table};
 
 /// About what a row takes as JSON, without its path.
 const ROW_BYTES: usize = 1024;
@@ -190,7 +190,7 @@ fn sizes(shape: &[u64]) -> String {
 
 fn storage(dataset: &Dataset<'_>) -> String {
     let chunks = dataset.chunk_shape().map(sizes);
-    let words = [info::storage_name(dataset).into()].into_iter().chain(chunks);
+    let words = [dataset.storage().name().into()].into_iter().chain(chunks);
     let filters = dataset.filters().iter().map(|filter| match filter.name() {
         "" => format!("filter-{}", filter.id()),
         name => Escaped::new(name).to_string(),

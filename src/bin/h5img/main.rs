@@ -7,7 +7,6 @@ mod export;
 mod failure;
 mod import;
 mod info;
-mod info_exchange;
 mod input;
 mod interrupt;
 mod json;

@@ -1,95 +1,17 @@
-//! `h5img info`: everything about one object, as JSON or as an outline of the same.
+//! What `h5img info` says of each kind of object.
 
 use std::collections::HashMap;
 
 use h5img::exchange::Exchange;
-use h5img::format::{
-    Attribute, Dataset, ElementType, Escaped, Lease, Object, ObjectId, ObjectKind, ObjectPath, Storage,
-};
-use h5img::{File, Image, Limits, Number, Palette, Result, Role, SampleType};
+use h5img::format::{Attribute, Dataset, ElementType, Escaped, Lease, Object, ObjectId, ObjectKind};
+use h5img::{File, Image, Number, Palette, Result, Role, SampleType};
 use serde_json::{Map, Value, json};
 
-use crate::failure::{Failure, Outcome};
-use crate::name::Name;
-use crate::select::{self, Pictures};
-use crate::{console, info_exchange, input, json, table};
+use super::{Arguments, exchange};
+use crate::{console, input, json};
 
 /// About what a description takes, without its lists.
 const OBJECT_BYTES: u64 = 4096;
-
-/// Describe an image, a palette, the exchange group or any other object
-///
-/// With no PATH, it describes each image in the file, and its exchange group.
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  h5img info photo.h5
-  h5img info scan.h5:/image_exchange --json")]
-pub struct Arguments {
-    /// The file, or an object in it; - is standard input
-    #[arg(value_name = "FILE[:/PATH]", value_hint = clap::ValueHint::FilePath)]
-    input: Name,
-
-    /// Print an object; or an array, if there is no PATH and not exactly one image. The exchange group's
-    /// object is what `import --meta` takes
-    #[arg(long)]
-    json: bool,
-}
-
-pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
-    let file = input::open_hdf5(&arguments.input.file, limits)?;
-    let mut describer = Describer {
-        lease: file.budget().lease(0, "a description")?,
-        file: &file,
-        paths: None,
-        arguments,
-        is_alone: true,
-    };
-    let (mut described, mut errors) = (Vec::new(), Vec::new());
-    match select::named(&file, &arguments.input)? {
-        Some(object) => described.push(describer.object(&object)?),
-        None => {
-            let found = Pictures::find(&file, &ObjectPath::root())?;
-            errors = found.errors;
-            describer.is_alone = found.objects.len() + errors.len() == 1;
-            for object in &found.objects {
-                describer.object(object).map_or_else(|error| errors.push(error), |it| described.push(it));
-            }
-        }
-    }
-    if described.is_empty() && errors.is_empty() {
-        let label = input::label(&arguments.input.file);
-        console::say(format_args!(
-            "{}: no images; `h5img ls --all` lists its datasets",
-            Escaped::new(&label)
-        ));
-    }
-    match (arguments.json, described.len() + errors.len()) {
-        (true, 1) => described.pop().map_or(Ok(()), |only| json::print(&only.into()))?,
-        (true, _) => json::print(&described.into())?,
-        (false, _) => console::print(|out| {
-            described.iter().enumerate().try_for_each(|(index, object)| {
-                write!(out, "{}", if index == 0 { "" } else { "\n" })?;
-                table::outline(out, object, 0)
-            })
-        })?,
-    }
-    let outcome = if errors.is_empty() { Ok(()) } else { Err(Failure::Reported) };
-    for error in errors {
-        Failure::from(error).report();
-    }
-    outcome
-}
-
-pub fn storage_name(dataset: &Dataset<'_>) -> &'static str {
-    match dataset.storage() {
-        Storage::Compact => "compact",
-        Storage::Contiguous => "contiguous",
-        Storage::Chunked => "chunked",
-        Storage::External => "external",
-        Storage::Virtual => "virtual",
-        _ => "other",
-    }
-}
 
 type Description = Map<String, Value>;
 
@@ -109,18 +31,28 @@ fn range(range: Option<(Number, Number)>, sample: SampleType) -> Option<[Value; 
     range.map(|(min, max)| [min, max].map(|end| json::number(end, sample)))
 }
 
-struct Describer<'a, 's> {
+pub struct Describer<'a, 's> {
     file: &'a File<'s>,
     /// The first path of each object, once a reference has needed one.
     paths: Option<HashMap<ObjectId, String>>,
     lease: Lease,
     arguments: &'a Arguments,
     /// Whether there is only one object to describe.
-    is_alone: bool,
+    pub is_alone: bool,
 }
 
-impl Describer<'_, '_> {
-    fn object(&mut self, object: &Object<'_>) -> Result<Description> {
+impl<'a, 's> Describer<'a, 's> {
+    pub fn new(file: &'a File<'s>, arguments: &'a Arguments) -> Result<Self> {
+        Ok(Self {
+            lease: file.budget().lease(0, "a description")?,
+            file,
+            paths: None,
+            arguments,
+            is_alone: true,
+        })
+    }
+
+    pub fn object(&mut self, object: &Object<'_>) -> Result<Description> {
         self.describe(object).map_err(|error| object.locate(error))
     }
 
@@ -170,10 +102,10 @@ impl Describer<'_, '_> {
             add(&mut about, json!({"path": path.to_text(), "kind": Role::Exchange.name()}));
         }
         if self.arguments.json {
-            about.extend(info_exchange::items(exchange.metadata(), &mut self.lease)?);
+            about.extend(exchange::items(exchange.metadata(), &mut self.lease)?);
             return Ok(about);
         }
-        about.extend(info_exchange::summary(exchange, &mut self.lease)?);
+        about.extend(exchange::summary(exchange, &mut self.lease)?);
         let mut image = Description::new();
         exchange.dataset().map_or(Ok(()), |dataset| describe_storage(dataset, &mut image))?;
         add(&mut about, json!({"image": image}));
@@ -287,7 +219,7 @@ fn describe_storage(dataset: &Dataset<'_>, about: &mut Description) -> Result<()
         about,
         json!({
             "dtype": dataset.element_type().to_string(),
-            "storage": storage_name(dataset),
+            "storage": dataset.storage().name(),
             "chunk_shape": dataset.chunk_shape(),
             "filters": filters.collect::<Vec<_>>(),
             "stored_bytes": dataset.stored_bytes()?,
