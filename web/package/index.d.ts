@@ -56,7 +56,7 @@ export interface OpenOptions {
 
 export interface H5File {
   readonly name: string;
-  /** The pictures of a PNM file are `/image`, `/image_1` and so on. */
+  /** The pictures of a PNM file are `/image`, `/image_0001` and so on. */
   readonly format: "hdf5" | "pnm";
   /** What was odd in a PNM file. */
   readonly warnings: string[];

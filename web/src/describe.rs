@@ -3,7 +3,7 @@
 use alloc::string::ToString;
 
 use h5img::exchange::Exchange;
-use h5img::format::{Dataset, ElementType, Lease, Object, ObjectKind, Storage, Value, decode_text};
+use h5img::format::{Dataset, ElementType, Lease, Object, ObjectKind, Value, decode_text};
 use h5img::{Error, File, Image, Palette, Report, Result, Role};
 
 use crate::json::{Json, object};
@@ -136,19 +136,11 @@ fn palette(palette: &Palette, held: &mut Lease) -> Result<Json> {
 
 fn add_storage(dataset: &Dataset<'static>, about: &mut Json) -> Result<()> {
     let unsupported = add_type(dataset, about).err();
-    let storage = match dataset.storage() {
-        Storage::Compact => "compact",
-        Storage::Contiguous => "contiguous",
-        Storage::Chunked => "chunked",
-        Storage::External => "external",
-        Storage::Virtual => "virtual",
-        _ => "other",
-    };
     let filters = Json::array(dataset.filters(), |filter| {
         object! { "id": u32::from(filter.id()), "name": filter.name(), "parameters": filter.parameters() }
     });
     about.add(&[
-        ("storage", &storage),
+        ("storage", &dataset.storage().name()),
         ("chunk_shape", &dataset.chunk_shape()),
         ("filters", &filters),
         ("stored_bytes", &dataset.stored_bytes()?),

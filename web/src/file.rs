@@ -113,7 +113,7 @@ impl File {
     }
 }
 
-/// An HDF5 file of the stream's pictures: `/image`, `/image_1` and so on.
+/// An HDF5 file of the stream's pictures: `/image`, `/image_0001` and so on.
 fn import_pnm(source: &Source, limits: &Limits, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
     /// What a picture costs besides its samples.
     const HEADER_BYTES: u64 = 1024;
@@ -125,7 +125,7 @@ fn import_pnm(source: &Source, limits: &Limits, warnings: &mut Vec<String>) -> R
         let Some(mut picture) = reader.next_image()? else { break };
         let size = picture.layout().row_bytes() as u64 * picture.layout().height();
         held.grow(size.saturating_add(HEADER_BYTES), "a PNM picture")?;
-        let path = if number == 0 { "/image".into() } else { format!("/image_{number}") };
+        let path = if number == 0 { "/image".into() } else { format!("/image_{number:04}") };
         warnings.extend(Import::new().write(&mut writer, path.as_bytes(), &mut picture)?.warnings);
     }
     warnings.extend(reader.take_warnings());

@@ -85,7 +85,7 @@ test("a golden and its PNM source render as netpbm reads that source", async () 
   assert.equal(stream.format, "pnm");
   assert.deepEqual(
     (await stream.list()).slice(0, 2).map(({ path }) => path),
-    ["/image", "/image_1"],
+    ["/image", "/image_0001"],
   );
 });
 
