@@ -44,8 +44,10 @@ def reading() -> Rows:
         yield from read(f"compressed {image.name}", request, ["inflate", image.streams], (image.crc, 0), LIBRARIES)
     frame = picture("frame")
     both, size = (frame.crc, frame.crc), frame.samples.nbytes
-    yield from read("contiguous frame", ["read", frame.contiguous, "uint16"], ["read", frame.raw], both, LIBRARIES)
-    request, limit = ["read-into", frame.contiguous, size], ["read-into", frame.raw, size]
+    with h5py.File(frame.contiguous) as file:
+        place = [frame.contiguous, file["image"].id.get_offset(), size]
+    yield from read("contiguous frame", ["read", frame.contiguous, "uint16"], ["read", *place], both, LIBRARIES)
+    request, limit = ["read-into", frame.contiguous, size], ["read-into", *place]
     yield from read("the same, into the caller's buffer", request, limit, both, LIBRARIES[:3])
     lend = library("h5img", 1, "lend", frame.contiguous, crc=frame.crc)
     yield from compare("the same, lent from a map", lambda *_: lend, ["h5img"], [1])

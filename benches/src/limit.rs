@@ -12,10 +12,11 @@ const CHUNK_BYTES: usize = 1 << 20;
 
 pub fn answer(request: &[&str]) -> Result<Outcome> {
     match *request {
-        ["read", path] => timed(|| Ok(vec![std::fs::read(path)?])),
-        ["read-into", path, bytes] => {
-            timed_into(bytes, |buffer| Ok(std::fs::File::open(path)?.read_exact_at(buffer, 0)?))
-        }
+        ["read", path, offset, bytes] => timed(|| {
+            let mut buffer = vec![0; bytes.parse()?];
+            read(path, offset, &mut buffer).map(|()| vec![buffer])
+        }),
+        ["read-into", path, offset, bytes] => timed_into(bytes, |buffer| read(path, offset, buffer)),
         ["write", path, source] => {
             let bytes = std::fs::read(source)?;
             timed_write(|| Ok(std::fs::write(path, &bytes)?))
@@ -33,6 +34,10 @@ pub fn answer(request: &[&str]) -> Result<Outcome> {
         }
         _ => unknown(request),
     }
+}
+
+fn read(path: &str, offset: &str, buffer: &mut [u8]) -> Result<()> {
+    Ok(std::fs::File::open(path)?.read_exact_at(buffer, offset.parse()?)?)
 }
 
 /// The zlib stream of each chunk, one to a file.
