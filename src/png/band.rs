@@ -13,6 +13,8 @@ const SAMPLE_BYTES: usize = 4 << 10;
 const FLAT_RATIO: usize = 4;
 /// A search for matches must save one part in this many over runs alone, to be worth its time.
 const WORTHWHILE_SAVING: usize = 16;
+/// Runs are not looked for either if they make less than one part in this many.
+const RARE_RUNS: usize = 100;
 const THOROUGH_LEVEL: i32 = 6;
 const QUICK_LEVEL: i32 = 3;
 /// What a flush adds beyond zlib's bound for a finished stream.
@@ -122,10 +124,13 @@ fn choose(filtered: &[u8]) -> Result<(i32, Strategy)> {
         return Ok((THOROUGH_LEVEL, Strategy::Default));
     }
     let matches = deflate(sample, QUICK_LEVEL, Strategy::Default)?.len();
-    Ok((
-        QUICK_LEVEL,
-        if matches + runs / WORTHWHILE_SAVING < runs { Strategy::Default } else { Strategy::Rle },
-    ))
+    if matches + runs / WORTHWHILE_SAVING < runs {
+        return Ok((QUICK_LEVEL, Strategy::Default));
+    }
+    let words = filtered.as_chunks::<4>().0;
+    let level_words = words.iter().filter(|&&word| word == [word[0]; 4]).count();
+    let has_runs = level_words * RARE_RUNS > words.len();
+    Ok((QUICK_LEVEL, if has_runs { Strategy::Rle } else { Strategy::HuffmanOnly }))
 }
 
 fn deflate(input: &[u8], level: i32, strategy: Strategy) -> Result<Vec<u8>> {

@@ -118,12 +118,10 @@ fn changes(bytes: &[u8]) -> u32 {
     bytes.iter().zip(bytes.get(1..).unwrap_or_default()).map(|(a, b)| u32::from(a != b)).sum()
 }
 
-/// How many bytes are the same as the three before. No shorter run can be coded as one.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+/// About how many bytes are the same as the three before. No shorter run can be coded as one.
 fn bytes_in_runs(bytes: &[u8]) -> usize {
-    let from = |start| bytes.get(start..).unwrap_or_default().iter();
-    let fours = from(0).zip(from(1)).zip(from(2).zip(from(3)));
-    fours.map(|((a, b), (c, d))| u32::from((a == b) & (b == c) & (c == d))).sum::<u32>() as usize
+    let words = bytes.as_chunks().0.iter().map(|word| u32::from_ne_bytes(*word));
+    words.filter(|&word| word == word.rotate_left(u8::BITS)).count() * size_of::<u32>()
 }
 
 /// Whether some of `part` repeats in a way that is not a run, as a drawing on a noisy ground does.
