@@ -10,7 +10,7 @@ from PIL import Image
 
 from contestants import CORES, THREADS, Run, command, library, peak_mib, race, require
 from images import MAKERS, crc, picture, stored_crc
-from markdown import beside, ms, table
+from markdown import ms, table, times
 
 COMPRESS = ["--shuffle", "--deflate", 4]
 
@@ -22,7 +22,7 @@ def compare(work: str, arguments: list[object], suffix: str, peers: dict[str, Ru
     best = race(ours | peers)
     require(filecmp.cmp(outputs[1], outputs[CORES], False), f"the threads changed the output of: {work}")
     for name in peers:
-        yield [work, name, ms(best[name]), *(f"{ms(best[n])} ({beside(best[name], best[n]).split('(')[1]}" for n in THREADS)]
+        yield [work, name, ms(best[name]), *(f"{ms(best[n])} ({times(best[name] / best[n])})" for n in THREADS)]
 
 
 def as_raw(path: Path) -> bytes:
@@ -53,8 +53,9 @@ def command_rows() -> Iterator[list[object]]:
 
     # Both stretch the samples from the least to the greatest.
     low, high = int(frame.samples.min()), int(frame.samples.max())
-    peers = {"`h5topng`": command("h5topng", "-o", theirs, frame.compressed, makes=theirs)}
-    yield from compare("export it, compressed, as 8-bit PNG", ["export", "--depth", 8, frame.compressed], ".png", peers)
+    peers = {"`h5topng`": command("h5topng", "-m", low, "-M", high, "-o", theirs, frame.compressed, makes=theirs)}
+    arguments = ["export", "--depth", 8, "--range", f"{low},{high}", frame.compressed]
+    yield from compare("export it, compressed, as 8-bit PNG", arguments, ".png", peers)
     stretched = (frame.samples - low) * (255 / (high - low))
     require(np.abs(np.asarray(Image.open("ours.png")) - stretched).max() < 0.501, "the PNG has other levels")
 

@@ -68,7 +68,8 @@ def writing(sizes: list[list[object]]) -> Rows:
         def run(writer: str, threads: int) -> Run:
             path = written(writer, threads)
             if writer != "limit":
-                request = ["write", path, image.raw, image.samples.shape, image.chunk if is_compressed else "contiguous"]
+                chunk = image.chunk if is_compressed else "contiguous"
+                request = ["write", path, image.raw, image.samples.shape, chunk]
             elif is_compressed:
                 request = ["deflate", image.streams, "runs" if name == "frame" else "search"]
             else:
@@ -101,7 +102,8 @@ def small() -> None:
         for work, request in [("as listed", ["read-all", path]), ("each by name", ["read-named", path, len(images)])]:
             yield from compare(work, lambda name, _: library(name, 1, *request, crc=crc(images)), LIBRARIES, [1])
 
-    table("Opening a file and reading its 2,000 images of 32×32", ["Order", *HEADS[2:-1]], ([row[0], *row[2:-1]] for row in rows()))
+    title = "Opening a file and reading its 2,000 images of 32×32"
+    table(title, ["Order", *HEADS[2:-1]], ([row[0], *row[2:-1]] for row in rows()))
 
 
 def plugins() -> None:

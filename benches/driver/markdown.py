@@ -15,9 +15,10 @@ def ms(seconds: float) -> str:
     return f"{value:,.{0 if value >= 100 else 1 if value >= 1 else 2}f}"
 
 
+def times(ratio: float) -> str:
+    return f"{ratio:.{0 if ratio >= 20 else 1 if ratio >= 3 else 2}f}×"
+
+
 def beside(seconds: float | None, ours: float) -> str:
     """A peer's time, and its ratio to ours."""
-    if seconds is None:
-        return ""
-    ratio = seconds / ours
-    return f"{ms(seconds)} ({ratio:.{0 if ratio >= 20 else 1 if ratio >= 2 else 2}f}×)"
+    return "" if seconds is None else f"{ms(seconds)} ({times(seconds / ours)})"
