@@ -28,11 +28,24 @@ once() {
     ) 9>"$folder.lock"
 }
 
+# alone COMMAND...: for installers that must not run side by side.
+alone() {
+    mkdir -p "$cache"
+    flock --close "$cache/installer.lock" "$@"
+}
+
+# use_static_flags: from here on, cargo builds stripped and statically linked programs.
+use_static_flags() {
+    # Naming the target keeps the static flag away from procedural macros, which must stay dynamic.
+    CARGO_BUILD_TARGET=$(rustc --print host-tuple)
+    export CARGO_BUILD_TARGET RUSTFLAGS="${RUSTFLAGS:-} -C target-feature=+crt-static -C strip=symbols"
+}
+
 # unpack_debs "PACKAGE..." FOLDER: unpacks exactly those packages, leaving the system as it is.
 unpack_debs() {
     local packages deb
     read -ra packages <<<"$1"
-    (cd "$2" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "${packages[@]}") ||
+    (cd "$2" && alone apt-get download -qq -o APT::Sandbox::User="$(id -un)" "${packages[@]}") ||
         die "cannot download $1; run apt-get update, or install it another way"
     for deb in "$2"/*.deb; do
         dpkg -x "$deb" "$2"
@@ -44,7 +57,7 @@ unpack_debs() {
 unpack_debs_and_needs() {
     local packages needs
     read -ra packages <<<"$1"
-    needs=$(apt-get install --simulate --reinstall --no-install-recommends "${packages[@]}" |
+    needs=$(alone apt-get install --simulate --reinstall --no-install-recommends "${packages[@]}" |
         awk '$1 == "Inst" { printf "%s ", $2 }') || die "apt does not offer $1"
     unpack_debs "$needs" "$2"
 }
@@ -72,8 +85,8 @@ apt_install() {
     done
     ((${#missing[@]})) || return 0
     ((EUID == 0)) || die "install these first: sudo apt-get install ${missing[*]}"
-    apt-get update -qq
-    DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends -o DPkg::Lock::Timeout=300 \
+    alone apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive alone apt-get install -qq --no-install-recommends -o DPkg::Lock::Timeout=300 \
         "${missing[@]}" >/dev/null
 }
 
