@@ -24,8 +24,8 @@ from typing import TypeVar
 
 CORES = len(os.sched_getaffinity(0))
 THREADS = sorted({CORES, 1}, reverse=True)
-# Each contestant runs at least the first number of times, and goes on to the second if it is quick.
-LEAST_RUNS, MOST_RUNS, SECONDS_EACH = 3, 25, 1.0
+# A contestant stops once it has had this many runs and this many seconds, by any one of these pairs.
+ENOUGH = [(1, 5.0), (2, 3.0), (3, 0.5), (25, 0.0)]
 
 # Does the work once, and returns the seconds that it took.
 Run = Callable[[], float]
@@ -88,8 +88,8 @@ def peak_mib(*arguments: object, makes: Path | None = None, stdin: str = "") -> 
 def race(runs: dict[Key, Run]) -> dict[Key, float]:
     """The best seconds of each. They take turns, so that a busy moment does not fall on one alone."""
     times: dict[Key, list[float]] = {key: [] for key in runs}
-    for turn in range(MOST_RUNS):
+    for _ in range(max(ENOUGH)[0]):
         for key, run in runs.items():
-            if turn < LEAST_RUNS or sum(times[key]) < SECONDS_EACH:
+            if not any(len(times[key]) >= count and sum(times[key]) >= seconds for count, seconds in ENOUGH):
                 times[key].append(run())
     return {key: min(seconds) for key, seconds in times.items()}
