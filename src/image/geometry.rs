@@ -84,7 +84,7 @@ impl Geometry {
     pub fn check_frame(&self, frame: u64) -> Result<()> {
         let frames = self.frames();
         ensure!(
-            frames > 0 && self.component_count() > 0,
+            ![frames, self.height, self.width, self.component_count()].contains(&0),
             Unsupported,
             "it has no pixels: a dimension is zero"
         );

@@ -15,6 +15,7 @@ fn bad_usage_exits_with_2_and_says_what_to_give() {
         ("export gray.h5 x.npy --range 0,1", "--range"),
         ("export gray.h5 x.png --range 5,1", "lower one first"),
         ("export gray.h5 - --all", "folder"),
+        ("check gray.h5:/image", "whole files"),
         ("ls gray.h5 --max-memory lots", "K, M, G"),
     ] {
         folder.fails(line, 2, &[advice]);

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Deref;
 
-use super::Object;
+use super::{Object, Walk};
 use crate::message::MessageType;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{Link, Target};
@@ -40,6 +40,11 @@ impl<'s> Group<'s> {
             Ok(object) => Ok(Object { file: self.file.clone(), path: full, ..object }),
             Err(error) => Err(self.file.locate(error.in_object(&full))),
         }
+    }
+
+    /// Every object below it.
+    pub fn walk(&self) -> Walk<'s> {
+        Walk::new(self.clone())
     }
 
     /// Its links in order of name, and the lease that pays for them.

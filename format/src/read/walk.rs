@@ -15,7 +15,7 @@ use crate::{Lease, ObjectPath, Result, error};
 /// A header up to this size is read again for each further link to it. A larger one is kept.
 const REREAD_BYTES: usize = 4096;
 
-/// The objects of a file, depth first by name; made by [`File::walk`].
+/// The objects of a file, depth first by name; made by [`File::walk`] or [`Group::walk`].
 ///
 /// It gives an object for every hard link, and enters each group once. Soft and external links are passed
 /// over. An object or a group that cannot be read gives an error, and the walk goes on, unless the

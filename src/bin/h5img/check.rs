@@ -1,7 +1,6 @@
 //! `h5img check`: whether files keep to the specifications.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use h5img::format::Escaped;
 use h5img::{Limits, Report, Result, Severity};
@@ -9,6 +8,7 @@ use serde_json::{Value, json};
 
 use crate::console::{self, counted};
 use crate::failure::{Failure, Outcome};
+use crate::name::Name;
 use crate::{input, json};
 
 /// Check files against the image, palette and exchange specifications
@@ -21,8 +21,8 @@ use crate::{input, json};
   h5img check *.h5 --json")]
 pub struct Arguments {
     /// The files to check; - is standard input
-    #[arg(value_name = "FILE", required = true)]
-    files: Vec<PathBuf>,
+    #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
+    files: Vec<Name>,
 
     /// Print an array of {"file", "conforms", "objects_checked", "findings"}
     #[arg(long)]
@@ -30,8 +30,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
+    if let Some(name) = arguments.files.iter().find(|name| name.path.is_some()) {
+        return Err(Failure::usage(format!("check takes whole files; name {} alone", name.file.display())));
+    }
     let (mut all_conform, mut reports, mut printed) = (true, Vec::new(), Ok(()));
-    for path in &arguments.files {
+    for Name { file: path, .. } in &arguments.files {
         let report = input::open_hdf5(path, limits).and_then(|file| h5img::check(&file));
         all_conform &= report.as_ref().is_ok_and(Report::conforms);
         if arguments.json {

@@ -55,11 +55,11 @@ struct Facts {
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
-    let below = select::named(&file, &arguments.input)?.map_or(ObjectPath::root(), |it| it.path().clone());
+    let start = select::named(&file, &arguments.input)?;
     let (mut rows, mut known) = (Vec::new(), HashMap::new());
     let mut lease = file.budget().lease(0, "a listing")?;
     let mut others = 0;
-    for object in select::walk(&file, &below)? {
+    for object in select::walk(&file, start.as_ref())? {
         let row = object.and_then(|object| arguments.row(&object, &mut known)).unwrap_or_else(|error| Row {
             path: error.object().cloned().unwrap_or_else(ObjectPath::root),
             role: Role::Other,

@@ -21,13 +21,13 @@ pub struct Pictures<'s> {
 }
 
 impl<'s> Pictures<'s> {
-    pub fn find(file: &File<'s>, below: &ObjectPath) -> Result<Self> {
+    pub fn find(file: &File<'s>, below: Option<&Object<'s>>) -> Result<Self> {
         Self::matching(file, below, |_, role| matches!(role, Role::Image | Role::Exchange))
     }
 
     fn matching(
         file: &File<'s>,
-        below: &ObjectPath,
+        below: Option<&Object<'s>>,
         is_wanted: fn(&Object<'_>, Role) -> bool,
     ) -> Result<Self> {
         let mut found =
@@ -49,13 +49,16 @@ impl<'s> Pictures<'s> {
     }
 }
 
-/// The objects at or below the path `below`.
-pub fn walk<'s>(file: &File<'s>, below: &ObjectPath) -> Result<impl Iterator<Item = Result<Object<'s>>>> {
-    let is_within = |path: &ObjectPath| {
-        below.name().is_empty()
-            || matches!(path.as_bytes().strip_prefix(below.as_bytes()), Some([] | [b'/', ..]))
+/// `start` and the objects below it, or else all those of the file.
+pub fn walk<'s>(
+    file: &File<'s>,
+    start: Option<&Object<'s>>,
+) -> Result<impl Iterator<Item = Result<Object<'s>>>> {
+    let below = match start {
+        Some(object) => object.clone().into_group().ok().map(|group| group.walk()),
+        None => Some(file.walk()?),
     };
-    Ok(file.walk()?.filter(move |object| path_of(object).is_none_or(is_within)))
+    Ok(start.cloned().map(Ok).into_iter().chain(below.into_iter().flatten()))
 }
 
 fn path_of<'a>(object: &'a Result<Object<'_>>) -> Option<&'a ObjectPath> {
@@ -73,8 +76,7 @@ pub fn one<'s>(file: &File<'s>, name: &Name) -> Outcome<Object<'s>> {
         Some(object) if !is_folder(&object)? => return Ok(object),
         group => group,
     };
-    let below = group.as_ref().map_or(ObjectPath::root(), |group| group.path().clone());
-    let mut found = Pictures::find(file, &below)?;
+    let mut found = Pictures::find(file, group.as_ref())?;
     let problem = match (found.objects.len(), found.errors.is_empty()) {
         (0, false) => return Err(found.errors.swap_remove(0).into()),
         (1, _) => {
@@ -82,7 +84,7 @@ pub fn one<'s>(file: &File<'s>, name: &Name) -> Outcome<Object<'s>> {
             return Ok(found.objects.swap_remove(0));
         }
         (0, true) => {
-            found = Pictures::matching(file, &below, |object, _| could_be_image(object))?;
+            found = Pictures::matching(file, group.as_ref(), |object, _| could_be_image(object))?;
             "nothing in it is marked as an image".into()
         }
         (count, _) => format!("it has {count} images"),

@@ -17,7 +17,7 @@ pub fn run(export: &Export<'_>, file: &File<'_>) -> Outcome {
     let (objects, errors) = match select::named(file, &export.arguments.input)? {
         Some(object) if !select::is_folder(&object)? => (vec![object], Vec::new()),
         group => {
-            let found = Pictures::find(file, group.as_ref().map_or(&ObjectPath::root(), Object::path))?;
+            let found = Pictures::find(file, group.as_ref())?;
             (found.objects, found.errors)
         }
     };

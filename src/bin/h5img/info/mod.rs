@@ -4,7 +4,7 @@ mod describe;
 mod exchange;
 
 use h5img::Limits;
-use h5img::format::{Escaped, ObjectPath};
+use h5img::format::Escaped;
 
 use crate::failure::{Failure, Outcome};
 use crate::name::Name;
@@ -37,7 +37,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     match select::named(&file, &arguments.input)? {
         Some(object) => described.push(describer.object(&object)?),
         None => {
-            let found = Pictures::find(&file, &ObjectPath::root())?;
+            let found = Pictures::find(&file, None)?;
             errors = found.errors;
             describer.is_alone = found.objects.len() + errors.len() == 1;
             for object in &found.objects {
