@@ -138,7 +138,7 @@ fn what_is_no_picture_says_why() {
     });
     let cases = [
         ("/jpeg", "one dimension"),
-        ("/empty", "0"),
+        ("/empty", "no pixels"),
         ("/pairs", "2 components"),
         ("/inks", "CMYK"),
         ("/scalar", "scalar"),
