@@ -33,7 +33,7 @@ impl Output {
             Ok(found) if !found.is_file() => {
                 self.write_stream(fs::File::options().write(true).open(path), fill)
             }
-            Ok(_) if !self.replaces => Err(exists()),
+            Ok(_) if !self.replaces => Err(exists(FORCE)),
             found => self.write_file(path, found.ok(), fill),
         };
         outcome.map_err(|failure| failure.in_file(path.display()))
@@ -77,14 +77,17 @@ impl Output {
         }
         match if self.replaces { file.persist(&path) } else { file.persist_noclobber(&path) } {
             Ok(_) => Ok(()),
-            Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => Err(exists()),
+            Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => Err(exists(FORCE)),
             Err(failed) => Err(failed.error.into()),
         }
     }
 }
 
-fn exists() -> Failure {
-    Failure::advised(Error::new(ErrorKind::AlreadyExists, "the file exists"), "--force replaces it")
+const FORCE: &str = "--force replaces it";
+
+/// The refusal to write over a file, with the ways round it.
+pub fn exists(advice: &str) -> Failure {
+    Failure::advised(Error::new(ErrorKind::AlreadyExists, "the file exists"), advice)
 }
 
 /// A hidden file in the same folder, so that renaming it is atomic.

@@ -8,7 +8,7 @@ mod names;
 
 use h5img::{Compression, Interlace, Limits, Origin, Writer};
 
-use crate::failure::{Failure, Outcome, refusal};
+use crate::failure::{Failure, Outcome};
 use crate::name::{Name, has_extension, is_dash};
 use crate::output::{self, Output};
 use crate::{append, values};
@@ -132,8 +132,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     }
     arguments.sources().try_for_each(|name| output::check_differs(path, &name.file))?;
     if !arguments.force && !is_dash(path) && path.is_file() {
-        let error = refusal("the file exists").in_file(path.display());
-        return Err(Failure::advised(error, "--force replaces it, and --append adds to it"));
+        return Err(output::exists("--force replaces it, and --append adds to it").in_file(path.display()));
     }
     Output { replaces: arguments.force, seeks: true, is_text: false }.write(path, |file| {
         let mut writer = Writer::new(file).with_limits(limits);
