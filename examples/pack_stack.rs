@@ -32,7 +32,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     metadata.specimen_names.push("simulated disc".into());
 
     let mut writer = Writer::new(std::fs::File::create_new(&path)?);
-    let compression = Compression::default().with_shuffle().with_deflate(4);
+    let compression = Compression::new().with_shuffle().with_deflate(4);
     let mut frames =
         ExchangeSpec::new(metadata, SampleType::U16).with_compression(compression).begin(&mut writer)?;
     for energy in energies {

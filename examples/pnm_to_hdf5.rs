@@ -14,8 +14,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut reader = pnm::Reader::new(File::open(input)?);
     let mut picture = reader.next_image()?.ok_or("the input has no picture")?;
     let mut writer = Writer::new(File::create_new(output)?);
-    let mut import = Import::new().with_compression(Compression::default().with_shuffle().with_deflate(4));
-    for warning in import.write(&mut writer, "/image", &mut picture)?.warnings {
+    let mut import = Import::new().with_compression(Compression::new().with_shuffle().with_deflate(4));
+    for warning in import.write(&mut writer, "/image", &mut picture)?.warnings() {
         eprintln!("warning: {warning}");
     }
     Ok(writer.finish()?)

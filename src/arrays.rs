@@ -23,16 +23,16 @@ impl Image<'_> {
     /// writer.finish()?;
     ///
     /// let image = Image::open(&File::new(&bytes)?, "/image")?;
-    /// assert_eq!(image.to_array::<f32>()?[[1, 0]], 4.0);
+    /// assert_eq!(image.read_array::<f32>()?[[1, 0]], 4.0);
     /// # Ok::<(), h5img::Error>(())
     /// ```
-    pub fn to_array<T: Sample>(&self) -> Result<ArrayD<T>> {
+    pub fn read_array<T: Sample>(&self) -> Result<ArrayD<T>> {
         let dataset = self.dataset();
         let array = shaped(dataset.shape(), dataset.read()?).map_err(|error| dataset.locate(error))?;
         Ok(self.components_last(array))
     }
 
-    /// As [`to_array`](Self::to_array), without a copy. `None` unless the samples are of type `T` and lie
+    /// As [`read_array`](Self::read_array), without a copy. `None` unless the samples are of type `T` and lie
     /// ready in a slice or a map: contiguous, aligned and in the machine's byte order.
     pub fn array_view<T: Sample>(&self) -> Option<ArrayViewD<'_, T>> {
         lend(self.dataset(), self.dataset().shape()).map(|view| self.components_last(view))
@@ -70,30 +70,16 @@ impl Exchange<'_> {
     /// ExchangeSpec::new(Metadata::new([64, 48, 5]), SampleType::U8).write_array(&mut writer, &frames)?;
     /// writer.finish()?;
     ///
-    /// assert_eq!(Exchange::open(&File::new(&bytes)?)?.to_array::<u8>()?, frames.into_dyn());
+    /// assert_eq!(Exchange::open(&File::new(&bytes)?)?.read_array::<u8>()?, frames.into_dyn());
     /// # Ok::<(), h5img::Error>(())
     /// ```
-    pub fn to_array<T: Sample>(&self) -> Result<ArrayD<T>> {
+    pub fn read_array<T: Sample>(&self) -> Result<ArrayD<T>> {
         let mut shape = self.shape();
         shape.extend(self.is_complex().then_some(2));
-        let read = || {
-            let count = shape.iter().fold(1_u64, |count, &size| count.saturating_mul(size));
-            let mut samples = self.group().file().budget().vec(count, "the samples")?;
-            let (sample, mut rest) = (self.sample_type(), &mut samples[..]);
-            self.for_each_band(None, self.bounds(), &mut |band| {
-                let out = rest.split_off_mut(..band.len() / sample.size()).unwrap_or_default();
-                if sample != T::TYPE {
-                    return sample.convert(band, out);
-                }
-                bytemuck::cast_slice_mut(out).copy_from_slice(band);
-                Ok(())
-            })?;
-            shaped(&shape, samples)
-        };
-        read().map_err(|error| self.group().locate(error))
+        shaped(&shape, self.read()?).map_err(|error| self.group().locate(error))
     }
 
-    /// As [`to_array`](Self::to_array), without a copy, where [`Image::array_view`] could and the data is real.
+    /// As [`read_array`](Self::read_array), without a copy, where [`Image::array_view`] could and the data is real.
     pub fn array_view<T: Sample>(&self) -> Option<ArrayViewD<'_, T>> {
         lend(self.dataset().filter(|_| self.metadata().complex_index.is_none())?, &self.shape())
     }
@@ -117,7 +103,7 @@ impl<Kind> ImageSpec<Kind> {
 }
 
 impl ExchangeSpec {
-    /// Writes the group from an array with any strides, shaped as [`Exchange::to_array`] gives it: the
+    /// Writes the group from an array with any strides, shaped as [`Exchange::read_array`] gives it: the
     /// dimensions in reverse, with the complex axis last.
     pub fn write_array<T: Sample, D: Dimension>(
         &self,

@@ -22,14 +22,14 @@ use std::sync::Once;
 
 use ::image::error::{DecodingError, ImageFormatHint};
 use ::image::{ColorType, DynamicImage, ImageBuffer, ImageDecoder, ImageError, ImageResult, Pixel, hooks};
-use h5img_format::{Budget, Error, ErrorKind, File, Result, Sample, SampleType, ensure, error};
+use h5img_format::internal::check_room;
+use h5img_format::{Budget, Error, ErrorKind, File, Result, SIGNATURE, Sample, SampleType, error};
 
 use crate::exchange::Exchange;
 use crate::rows::{Channels, Layout, RowCounter, RowSource, Widen};
 use crate::{Frame, Image, RenderOptions, Rendering, Role};
 
 const EXTENSIONS: [&str; 2] = ["h5", "hdf5"];
-const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// Teaches `image::open` and its kin to read HDF5, by the extensions `.h5` and `.hdf5` or by content.
 ///
@@ -99,8 +99,8 @@ impl<'s> Decoder<'s> {
         for object in file.metered().walk()? {
             let object = object?;
             let frame = match Role::of(&object)? {
-                Role::Image => Image::new(object.into_dataset()?)?.frame(0)?,
-                Role::Exchange => Exchange::new(object.into_group()?)?.frame(0)?,
+                Role::Image => Image::from_dataset(object.into_dataset()?)?.frame(0)?,
+                Role::Exchange => Exchange::from_group(object.into_group()?)?.frame(0)?,
                 _ => continue,
             };
             return Self::new(&frame, &RenderOptions::new());
@@ -129,12 +129,8 @@ impl ImageDecoder for Decoder<'_> {
     }
 
     fn read_image(mut self, buffer: &mut [u8]) -> ImageResult<()> {
-        let (given, needed) = (buffer.len(), self.total_bytes());
-        let mut read = || {
-            ensure!(given as u64 == needed, InvalidRequest, "the buffer holds {given} bytes, not {needed}");
-            self.rows.read_rows(buffer)
-        };
-        read().map_err(image_error)
+        check_room(buffer.len(), self.total_bytes(), "bytes").map_err(image_error)?;
+        self.rows.read_rows(buffer).map_err(image_error)
     }
 
     fn read_image_boxed(self: Box<Self>, buffer: &mut [u8]) -> ImageResult<()> {

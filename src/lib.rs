@@ -22,7 +22,7 @@
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
 //! | convert between formats | [`Import`], [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
-//! | use the `image` crate or `ndarray`, with the features of those names | `image_rs`, `Image::to_array` |
+//! | use the `image` crate or `ndarray`, with the features of those names | `image_rs`, `Image::read_array` |
 //! | reach other HDF5 objects | [`format`](mod@format) |
 //!
 //! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
@@ -38,6 +38,7 @@ extern crate std;
 #[cfg(feature = "ndarray")]
 mod arrays;
 mod check;
+mod color;
 pub mod exchange;
 mod frame;
 mod image;
@@ -45,12 +46,15 @@ mod image;
 pub mod image_rs;
 pub mod npy;
 mod palette;
+mod phrases;
 #[cfg(feature = "png")]
 pub mod png;
 pub mod pnm;
 mod render;
 mod role;
 pub mod rows;
+#[cfg(feature = "serde")]
+mod serialize;
 mod spec;
 // The command needs it, but it is no part of the API.
 #[doc(hidden)]
@@ -63,11 +67,11 @@ pub use h5img_format::{
     Appender, Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Result, Sample, SampleType,
     Writer,
 };
-pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, Properties, kind};
-pub use palette::{Palette, PaletteId, PaletteList};
+pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, PaletteList, kind};
+pub use palette::{Palette, PaletteId};
 pub use render::{Depth, RenderOptions, Rendering};
 pub use role::Role;
-pub use spec::{ColorModel, Interlace, Origin, Subclass};
+pub use spec::{ColorModel, Interlace, Origin, Properties, Subclass};
 
 #[cfg(all(doctest, feature = "image", feature = "ndarray", feature = "png"))]
 #[doc = include_str!("../docs/library.md")]

@@ -1,8 +1,10 @@
 //! What part an object plays under the two HDF5 profiles.
 
+use core::fmt;
+
 use h5img_format::{Object, ObjectKind, Result};
 
-use crate::spec::{CLASS, Class, Keyword};
+use crate::spec::Class;
 
 /// What an object of a file is to this crate. With [`File::walk`](crate::File::walk), it lists a file.
 ///
@@ -42,7 +44,7 @@ impl Role {
             ObjectKind::Group if object.path().as_bytes() == crate::exchange::PATH.as_bytes() => {
                 Self::Exchange
             }
-            ObjectKind::Dataset => match class_of(object)? {
+            ObjectKind::Dataset => match Class::of(object)? {
                 Some(Class::Image) => Self::Image,
                 Some(Class::Palette) => Self::Palette,
                 None => Self::Dataset,
@@ -63,12 +65,8 @@ impl Role {
     }
 }
 
-fn class_of(object: &Object<'_>) -> Result<Option<Class>> {
-    use h5img_format::ElementType::{FixedString, VariableString};
-    match object.attribute(CLASS.name)? {
-        Some(class) if matches!(class.element_type()?, FixedString(_) | VariableString) => {
-            Ok(class.value()?.texts().next().and_then(|text| Class::parse(&text)))
-        }
-        _ => Ok(None),
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }

@@ -27,7 +27,7 @@ fn components_come_last_however_they_are_stored() {
         let spec = ImageSpec::truecolor(2, 1, U8).with_interlace(interlace);
         let image = image(|writer| spec.write_array(writer, "/image", &pixels));
         assert_eq!(image.dataset().read::<u8>().unwrap(), stored);
-        assert_eq!(image.to_array::<u8>().unwrap(), pixels.view().into_dyn());
+        assert_eq!(image.read_array::<u8>().unwrap(), pixels.view().into_dyn());
         assert_eq!(image.array_view::<u8>().unwrap(), pixels.view().into_dyn());
         let region = image.frame(0).unwrap().read_array::<f32>(Rect::new(1, 0, 1, 1)).unwrap();
         assert_eq!(region, array![[[4.0, 5.0, 6.0]]]);
@@ -39,7 +39,7 @@ fn a_stack_keeps_its_frames_and_one_component_has_no_axis() {
     let read = |shape: &[u64], interlace| {
         let spec = DatasetSpec::new(U8, shape).with_attribute("INTERLACE_MODE", Value::text(interlace));
         image(|writer| writer.write_dataset("/image", &spec, &Vec::from_iter(0..12_u8)))
-            .to_array::<u8>()
+            .read_array::<u8>()
             .unwrap()
     };
     assert_eq!(read(&[2, 3, 1, 2], "INTERLACE_PLANE").slice(s![1, 0, 1, ..]), array![7, 9, 11]);
@@ -78,7 +78,7 @@ fn an_array_of_another_shape_or_type_is_refused_before_anything_is_written() {
 fn there_is_a_view_only_of_what_lies_ready() {
     let spec = ImageSpec::gray(1, 1, U8);
     assert!(image(|writer| spec.write(writer, "/image", &[1_u8])).array_view::<i8>().is_none());
-    let deflated = spec.with_compression(Compression::default().with_deflate(1));
+    let deflated = spec.with_compression(Compression::new().with_deflate(1));
     assert!(image(|writer| deflated.write(writer, "/image", &[1_u8])).array_view::<u8>().is_none());
 }
 
@@ -89,7 +89,7 @@ fn an_exchange_array_has_its_dimensions_in_reverse() {
     let stack = Exchange::open(&file).unwrap();
     assert_eq!(stack.dataset().unwrap().read::<u8>().unwrap(), Vec::from_iter(0..24));
     assert_eq!(stack.array_view::<u8>().unwrap(), frames);
-    assert_eq!(stack.to_array::<f64>().unwrap(), frames.mapv(f64::from));
+    assert_eq!(stack.read_array::<f64>().unwrap(), frames.mapv(f64::from));
 }
 
 #[test]
@@ -107,8 +107,8 @@ fn the_complex_axis_comes_last_wherever_it_is_stored() {
             Exchange::open(&file(|writer| ExchangeSpec::new(metadata, F32).write_array(writer, &pairs)))
                 .unwrap();
         assert_eq!(stack.dataset().unwrap().read::<f32>().unwrap(), stored);
-        assert_eq!((stack.to_array::<f32>().unwrap(), stack.array_view::<f32>()), (pairs.clone(), None));
-        let magnitudes = stack.part(Part::Magnitude).unwrap().to_array::<f32>().unwrap();
+        assert_eq!((stack.read_array::<f32>().unwrap(), stack.array_view::<f32>()), (pairs.clone(), None));
+        let magnitudes = stack.part(Part::Magnitude).unwrap().read_array::<f32>().unwrap();
         assert_eq!(magnitudes, array![[5.0, 13.0, 17.0]].into_dyn());
     }
 }

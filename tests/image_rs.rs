@@ -148,10 +148,8 @@ fn both_crates_limits_hold() {
     reader.limits(limits);
     assert!(matches!(reader.decode(), Err(ImageError::Limits(_))));
 
-    let file = OpenOptions::new()
-        .with_limits(&Limits::default().with_max_memory(50_000))
-        .open_source(&bytes)
-        .unwrap();
+    let file =
+        OpenOptions::new().with_limits(&Limits::new().with_max_memory(50_000)).open_source(&bytes).unwrap();
     let error = Image::open(&file, "/image")
         .unwrap()
         .frame(0)

@@ -2,8 +2,10 @@
 
 mod streams;
 
+use h5img::SampleType::{F32, F64, I8, I16, U16};
+use h5img::format::ElementType::{Bool, Complex, Number};
 use h5img::npy::{self, Reader, Writer};
-use h5img::{ErrorKind, Limits, Result, SampleType};
+use h5img::{ErrorKind, Limits, Result};
 use proptest::prelude::*;
 use streams::Trickle;
 
@@ -20,9 +22,9 @@ fn array(descr: &str, fortran_order: &str, shape: &str, data: &[u8]) -> Vec<u8> 
 fn read(file: &[u8]) -> Result<(Vec<u64>, Vec<f64>)> {
     let mut reader = Reader::new(Trickle(file, 1))?;
     let mut bytes = vec![0; reader.data_bytes() as usize];
-    bytes.chunks_mut(reader.sample_type().size()).try_for_each(|sample| reader.read(sample))?;
+    bytes.chunks_mut(reader.sample_type().size()).try_for_each(|sample| reader.read_bytes(sample))?;
     let mut at_once = vec![0; bytes.len()];
-    Reader::new(file)?.read(&mut at_once)?;
+    Reader::new(file)?.read_bytes(&mut at_once)?;
     assert_eq!(at_once, bytes);
     Ok((
         reader.shape().to_vec(),
@@ -32,15 +34,16 @@ fn read(file: &[u8]) -> Result<(Vec<u64>, Vec<f64>)> {
 
 #[test]
 fn the_writer_gives_the_bytes_of_numpy_save() {
-    let save = |shape: &[u64], sample, complex, data: &[u8]| {
-        let mut writer = Writer::new(Vec::new(), shape, sample, complex).unwrap();
-        writer.write(data).unwrap();
+    let save = |shape: &[u64], element, data: &[u8]| {
+        let mut writer = Writer::new(Vec::new(), shape, element).unwrap();
+        writer.write_bytes(data).unwrap();
         writer.finish().unwrap()
     };
     let words = [258u16, 3].map(u16::to_ne_bytes).concat();
-    assert_eq!(save(&[2, 1], SampleType::U16, false, &words), array("<u2", "False", "(2, 1)", &[2, 1, 3, 0]));
-    assert_eq!(save(&[], SampleType::I8, false, &[7]), array("|i1", "False", "()", &[7]));
-    assert_eq!(save(&[1], SampleType::F64, true, &[0; 16]), array("<c16", "False", "(1,)", &[0; 16]));
+    assert_eq!(save(&[2, 1], Number(U16), &words), array("<u2", "False", "(2, 1)", &[2, 1, 3, 0]));
+    assert_eq!(save(&[], Number(I8), &[7]), array("|i1", "False", "()", &[7]));
+    assert_eq!(save(&[1], Complex(F64), &[0; 16]), array("<c16", "False", "(1,)", &[0; 16]));
+    assert_eq!(save(&[2], Bool, &[1, 0]), array("|b1", "False", "(2,)", &[1, 0]));
 }
 
 #[test]
@@ -57,8 +60,8 @@ fn samples_of_either_byte_order_arrive_as_their_values() {
         let file = array(descr, "False", "(1,)", data);
         assert!(npy::recognize(&file));
         assert_eq!(read(&file).unwrap(), (vec![1], expected.to_vec()), "{descr}");
-        let reader = Reader::new(&file[..]).unwrap();
-        assert_eq!((reader.is_complex(), reader.is_bool()), (descr == ">c8", descr == "|b1"));
+        let element = Reader::new(&file[..]).unwrap().element_type();
+        assert_eq!((element == Complex(F32), element == Bool), (descr == ">c8", descr == "|b1"));
     }
 }
 
@@ -74,7 +77,7 @@ fn fortran_order_is_read_row_major() {
     );
     assert_eq!(read(&array("<f4", "True", "(2, 0, 2)", &[])).unwrap(), (vec![2, 0, 2], vec![]));
 
-    let (limits, huge) = (Limits::default().with_max_memory(9999), array("|u1", "True", "(100, 100)", &[]));
+    let (limits, huge) = (Limits::new().with_max_memory(9999), array("|u1", "True", "(100, 100)", &[]));
     assert_eq!(Reader::with_limits(&huge[..], &limits).unwrap_err().kind(), ErrorKind::Limit);
 }
 
@@ -121,12 +124,14 @@ fn every_truncation_is_an_error() {
 
 #[test]
 fn the_count_of_samples_must_match_the_shape() {
-    let mut writer = Writer::new(Vec::new(), &[2], SampleType::U16, false).unwrap();
-    assert!(writer.write(&[0; 3]).is_err() && writer.write(&[0; 6]).is_err());
-    writer.write(&[0; 2]).unwrap();
+    let mut writer = Writer::new(Vec::new(), &[2], Number(U16)).unwrap();
+    assert!(writer.write_bytes(&[0; 3]).is_err() && writer.write_bytes(&[0; 6]).is_err());
+    writer.write_bytes(&[0; 2]).unwrap();
     assert_eq!(writer.finish().unwrap_err().to_string(), "1 of the array's samples were not written");
-    assert!(Writer::new(Vec::new(), &[1], SampleType::I16, true).is_err());
-    assert!(Reader::new(&array("|u1", "False", "(1,)", &[1, 2])[..]).unwrap().read(&mut [0; 2]).is_err());
+    assert!(Writer::new(Vec::new(), &[1], Complex(I16)).is_err());
+    assert!(
+        Reader::new(&array("|u1", "False", "(1,)", &[1, 2])[..]).unwrap().read_bytes(&mut [0; 2]).is_err()
+    );
 }
 
 proptest! {
@@ -135,8 +140,8 @@ proptest! {
     #[test]
     fn any_shape_round_trips(shape in prop::collection::vec(0..5u64, 0..5), complex: bool) {
         let samples = (0..shape.iter().product::<u64>() << u8::from(complex)).map(|sample| sample as f64);
-        let mut writer = Writer::new(Vec::new(), &shape, SampleType::F64, complex).unwrap();
-        samples.clone().try_for_each(|sample| writer.write(&sample.to_ne_bytes())).unwrap();
+        let mut writer = Writer::new(Vec::new(), &shape, if complex { Complex(F64) } else { Number(F64) }).unwrap();
+        samples.clone().try_for_each(|sample| writer.write_bytes(&sample.to_ne_bytes())).unwrap();
         prop_assert_eq!(read(&writer.finish().unwrap()).unwrap(), (shape, samples.collect()));
     }
 }

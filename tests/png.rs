@@ -137,14 +137,14 @@ const INTERLACED: &[u8] = b"\
 fn an_interlaced_png_is_held_whole_within_the_limits() {
     assert_eq!(read(INTERLACED).unwrap().0, Picture::new(3, Gray, 255, &[1, 2, 3, 4, 5, 6, 7, 8, 9]));
     let kind = |file, limits| Reader::with_limits(file, &limits).unwrap_err().kind();
-    assert_eq!(kind(INTERLACED, Limits::default().with_max_pixels(8)), ErrorKind::Limit);
+    assert_eq!(kind(INTERLACED, Limits::new().with_max_pixels(8)), ErrorKind::Limit);
 
     let mut info = png::Info::with_size(1000, 1000);
     info.interlaced = true;
     let mut file = Vec::new();
     let encoder = png::Encoder::with_info(&mut file, info).unwrap();
     encoder.write_header().unwrap().write_chunk(chunk::IDAT, &[0; 4]).unwrap();
-    assert_eq!(kind(&file, Limits::default().with_max_memory(999_999)), ErrorKind::Limit);
+    assert_eq!(kind(&file, Limits::new().with_max_memory(999_999)), ErrorKind::Limit);
 }
 
 #[test]

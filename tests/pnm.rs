@@ -213,7 +213,7 @@ fn a_header_past_the_limits_is_refused_before_any_row() {
     let kind = |file: &[u8], limits| Reader::with_limits(file, &limits).next_image().unwrap_err().kind();
     assert_eq!(kind(b"P6 2000000000 2000000000 255\n", Limits::default()), ErrorKind::Limit);
     assert_eq!(kind(b"P5 4000000000 1 255\n", Limits::default()), ErrorKind::Limit);
-    assert_eq!(kind(b"P5 3 3 255\n", Limits::default().with_max_pixels(8)), ErrorKind::Limit);
+    assert_eq!(kind(b"P5 3 3 255\n", Limits::new().with_max_pixels(8)), ErrorKind::Limit);
 }
 
 #[test]

@@ -50,8 +50,7 @@ fn narrowing_and_an_index_without_a_colour_are_refused() {
 fn every_sample_scales_to_the_nearest_8_bit_value() {
     for maxval in [1, 2, 6, 100, 255, 510, 1023, 65534, 65535] {
         let all: Vec<u16> = (0..=maxval).collect();
-        let canvas =
-            Picture::read(&mut Widen::to_rgba8(Picture::new(1, Gray, maxval, &all).source()).unwrap());
+        let canvas = Picture::read(&mut Widen::rgba8(Picture::new(1, Gray, maxval, &all).source()).unwrap());
         let nearest =
             |sample| ((u32::from(sample) * 510 + u32::from(maxval)) / (2 * u32::from(maxval))) as u16;
         let expected: Vec<u16> =

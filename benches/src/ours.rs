@@ -85,7 +85,7 @@ fn write<Kind>(
     samples: &[impl Sample],
 ) -> Result<()> {
     if let Some(chunk) = &picture.chunk {
-        let compression = Compression::default().with_shuffle().with_deflate(LEVEL);
+        let compression = Compression::new().with_shuffle().with_deflate(LEVEL);
         spec = spec.with_chunk_size(chunk[1], chunk[0]).with_compression(compression);
     }
     let mut writer = Writer::new(std::fs::File::create(path)?);

@@ -17,7 +17,7 @@ use h5img::{Compression, ImageSpec, Palette, SampleType, Writer};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).ok_or("usage: viewer_sample OUT.h5")?;
     let mut writer = Writer::new(std::fs::File::create(path)?);
-    let compression = Compression::default().with_deflate(2);
+    let compression = Compression::new().with_deflate(2);
 
     ImageSpec::truecolor(lake::WIDTH.into(), lake::HEIGHT.into(), SampleType::U8)
         .with_compression(compression.clone())

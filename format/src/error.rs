@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::string::{String, ToString};
 use core::fmt;
 
-use crate::path::{Escaped, ObjectPath};
+use crate::{Escaped, ObjectPath};
 
 /// A result whose error is an [`Error`].
 pub type Result<T, E = Error> = core::result::Result<T, E>;
@@ -68,14 +68,6 @@ impl Error {
         }))
     }
 
-    /// What `error!` calls, so that its hundreds of uses share the code that builds a string.
-    #[doc(hidden)]
-    #[cold]
-    #[inline(never)]
-    pub fn formatted(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
-        Self::new(kind, alloc::fmt::format(message))
-    }
-
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
@@ -84,6 +76,11 @@ impl Error {
     /// The cause alone, without its place. Unlike the error's display, it is not escaped.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// The name of the file, where it has one. It is not escaped.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
     }
 
     /// The HDF5 object that was being read or written.
@@ -146,12 +143,19 @@ impl From<std::io::Error> for Error {
     }
 }
 
+/// What `error!` calls, so that its hundreds of uses share the code that builds a string.
+#[cold]
+#[inline(never)]
+pub fn format_error(kind: ErrorKind, message: fmt::Arguments<'_>) -> Error {
+    Error::new(kind, alloc::fmt::format(message))
+}
+
 /// Builds an [`Error`] from the name of an [`ErrorKind`] and a format string.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! error {
     ($kind:ident, $($message:tt)+) => {
-        $crate::Error::formatted($crate::ErrorKind::$kind, format_args!($($message)+))
+        $crate::internal::format_error($crate::ErrorKind::$kind, format_args!($($message)+))
     };
 }
 

@@ -27,17 +27,19 @@ extern crate alloc;
 extern crate std;
 
 mod append;
+mod budget;
 mod checksum;
+mod element;
 mod error;
 mod fields;
 mod filter;
+mod id;
 mod io;
 mod limits;
 mod message;
+mod number;
 mod output;
-#[cfg(all(feature = "std", any(unix, windows)))]
-mod pages;
-#[cfg(feature = "parallel")]
+#[cfg_attr(not(feature = "parallel"), path = "one_thread.rs")]
 mod parallel;
 mod path;
 mod plan;
@@ -46,8 +48,8 @@ mod region;
 mod sample;
 mod store;
 mod structure;
-#[doc(hidden)]
-pub mod target;
+mod target;
+mod text;
 mod value;
 mod work;
 mod write;
@@ -55,20 +57,33 @@ mod write;
 #[cfg(all(feature = "std", any(unix, windows)))]
 pub use append::Canceller;
 pub use append::{Appender, Editable};
+pub use budget::{Budget, Buffer, Lease};
+pub use element::ElementType;
 pub use error::{Error, ErrorKind, Result};
-#[cfg(fuzzing)]
-#[doc(hidden)]
-pub use filter::fuzzing;
 pub use filter::{Compression, Filter};
 pub use half::f16;
+pub use id::ObjectId;
 pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};
-pub use limits::{Budget, Buffer, Lease, Limits};
-pub use message::datatype::ElementType;
+pub use limits::Limits;
 pub use message::link::Link;
-pub use path::{Escaped, ObjectPath};
-pub use read::{Attribute, Dataset, File, Group, Object, ObjectId, ObjectKind, OpenOptions, Storage, Walk};
+pub use number::Number;
+pub use path::ObjectPath;
+pub use read::{Attribute, Dataset, File, Group, Object, ObjectKind, OpenOptions, Storage, Walk};
 pub use region::Region;
-pub use sample::{Number, Sample, SampleType};
-pub use structure::superblock::has_signature;
-pub use value::{Value, decode_text};
+pub use sample::{Sample, SampleType};
+pub use structure::superblock::SIGNATURE;
+pub use text::{Escaped, decode_text};
+pub use value::Value;
 pub use write::{DatasetSpec, DatasetWriter, GroupSpec, Stream, Writer};
+
+/// What `h5img` shares with this crate, besides the hidden macros. None of it is part of the API, so `h5img`
+/// depends on one exact version.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::error::format_error;
+    #[cfg(fuzzing)]
+    pub use crate::filter::fuzzing;
+    pub use crate::region::volume;
+    pub use crate::sample::check_room;
+    pub use crate::target::{HAS_ROOM, sort_by};
+}

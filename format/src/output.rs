@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::fields::{Address, Fields, Sizes};
+use crate::id::Issuer;
 use crate::{Result, WriteAt, error};
 
 /// Writes below this size are gathered. Firmware has no memory to spare for that.
@@ -14,12 +15,14 @@ pub(crate) const SECTOR_BYTES: u64 = 512;
 
 /// What every encoder writes through.
 pub(crate) struct Output<'w> {
-    sink: Box<dyn WriteAt + 'w>,
+    sink: Box<dyn WriteAt + Send + 'w>,
     /// The offset of address 0.
     base: u64,
     /// The first address not yet handed out.
     pub end: Address,
     pub sizes: Sizes,
+    /// Whose IDs the references in this file may hold.
+    pub issuer: Issuer,
     /// In a paged file, the size of a page; otherwise 1.
     page: u64,
     gathered: Vec<u8>,
@@ -27,8 +30,14 @@ pub(crate) struct Output<'w> {
 }
 
 impl<'w> Output<'w> {
-    pub fn new(sink: Box<dyn WriteAt + 'w>, base: u64, end: Address, sizes: Sizes) -> Self {
-        Self { sink, base, end, sizes, page: 1, gathered: Vec::new(), gathered_at: end }
+    pub fn new(
+        sink: Box<dyn WriteAt + Send + 'w>,
+        base: u64,
+        end: Address,
+        sizes: Sizes,
+        issuer: Issuer,
+    ) -> Self {
+        Self { sink, base, end, sizes, issuer, page: 1, gathered: Vec::new(), gathered_at: end }
     }
 
     /// Lays space out as in a paged file: what is smaller than a page lies in one, and the rest has its own.

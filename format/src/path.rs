@@ -2,7 +2,9 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::fmt::{self, Write};
+use core::fmt;
+
+use crate::text::{Escaped, escape};
 
 /// The absolute path of an object in a file, such as `/images/moon`.
 ///
@@ -63,7 +65,7 @@ impl AsRef<[u8]> for ObjectPath {
 
 impl fmt::Display for ObjectPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Escaped(&self.0).fmt(f)
+        Escaped::new(&self.0).fmt(f)
     }
 }
 
@@ -76,46 +78,6 @@ impl fmt::Debug for ObjectPath {
 /// The names along `path`.
 pub(crate) fn components(path: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
     path.split(|&byte| byte == b'/').filter(|name| !matches!(*name, b"" | b"."))
-}
-
-/// Displays text from a file so that a terminal cannot act on it.
-///
-/// Control characters, those that reorder text, and bytes that are not UTF-8 become `\xNN`.
-#[derive(Clone, Copy, Debug)]
-pub struct Escaped<'a>(&'a [u8]);
-
-impl<'a> Escaped<'a> {
-    /// Wraps a string or bytes.
-    pub fn new(text: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
-        Self(text.as_ref())
-    }
-
-    /// Whether `character` is one of those that get escaped.
-    pub fn escapes(character: char) -> bool {
-        character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    }
-}
-
-impl fmt::Display for Escaped<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        escape(self.0, f, Self::escapes)
-    }
-}
-
-fn escape(text: &[u8], out: &mut dyn Write, hide: fn(char) -> bool) -> fmt::Result {
-    let hex =
-        |out: &mut dyn Write, bytes: &[u8]| bytes.iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"));
-    for piece in text.utf8_chunks() {
-        for character in piece.valid().chars() {
-            if hide(character) {
-                hex(out, character.encode_utf8(&mut [0; 4]).as_bytes())?;
-            } else {
-                out.write_char(character)?;
-            }
-        }
-        hex(out, piece.invalid())?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]

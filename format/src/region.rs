@@ -11,7 +11,7 @@ use crate::{Result, ensure, error};
 /// use h5img_format::Region;
 ///
 /// let rows_and_columns = Region::new([20..50, 30..85]);
-/// assert_eq!(rows_and_columns.count(), [30, 55]);
+/// assert_eq!(rows_and_columns.shape(), [30, 55]);
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {
@@ -37,8 +37,8 @@ impl Region {
         &self.start
     }
 
-    /// The number of indices in each dimension.
-    pub fn count(&self) -> &[u64] {
+    /// Its size in each dimension.
+    pub fn shape(&self) -> &[u64] {
         &self.count
     }
 
@@ -142,7 +142,7 @@ impl Region {
 }
 
 /// The elements in an array of this shape, or `u64::MAX` if there are more.
-pub(crate) fn volume(shape: &[u64]) -> u64 {
+pub fn volume(shape: &[u64]) -> u64 {
     shape.iter().fold(1, |volume, &size| volume.saturating_mul(size))
 }
 

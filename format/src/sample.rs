@@ -1,11 +1,11 @@
 //! The numeric types of samples, known at run time ([`SampleType`]) or at compile time ([`Sample`]).
 
-use core::cmp::Ordering;
+use alloc::borrow::Cow;
 use core::fmt;
 
 use half::f16;
 
-use crate::{Result, ensure, error};
+use crate::{Number, Result, ensure, error};
 
 /// The type of a sample in memory. Buffers of bytes always hold samples in the machine's byte order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,7 +36,7 @@ macro_rules! with_sample {
     (@arms $sample:expr, $T:ident, $body:expr; $($variant:ident $type:ty),*) => {
         match $sample {
             $($crate::SampleType::$variant => { type $T = $type; $body })*
-            // The enum is open to other crates, and this macro expands in one.
+            // The enum is open to `h5img`, where this expands too. A new type must be listed above.
             _ => { type $T = f64; $body }
         }
     };
@@ -76,8 +76,11 @@ impl SampleType {
 
     /// Converts the samples in `bytes` to `T`, as [`Sample::from_number`] does, or says which does not fit.
     pub fn convert<T: Sample>(self, bytes: &[u8], out: &mut [T]) -> Result<()> {
-        let count = bytes.len() / self.size();
-        ensure!(count == out.len(), InvalidRequest, "the buffer holds {} samples, not {count}", out.len());
+        check_room(out.len(), (bytes.len() / self.size()) as u64, "samples")?;
+        if self == T::TYPE && bytes.len() == size_of_val(out) {
+            bytemuck::cast_slice_mut(out).copy_from_slice(bytes);
+            return Ok(());
+        }
         with_sample!(self, S => bytes.chunks_exact(size_of::<S>()).zip(out).try_for_each(|(bytes, slot)| {
             let number = bytemuck::pod_read_unaligned::<S>(bytes).to_number();
             T::from_number(number).map(|sample| *slot = sample).ok_or(number)
@@ -90,12 +93,27 @@ impl SampleType {
         swap_bytes(self.size(), bytes);
     }
 
+    /// The samples in `bytes` as little-endian ones, with no copy unless the machine is big-endian.
+    pub fn little_endian(self, bytes: &[u8]) -> Cow<'_, [u8]> {
+        let mut bytes = Cow::Borrowed(bytes);
+        if cfg!(target_endian = "big") {
+            self.swap_bytes(bytes.to_mut());
+        }
+        bytes
+    }
+
     /// Turns little-endian samples into the machine's order, or back.
     pub(crate) fn swap_if_big_endian(self, bytes: &mut [u8]) {
         if cfg!(target_endian = "big") {
             self.swap_bytes(bytes);
         }
     }
+}
+
+/// Refuses a caller's buffer that has room for `given` of `what`, unless that is just what is `needed`.
+pub fn check_room(given: usize, needed: u64, what: &str) -> Result<()> {
+    ensure!(given as u64 == needed, InvalidRequest, "the buffer holds {given} {what}, not {needed}");
+    Ok(())
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
@@ -111,70 +129,6 @@ fn swap_bytes(size: usize, bytes: &mut [u8]) {
 impl fmt::Display for SampleType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
-    }
-}
-
-/// One sample of any type, held without loss. Numbers compare by value.
-#[derive(Clone, Copy, Debug)]
-pub enum Number {
-    /// A sample of an integer type.
-    Int(i128),
-    /// A sample of a floating-point type.
-    Float(f64),
-}
-
-impl Number {
-    /// The nearest `f64`.
-    #[inline]
-    pub fn to_f64(self) -> f64 {
-        match self {
-            // The narrow conversion is one instruction; the wide one is a call.
-            Self::Int(int) => i64::try_from(int).map_or_else(|_| int as f64, |int| int as f64),
-            Self::Float(float) => float,
-        }
-    }
-
-    /// The value, if it is a whole number.
-    #[inline]
-    pub fn to_int(self) -> Option<i128> {
-        match self {
-            Self::Int(int) => Some(int),
-            Self::Float(float) => Some(float as i128).filter(|&int| int as f64 == float),
-        }
-    }
-}
-
-impl<T: Sample> From<T> for Number {
-    fn from(sample: T) -> Self {
-        sample.to_number()
-    }
-}
-
-impl PartialEq for Number {
-    fn eq(&self, other: &Self) -> bool {
-        self.partial_cmp(other) == Some(Ordering::Equal)
-    }
-}
-
-impl PartialOrd for Number {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        match (self, other) {
-            (Self::Int(a), Self::Int(b)) => Some(a.cmp(b)),
-            _ => self.to_f64().partial_cmp(&other.to_f64()),
-        }
-    }
-}
-
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Int(int) => int.fmt(f),
-            // The same digits, from a third of the code.
-            #[cfg(target_family = "wasm")]
-            Self::Float(float) => f.write_str(ryu::Buffer::new().format(*float)),
-            #[cfg(not(target_family = "wasm"))]
-            Self::Float(float) => write!(f, "{float:?}"),
-        }
     }
 }
 

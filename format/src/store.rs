@@ -5,6 +5,7 @@ use alloc::collections::BTreeSet;
 use alloc::sync::Arc;
 
 use crate::fields::{Address, Cursor, Sizes};
+use crate::id::Issuer;
 use crate::work::{METADATA, Work};
 use crate::{Budget, Buffer, ReadAt, Result, error};
 
@@ -19,6 +20,7 @@ pub(crate) struct Store<'s> {
     pub sizes: Sizes,
     pub budget: Budget,
     pub work: Work,
+    pub issuer: Issuer,
 }
 
 impl<'s> Store<'s> {
@@ -26,7 +28,15 @@ impl<'s> Store<'s> {
     pub fn new(source: Box<dyn ReadAt + 's>, budget: Budget) -> Result<Self> {
         let size = source.size()?;
         let work = Work::new(budget.limits(), size);
-        Ok(Self { size, source: source.into(), base: 0, sizes: Sizes::WIDE, budget, work })
+        Ok(Self {
+            size,
+            source: source.into(),
+            base: 0,
+            sizes: Sizes::WIDE,
+            budget,
+            work,
+            issuer: Issuer::unique(),
+        })
     }
 
     /// The same store, on which all reads together are held to the work limit.

@@ -1,16 +1,16 @@
 //! The whole content of an attribute or a small dataset, read or to be written.
 
 use alloc::borrow::Cow;
-use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::fields::{Cursor, Fields, Sizes, until_nul};
+use crate::fields::{Address, Cursor};
 use crate::message::dataspace::MOST_DIMENSIONS;
 use crate::message::datatype::{Class, Datatype, NewDatatype};
+use crate::output::Output;
 use crate::region::volume;
 use crate::store::Store;
 use crate::structure::global_heap::GlobalHeap;
-use crate::{ElementType, Number, ObjectId, Result, Sample, SampleType, ensure, error};
+use crate::{ElementType, Number, ObjectId, Result, Sample, SampleType, decode_text, ensure, error};
 
 /// An array of numbers, strings or references, held in memory.
 ///
@@ -89,7 +89,7 @@ impl Value {
         Ok(Self::list(ElementType::FixedString(size.max(1)), count, Items::Packed(bytes)))
     }
 
-    /// A list of references to objects in the file that it will be written to. `None` is a null reference.
+    /// A list of references to [objects](ObjectId) in the file that it will be written to. `None` is null.
     pub fn from_references(objects: impl IntoIterator<Item: Into<Option<ObjectId>>>) -> Self {
         let references: Vec<_> = objects.into_iter().map(Into::into).collect();
         Self::list(ElementType::Reference, references.len(), Items::References(references))
@@ -197,7 +197,9 @@ impl Value {
             }
             (Class::OldReference | Class::NewReference, _) => {
                 lease.grow(count * size_of::<Option<ObjectId>>() as u64, "a value")?;
-                let references = elements.map(|element| decode_reference(datatype.class, element?));
+                let references = elements.map(|element| {
+                    Ok(decode_reference(datatype.class, element?)?.map(|address| store.issuer.id(address)))
+                });
                 Items::References(references.collect::<Result<_>>()?)
             }
             _ => return Err(unsupported_type(datatype.element_type())),
@@ -206,15 +208,22 @@ impl Value {
     }
 
     /// The type and the bytes to store. Variable-length strings become fixed, and booleans `int8`.
-    pub(crate) fn encode(&self, sizes: Sizes) -> Result<(NewDatatype, Vec<u8>)> {
-        let mut fields = Fields::new(sizes);
+    pub(crate) fn encode(&self, output: &Output<'_>) -> Result<(NewDatatype, Vec<u8>)> {
+        let mut fields = output.fields();
         let datatype = match (&self.items, self.element) {
             (_, ElementType::Complex(_)) => {
                 return Err(error!(Unsupported, "complex values cannot be written"));
             }
             (Items::References(references), _) => {
                 for reference in references {
-                    fields.uint(reference.map_or(0, |id| id.0.0), NewDatatype::reference_bytes(&fields));
+                    let is_ours = reference.is_none_or(|id| id.issuer == output.issuer);
+                    ensure!(
+                        is_ours,
+                        InvalidRequest,
+                        "it refers to an object of another file; write a copy of that first"
+                    );
+                    fields
+                        .uint(reference.map_or(0, |id| id.address.0), NewDatatype::reference_bytes(&fields));
                 }
                 NewDatatype::Reference
             }
@@ -241,13 +250,6 @@ impl Value {
     }
 }
 
-/// A stored string up to its first NUL, read as UTF-8 if it is that, and otherwise as Latin-1.
-pub fn decode_text(stored: &[u8]) -> Cow<'_, str> {
-    let bytes = until_nul(stored);
-    str::from_utf8(bytes)
-        .map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect::<String>().into(), Cow::from)
-}
-
 /// Firmware is not told the number: the code that prints a float would be a quarter of all that it needs.
 fn misfit(number: Number, sample: SampleType) -> crate::Error {
     if crate::target::HAS_ROOM {
@@ -261,7 +263,7 @@ pub(crate) fn unsupported_type(element: ElementType) -> crate::Error {
     error!(Unsupported, "elements of type {element} are not supported")
 }
 
-fn decode_reference(class: Class, mut fields: Cursor<'_>) -> Result<Option<ObjectId>> {
+fn decode_reference(class: Class, mut fields: Cursor<'_>) -> Result<Option<Address>> {
     const TO_OBJECT: u8 = 2;
     const IN_ANOTHER_FILE: u8 = 0x01;
     if matches!(class, Class::NewReference) {
@@ -270,5 +272,5 @@ fn decode_reference(class: Class, mut fields: Cursor<'_>) -> Result<Option<Objec
         }
         fields.skip(1)?; // The token's size; the token is an address.
     }
-    Ok(fields.optional_address()?.filter(|address| address.0 != 0).map(ObjectId))
+    Ok(fields.optional_address()?.filter(|address| address.0 != 0))
 }

@@ -17,7 +17,7 @@ fn file_with(path: &str, compression: Compression) -> Vec<u8> {
 }
 
 fn checksummed() -> Vec<u8> {
-    file_with("/data", Compression::default().with_fletcher32())
+    file_with("/data", Compression::new().with_fletcher32())
 }
 
 fn read(source: impl ReadAt) -> Result<Vec<u8>> {
@@ -131,13 +131,13 @@ fn a_small_file_cannot_inflate_past_the_memory_limit() {
     let mut bytes = Vec::new();
     let mut writer = Writer::new(&mut bytes);
     let spec = DatasetSpec::new(SampleType::U8, &[1 << 20])
-        .with_chunks(&[1 << 20], Compression::default().with_deflate(1));
+        .with_chunks(&[1 << 20], Compression::new().with_deflate(1));
     writer.write_dataset("/data", &spec, &vec![1_u8; 1 << 20]).unwrap();
     writer.finish().unwrap();
 
     let first_sample = |memory| {
         let file =
-            OpenOptions::new().with_limits(&Limits::default().with_max_memory(memory)).open_source(&bytes)?;
+            OpenOptions::new().with_limits(&Limits::new().with_max_memory(memory)).open_source(&bytes)?;
         file.dataset("/data")?.read_region::<u8>(&h5img_format::Region::whole(&[1]))
     };
     let error = first_sample(1 << 19).unwrap_err();
@@ -148,9 +148,9 @@ fn a_small_file_cannot_inflate_past_the_memory_limit() {
 
 #[test]
 fn a_path_and_a_walk_stop_at_the_same_depth() {
-    let bytes = file_with("/a/b/c/data", Compression::default());
+    let bytes = file_with("/a/b/c/data", Compression::new());
     let outcomes = |depth| {
-        let options = OpenOptions::new().with_limits(&Limits::default().with_max_group_depth(depth));
+        let options = OpenOptions::new().with_limits(&Limits::new().with_max_group_depth(depth));
         let file = options.open_source(&bytes).unwrap();
         let walked = file.walk().unwrap().try_for_each(|object| object.map(drop));
         [file.object("/a/b/c/data").map(drop), walked].map(|outcome| outcome.map_err(|error| error.kind()))

@@ -38,7 +38,7 @@ fn sixteen_soft_links_are_followed_unless_the_limit_is_raised() {
     let file = File::new(LINKS).unwrap();
     assert_eq!(file.object("chain16").unwrap().id(), file.object("group/seven").unwrap().id());
     assert_eq!(file.object("chain17").unwrap_err().kind(), ErrorKind::Limit);
-    let options = OpenOptions::new().with_limits(&Limits::default().with_max_soft_links(17));
+    let options = OpenOptions::new().with_limits(&Limits::new().with_max_soft_links(17));
     assert_eq!(options.open_source(LINKS).unwrap().dataset("chain17").unwrap().read::<u8>().unwrap(), [7]);
 }
 

@@ -21,7 +21,7 @@ fn pair() -> DatasetSpec {
 fn the_bytes_do_not_depend_on_how_the_samples_are_handed_over() {
     let samples: Vec<u16> = (0..6000).collect();
     let plain = DatasetSpec::new(SampleType::U16, &[60, 100]);
-    let packed = plain.clone().with_chunks(&[7, 30], Compression::default().with_shuffle().with_deflate(4));
+    let packed = plain.clone().with_chunks(&[7, 30], Compression::new().with_shuffle().with_deflate(4));
     for spec in [plain, packed] {
         let in_pieces = |length| {
             written(|writer| {
@@ -55,7 +55,7 @@ fn a_stream_sends_the_bytes_that_a_file_gets() {
 #[test]
 fn planes_filled_in_turn_read_back_one_after_the_other() {
     let plain = DatasetSpec::new(SampleType::U8, &[2, 3, 2]);
-    for spec in [plain.clone(), plain.with_chunks(&[1, 2, 2], Compression::default().with_deflate(1))] {
+    for spec in [plain.clone(), plain.with_chunks(&[1, 2, 2], Compression::new().with_deflate(1))] {
         let bytes = written(|writer| {
             let mut dataset = writer.begin_dataset("/data", &spec)?;
             for (plane, row) in [(0, b"ab"), (1, b"AB"), (0, b"cd"), (1, b"CD"), (0, b"ef"), (1, b"EF")] {
@@ -74,15 +74,10 @@ fn planes_filled_in_turn_read_back_one_after_the_other() {
 fn a_path_that_is_taken_is_refused_and_the_file_stays_sound() {
     let bytes = written(|writer| {
         writer.write_dataset("/group/data", &pair(), &[1_u8, 2])?;
-        for path in ["/", "/group", "group//data/", "/group/data/below"] {
-            assert_eq!(
-                writer.write_dataset(path, &pair(), &[8_u8, 9]).unwrap_err().kind(),
-                ErrorKind::AlreadyExists
-            );
-            assert_eq!(
-                writer.create_group(path, &GroupSpec::new()).unwrap_err().kind(),
-                ErrorKind::AlreadyExists
-            );
+        let taken = ["/", "/group", "group//data/"].map(|path| (path, ErrorKind::AlreadyExists));
+        for (path, kind) in taken.into_iter().chain([("/group/data/below", ErrorKind::InvalidRequest)]) {
+            assert_eq!(writer.write_dataset(path, &pair(), &[8_u8, 9]).unwrap_err().kind(), kind);
+            assert_eq!(writer.create_group(path, &GroupSpec::new()).unwrap_err().kind(), kind);
         }
         Ok(())
     });
@@ -103,13 +98,9 @@ fn a_dataset_that_is_refused_leaves_no_trace_in_the_groups() {
             writer.write_dataset("/nul\0", &pair(), &[1_u8, 2]),
             writer.write_dataset("/rank", &DatasetSpec::new(SampleType::U8, &[1; 33]), &[1_u8]),
             writer.write_dataset("/size", &DatasetSpec::new(SampleType::U8, &[u64::MAX, 2]), &[1_u8]),
-            writer.write_dataset("/chunk/empty", &chunked(&[0], Compression::default()), &[1_u8, 2]),
-            writer.write_dataset("/chunk/rank", &chunked(&[1, 1], Compression::default()), &[1_u8, 2]),
-            writer.write_dataset(
-                "/level",
-                &chunked(&[1], Compression::default().with_deflate(10)),
-                &[1_u8, 2],
-            ),
+            writer.write_dataset("/chunk/empty", &chunked(&[0], Compression::new()), &[1_u8, 2]),
+            writer.write_dataset("/chunk/rank", &chunked(&[1, 1], Compression::new()), &[1_u8, 2]),
+            writer.write_dataset("/level", &chunked(&[1], Compression::new().with_deflate(10)), &[1_u8, 2]),
             writer.write_dataset(
                 "/large",
                 &pair().with_attribute("a", Value::array(&[0_u8; 1 << 16])),
@@ -123,6 +114,39 @@ fn a_dataset_that_is_refused_leaves_no_trace_in_the_groups() {
         Ok(())
     });
     assert_eq!(File::new(bytes.unwrap()).unwrap().walk().unwrap().count(), 0);
+}
+
+#[test]
+fn a_reference_to_an_object_of_another_file_is_refused_wherever_it_is_put() {
+    let mut written_id = None;
+    let other =
+        written(|writer| writer.write_dataset("/data", &pair(), &[1_u8, 2]).map(|id| written_id = Some(id)));
+    let read_id = File::new(other.unwrap()).unwrap().object("/data").unwrap().id();
+    assert_eq!(written_id, Some(read_id));
+    for id in [written_id, Some(read_id)] {
+        let foreign = || Value::from_references([id]);
+        let mut writer = Writer::new(Vec::new());
+        // Its own first object is at the same place.
+        assert_eq!(writer.write_dataset("/data", &pair(), &[1_u8, 2]).unwrap(), read_id);
+        let refusals = [
+            writer.write_value("/a", &foreign()).map(drop),
+            writer.write_dataset("/a", &pair().with_attribute("to", foreign()), &[1_u8, 2]).map(drop),
+            writer.create_group("/a", &GroupSpec::new().with_attribute("to", foreign())),
+        ];
+        for error in refusals.map(Result::unwrap_err) {
+            assert!(error.to_string().starts_with("/a: it refers to an object of another file"), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_dataset_that_was_begun_can_be_finished_on_another_thread() {
+    let bytes = written(|writer| {
+        let mut dataset = writer.begin_dataset("/data", &pair())?;
+        let finish = move || dataset.write(&[1_u8, 2]).and_then(|()| dataset.finish());
+        std::thread::scope(|scope| scope.spawn(finish).join().unwrap()).map(drop)
+    });
+    assert_eq!(File::new(bytes.unwrap()).unwrap().dataset("/data").unwrap().read::<u8>().unwrap(), [1, 2]);
 }
 
 #[test]
@@ -147,7 +171,7 @@ fn a_disk_that_fills_at_any_point_is_reported() {
         }
     }
 
-    let spec = pair().with_chunks(&[1], Compression::default());
+    let spec = pair().with_chunks(&[1], Compression::new());
     let write = |writer: &mut Writer<'_>| writer.write_dataset("/data", &spec, &[1_u8, 2]).map(drop);
     let needed = written(write).unwrap().len() as u64;
     for room in 0..=needed {

@@ -61,14 +61,14 @@ fn change(appender: &mut Appender<'_>, object: Object<'_>, links: usize) -> Resu
         return Ok(());
     }
     let path = [object.path().as_bytes(), b" colours"].concat();
-    let mut list = PaletteList::of(&Image::new(object.into_dataset()?)?)?;
+    let mut list = PaletteList::of(&Image::from_dataset(object.into_dataset()?)?)?;
     list.make_default(Palette::rgb(&[[1, 2, 3]])?.write(appender.writer(), path)?);
     list.save(appender)
 }
 
 fn append(disk: &Disk, links: usize) -> Result<()> {
-    let limits = Limits::default().with_max_memory(MEMORY);
-    let mut appender = Appender::new(disk, OpenOptions::new().with_limits(&limits))?;
+    let limits = Limits::new().with_max_memory(MEMORY);
+    let mut appender = OpenOptions::new().with_limits(&limits).append_to(disk)?;
     let file = appender.file().clone();
     let mut seen = std::collections::BTreeSet::new();
     let objects = [file.object("/")].into_iter().chain(file.walk()?).take(40).flatten();

@@ -16,7 +16,7 @@ static HEAP: Metered = Metered::new(16 * MEMORY as usize);
 
 fn samples(exchange: &Exchange<'_>, frame: Option<u64>, rect: Rect) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    exchange.for_each_band(frame, rect, &mut |band| {
+    exchange.for_each_band(frame, rect, |band| {
         bytes.extend_from_slice(band);
         Ok(())
     })?;
@@ -34,7 +34,7 @@ fn read(exchange: &Exchange<'_>) -> Result<()> {
         frame.read_bytes(corner, &mut theirs)?;
         assert!(ours == theirs);
     }
-    frame.render(&RenderOptions::new())?.to_rgba8()?;
+    frame.render(&RenderOptions::new())?.read_rgba8()?;
     if exchange.shape().iter().product::<u64>() <= MOST_SAMPLES {
         let pixel = ours.len() / (corner.width * corner.height) as usize;
         assert!(samples(exchange, None, exchange.bounds())?.ends_with(&ours[ours.len() - pixel..]));
@@ -69,7 +69,7 @@ fn write_again(mut metadata: Metadata) {
 }
 
 fn explore(data: &[u8]) -> Result<()> {
-    let limits = Limits::default().with_max_memory(MEMORY).with_max_pixels(MOST_SAMPLES);
+    let limits = Limits::new().with_max_memory(MEMORY).with_max_pixels(MOST_SAMPLES);
     let file = OpenOptions::new().with_limits(&limits).open_source(data)?;
     let exchange = Exchange::open(&file)?;
     _ = read(&exchange);

@@ -71,7 +71,7 @@ fn samples(dataset: &Dataset<'_>) -> Option<()> {
     }
     let value = ok(dataset.value())?;
     let mut slabs = Vec::new();
-    ok(dataset.read_slabs(&Region::whole(shape), &mut |slab| {
+    ok(dataset.for_each_band(&Region::whole(shape), |slab| {
         slabs.extend_from_slice(slab);
         Ok(())
     }))?;
@@ -93,13 +93,13 @@ fn render(frame: &Frame<'_>, options: &RenderOptions) -> Option<()> {
 }
 
 fn image(dataset: Dataset<'_>) -> Option<()> {
-    ok(Palette::read(&dataset)).map(|palette| palette.colors().take(300).count());
-    let image = ok(Image::new(dataset))?;
+    ok(Palette::from_dataset(dataset)).map(|palette| palette.colors().take(300).count());
+    let image = ok(Image::from_dataset(dataset))?;
     let frame = ok(image.frame(image.frame_count().saturating_sub(1)))?;
     let corner = Rect::new(frame.width() / 2, frame.height() / 2, frame.width().div_ceil(2), 1);
     ok(frame.read_region::<f32>(corner));
     let options = RenderOptions::new().with_region(corner);
-    ok(frame.render(&options.clone().without_palette().with_range(-1, 300)).and_then(|mut it| it.to_rgba8()));
+    ok(frame.render(&options.clone().without_palette().with_range(-1, 300)).and_then(|mut it| it.read_rgba8()));
     for index in 0..image.palette_count().min(3) {
         ok(image.palette(index));
         render(&frame, &options.clone().with_palette(index).with_depth(Depth::Sixteen));
@@ -128,7 +128,7 @@ fn explore(file: &File<'_>) -> Option<()> {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let limits =
-        Limits::default().with_max_memory(MEMORY).with_max_pixels(MOST_ELEMENTS).with_max_work(16 << 20);
+        Limits::new().with_max_memory(MEMORY).with_max_pixels(MOST_ELEMENTS).with_max_work(16 << 20);
     let options = OpenOptions::new().with_limits(&limits);
     let lends = data.len().is_multiple_of(2);
     let file = if lends { options.open_source(data) } else { options.open_source(Copying(data)) };

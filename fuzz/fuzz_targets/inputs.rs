@@ -8,7 +8,7 @@ use h5img_fuzz::limits;
 
 fn shown(file: &[u8]) -> Result<Vec<u8>> {
     let mut pixels = Vec::new();
-    rows::copy(&mut Widen::to_rgba8(png::Reader::with_limits(file, &limits())?)?, &mut pixels)?;
+    rows::copy(&mut Widen::rgba8(png::Reader::with_limits(file, &limits())?)?, &mut pixels)?;
     Ok(pixels)
 }
 

@@ -27,7 +27,7 @@ fn samples(input: &mut Unstructured<'_>, count: u64) -> Result<Vec<u8>> {
 }
 
 fn compression(input: &mut Unstructured<'_>) -> Result<Compression> {
-    let mut compression = Compression::default();
+    let mut compression = Compression::new();
     if input.arbitrary()? {
         compression = compression.with_shuffle();
     }
@@ -146,7 +146,7 @@ fn pixels<Kind>(
         let (frame, mut found) = (image.frame(0).unwrap(), vec![0xa5; corner.len()]);
         frame.read_bytes(Rect::new(x, y, width - x, height - y), &mut found).unwrap();
         assert!(found == corner);
-        let picture = frame.render(&RenderOptions::new()).unwrap().to_rgba8().unwrap();
+        let picture = frame.render(&RenderOptions::new()).unwrap().read_rgba8().unwrap();
         assert_eq!(picture.len() as u64, width * height * 4);
     }))
 }

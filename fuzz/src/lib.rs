@@ -7,7 +7,7 @@ pub use metered::Metered;
 
 /// Limits under which any input is quick, and far below the memory that `run` counts as a finding.
 pub fn limits() -> Limits {
-    Limits::default().with_max_memory(32 << 20).with_max_pixels(1 << 20)
+    Limits::new().with_max_memory(32 << 20).with_max_pixels(1 << 20)
 }
 
 /// Decodes the chunk in `data`, with the filter `only` or, without one, with the pipeline that it names.
@@ -19,7 +19,7 @@ pub fn decode_chunk(only: Option<u16>, data: &[u8]) {
     }
     let budget = Budget::new(&limits());
     if let Ok(decoded) =
-        h5img_format::fuzzing::decode_chunk(&chunk.pipeline, chunk.size, chunk.stored, &budget)
+        h5img_format::internal::fuzzing::decode_chunk(&chunk.pipeline, chunk.size, chunk.stored, &budget)
     {
         assert_eq!(decoded.len(), chunk.size);
     }

@@ -3,9 +3,9 @@
 use h5img_format::{Dataset, ErrorKind, File, ObjectId, Result};
 
 use super::{Checker, attributes};
-use crate::image::{Geometry, Properties};
+use crate::image::Geometry;
 use crate::spec::{self, Class, Found, IMAGE_ATTRIBUTES};
-use crate::{ColorModel, Interlace, Role, Subclass};
+use crate::{ColorModel, Interlace, Properties, Role, Subclass};
 
 impl Checker {
     pub(super) fn image(&mut self, dataset: &Dataset<'_>) -> Result<()> {

@@ -12,7 +12,7 @@ use h5img_format::{ErrorKind, File, Object, ObjectId, ObjectPath, Result};
 
 use crate::Role;
 use crate::spec::{IMAGE_SUBCLASS, IMAGE_VERSION, PAL_COLORMODEL, PAL_VERSION};
-pub(crate) use report::Subject;
+use report::Subject;
 pub use report::{Finding, Report, Severity};
 
 /// Checks every image and palette of `file`, and its exchange group. Samples are not read.

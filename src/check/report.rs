@@ -16,28 +16,63 @@ pub enum Severity {
     Error,
 }
 
+impl Severity {
+    /// Its name in reports: `warning` or `error`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
 impl Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Error { "error" } else { "warning" })
+        f.pad(self.name())
     }
 }
 
 /// One broken rule. It displays as one line, with any control characters from the file escaped.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Finding {
+    severity: Severity,
+    rule: &'static str,
+    object: ObjectPath,
+    attribute: Option<&'static str>,
+    found: String,
+    required: String,
+}
+
+impl Finding {
     /// How much it matters.
-    pub severity: Severity,
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
     /// The rule's ID, such as `attribute-missing`, which stays the same from release to release.
-    pub rule: &'static str,
+    pub fn rule(&self) -> &'static str {
+        self.rule
+    }
+
     /// The image, palette or group.
-    pub object: ObjectPath,
+    pub fn object(&self) -> &ObjectPath {
+        &self.object
+    }
+
     /// The attribute, or the item of the exchange group. `None` if the rule is about the object itself.
-    pub attribute: Option<&'static str>,
-    /// What the file has.
-    pub found: String,
+    pub fn attribute(&self) -> Option<&str> {
+        self.attribute
+    }
+
+    /// What the file has. It is not escaped.
+    pub fn found(&self) -> &str {
+        &self.found
+    }
+
     /// What the specification asks for.
-    pub required: String,
+    pub fn required(&self) -> &str {
+        &self.required
+    }
 }
 
 impl Display for Finding {
@@ -84,13 +119,13 @@ impl Report {
         self.findings.iter().all(|finding| finding.severity != Severity::Error)
     }
 
-    pub(crate) fn about<'a>(&'a mut self, object: &'a ObjectPath) -> Subject<'a> {
+    pub(super) fn about<'a>(&'a mut self, object: &'a ObjectPath) -> Subject<'a> {
         Subject { report: self, object }
     }
 }
 
 /// Records findings about one object.
-pub(crate) struct Subject<'a> {
+pub(super) struct Subject<'a> {
     report: &'a mut Report,
     object: &'a ObjectPath,
 }

@@ -190,8 +190,3 @@ impl Metadata {
         self.dimensions.iter().fold(0, |sum, &size| size.saturating_add(sum))
     }
 }
-
-/// The product of `sizes`, or `u64::MAX` if that is more.
-pub(super) fn product(sizes: impl IntoIterator<Item = u64>) -> u64 {
-    sizes.into_iter().fold(1, u64::saturating_mul)
-}

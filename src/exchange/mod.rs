@@ -29,8 +29,10 @@ mod metadata;
 mod parts;
 mod read;
 mod samples;
+mod selection;
 #[cfg(feature = "serde")]
 mod serde;
+mod spectrum;
 mod stored;
 mod strings;
 pub(crate) mod survey;

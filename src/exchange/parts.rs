@@ -45,7 +45,7 @@ impl Part {
         let combine: fn(f64, f64) -> f64 = match self {
             Self::Real | Self::Imaginary => {
                 let index = usize::from(self == Self::Imaginary);
-                return crate::image::planes::extract(stored.size(), 2, index, pairs, out);
+                return crate::rows::planes::extract(stored.size(), 2, index, pairs, out);
             }
             Self::Magnitude => libm::hypot,
             Self::Phase => |real, imaginary| libm::atan2(imaginary, real),

@@ -1,19 +1,20 @@
-//! An exchange group in a file: its frames, regions and spectra.
+//! An exchange group in a file: its frames and regions.
 
 use alloc::string::{String, ToString};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use h5img_format::{Dataset, File, Group, Lease, Result, Sample, SampleType, ensure, error, with_sample};
+use h5img_format::internal::volume;
+use h5img_format::{Dataset, File, Group, Lease, Result, Sample, SampleType, error};
 
-use super::metadata::product;
 use super::samples::{Samples, pieces};
+use super::selection::Selection;
 use super::stored::Stored;
 use super::survey::{Survey, Weight};
 use super::{Metadata, PATH, Part};
-use crate::frame::Raster;
-use crate::image::planes;
+use crate::frame::{Raster, check_frame};
+use crate::rows::planes;
 use crate::{Frame, Rect};
 
 /// The exchange group of a file. Opening it reads no samples, and clones are cheap.
@@ -42,11 +43,11 @@ struct Shared<'s> {
 impl<'s> Exchange<'s> {
     /// The group `/image_exchange`.
     pub fn open(file: &File<'s>) -> Result<Self> {
-        Self::new(file.group(PATH)?)
+        Self::from_group(file.group(PATH)?)
     }
 
     /// `group`, as an exchange group.
-    pub fn new(group: Group<'s>) -> Result<Self> {
+    pub fn from_group(group: Group<'s>) -> Result<Self> {
         let Survey { metadata, image, faults, lease, .. } =
             Survey::of(&group).map_err(|error| group.locate(error))?;
         let weighing =
@@ -60,10 +61,11 @@ impl<'s> Exchange<'s> {
                 weighing(Weight::Fatal).next().unwrap_or_default()
             )));
         };
+        let sizes: Vec<u64> = metadata.real_sizes().collect();
         let shared = Shared {
             samples: Samples::new(image, sample, group.file().budget()),
-            sizes: metadata.real_sizes().collect(),
-            pair_stride: metadata.complex_index.map(|index| product(metadata.real_sizes().take(index))),
+            pair_stride: metadata.complex_index.map(|index| volume(sizes.split_at(index).0)),
+            sizes,
             warnings: weighing(Weight::Malformed).collect(),
             group,
             metadata,
@@ -139,7 +141,7 @@ impl<'s> Exchange<'s> {
 
     /// The number of frames.
     pub fn frame_count(&self) -> u64 {
-        product(self.shared.sizes.iter().skip(2).copied())
+        volume(self.shared.sizes.get(2..).unwrap_or_default())
     }
 
     /// Frame number `index`, counted from 0. Complex data gives its magnitude.
@@ -150,27 +152,19 @@ impl<'s> Exchange<'s> {
         Frame::gray(self.group(), self.width(), self.height(), sample, FrameRaster { source, index })
     }
 
-    /// The mean of `rect` in each frame; a rectangle of one pixel gives that pixel's spectrum. Data of one
-    /// dimension is a spectrum itself, and gives its samples in `rect`. Complex data gives its magnitude.
-    pub fn spectrum(&self, rect: Rect) -> Result<Vec<f64>> {
-        let (source, total) = (self.real_valued(), self.select(None, rect)?.count());
-        let group = if self.shared.sizes.len() > 1 { rect.width * rect.height } else { 1 };
-        self.check_effort(total).map_err(|error| self.group().locate(error))?;
-        let means = self.shared.samples.budget.vec::<f64>(total / group, "a spectrum");
-        let mut means = means.map_err(|error| self.group().locate(error))?;
-        let (sample, mut done) = (source.sample_type(), 0);
-        source.for_each_band(None, rect, &mut |mut band| {
-            let end = done + (band.len() / sample.size()) as u64;
-            for (piece, mean) in pieces(done..end, group).zip(means.iter_mut().skip((done / group) as usize))
-            {
-                let bytes = band.split_off(..(piece.end - piece.start) as usize * sample.size());
-                *mean += sum(sample, bytes.unwrap_or_default());
-            }
-            done = end;
-            Ok(())
-        })?;
-        means.iter_mut().for_each(|mean| *mean /= group as f64);
-        Ok(means)
+    /// All its samples, converted as [`Sample::from_number`] does: x fastest, and complex ones as pairs. They
+    /// must fit the memory limit.
+    pub fn read<T: Sample>(&self) -> Result<Vec<T>> {
+        let read = || {
+            let count = volume(&self.shared.sizes).saturating_mul(self.parts());
+            let mut samples = self.shared.samples.budget.vec(count, "the samples")?;
+            let (sample, mut rest) = (self.sample_type(), &mut samples[..]);
+            self.for_each_band(None, self.bounds(), |band| {
+                sample.convert(band, rest.split_off_mut(..band.len() / sample.size()).unwrap_or_default())
+            })?;
+            Ok(samples)
+        };
+        read().map_err(|error| self.group().locate(error))
     }
 
     /// Passes the samples of `rect`, in one frame or in all, to `take` a bounded piece at a time: x fastest, in
@@ -180,16 +174,25 @@ impl<'s> Exchange<'s> {
         &self,
         frame: Option<u64>,
         rect: Rect,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        self.read_bands(frame, rect, &mut take)
+    }
+
+    fn read_bands(
+        &self,
+        frame: Option<u64>,
+        rect: Rect,
         take: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let (selection, samples) = (self.select(frame, rect)?, &self.shared.samples);
-        let size = self.sample_type().size() * if self.is_complex() { 2 } else { 1 };
+        let size = self.sample_type().size() * self.parts() as usize;
         let step = self.band_pixels().min(selection.count());
         let band = samples.budget.buffer(step * size as u64, "a band of samples");
         let mut band = band.map_err(|error| self.group().locate(error))?;
         pieces(0..selection.count(), step).try_for_each(|pixels| {
             let (out, _) = band.split_at_mut((pixels.end - pixels.start) as usize * size);
-            self.read(selection, pixels, out).map_err(|error| self.group().locate(error))?;
+            self.gather(selection, pixels, out).map_err(|error| self.group().locate(error))?;
             take(out)
         })
     }
@@ -199,7 +202,12 @@ impl<'s> Exchange<'s> {
         self.select(frame, rect).map(drop)
     }
 
-    fn real_valued(&self) -> Self {
+    /// The samples in a pixel.
+    fn parts(&self) -> u64 {
+        if self.is_complex() { 2 } else { 1 }
+    }
+
+    pub(super) fn real_valued(&self) -> Self {
         Self { part: self.part.or(self.is_complex().then_some(Part::Magnitude)), ..self.clone() }
     }
 
@@ -208,35 +216,15 @@ impl<'s> Exchange<'s> {
         self.shared.samples.window.div_ceil(if self.shared.pair_stride == Some(1) { 2 } else { 1 })
     }
 
-    /// A small file can claim any number of samples that were never written, and their mean is no large output.
-    fn check_effort(&self, pixels: u64) -> Result<()> {
-        const BEST_COMPRESSION: u64 = 1 << 16;
-        let limit = self.shared.samples.budget.limits().max_pixels();
-        if let Some(dataset) = self.dataset().filter(|_| pixels > limit) {
-            let stored = dataset.stored_bytes()?;
-            ensure!(
-                pixels / BEST_COMPRESSION <= stored,
-                Limit,
-                "averaging {pixels} pixels, with only {stored} bytes stored, is over the pixel limit of {limit}"
-            );
-        }
-        Ok(())
-    }
-
-    fn select(&self, frame: Option<u64>, rect: Rect) -> Result<Selection> {
+    pub(super) fn select(&self, frame: Option<u64>, rect: Rect) -> Result<Selection> {
         let (width, height, count) = (self.width(), self.height(), self.frame_count());
-        let checked = match frame {
-            Some(frame) if frame >= count => {
-                Err(error!(InvalidRequest, "there is no frame {frame}; frames count from 0 to {}", count - 1))
-            }
-            _ => rect.check_within(width, height),
-        };
+        let checked = check_frame(frame.unwrap_or(0), count).and(rect.check_within(width, height));
         checked.map_err(|error| self.group().locate(error))?;
         Ok(Selection { width, height, rect, first: frame.unwrap_or(0), frames: frame.map_or(count, |_| 1) })
     }
 
     /// Fills `out` with these pixels of `selection`.
-    fn read(&self, selection: Selection, pixels: Range<u64>, out: &mut [u8]) -> Result<()> {
+    fn gather(&self, selection: Selection, pixels: Range<u64>, out: &mut [u8]) -> Result<()> {
         let (samples, runs) = (&self.shared.samples, selection.runs(pixels.clone()));
         let Some(stride) = self.shared.pair_stride else { return samples.gather(runs, out) };
         let size = samples.sample.size();
@@ -272,45 +260,6 @@ impl<'s> Exchange<'s> {
     }
 }
 
-fn sum(sample: SampleType, bytes: &[u8]) -> f64 {
-    with_sample!(sample, T => {
-        let samples = bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>);
-        samples.map(|sample| sample.to_number().to_f64()).sum()
-    })
-}
-
-/// One rectangle in each of some frames. Its pixels are numbered from 0, x fastest.
-#[derive(Clone, Copy)]
-struct Selection {
-    width: u64,
-    height: u64,
-    rect: Rect,
-    first: u64,
-    frames: u64,
-}
-
-impl Selection {
-    fn count(self) -> u64 {
-        self.frames * self.rect.height * self.rect.width
-    }
-
-    /// Where these of its pixels lie among all the pixels.
-    fn runs(self, pixels: Range<u64>) -> impl Iterator<Item = Range<u64>> + Clone {
-        let Self { width, height, rect, first, .. } = self;
-        let length = match (rect.width == width, rect.height == height) {
-            (true, true) => self.count(),
-            (true, false) => width * rect.height,
-            (false, _) => rect.width,
-        };
-        pieces(pixels, length).map(move |piece| {
-            let (row, x) = (piece.start / rect.width, piece.start % rect.width);
-            let start =
-                ((first + row / rect.height) * height + rect.y + row % rect.height) * width + rect.x + x;
-            start..start + (piece.end - piece.start)
-        })
-    }
-}
-
 struct FrameRaster<'s> {
     source: Exchange<'s>,
     index: u64,
@@ -324,7 +273,7 @@ impl Raster for FrameRaster<'_> {
         let bands = out.chunks_mut(step as usize * self.source.sample_type().size());
         pieces(0..selection.count(), step)
             .zip(bands)
-            .try_for_each(|(pixels, out)| self.source.read(selection, pixels, out))
+            .try_for_each(|(pixels, out)| self.source.gather(selection, pixels, out))
     }
 
     fn band_rows(&self, _width: u64) -> Option<u64> {

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use h5img_format::internal::volume;
 use h5img_format::{Budget, Dataset, ElementType, Region, Result, SampleType, error};
 
-use super::metadata::product;
 use super::stored::Stored;
 use crate::rows::BATCH_BYTES;
 
@@ -98,8 +98,8 @@ impl<'s> Samples<'s> {
 /// The elements from the start of one band of chunks to the next.
 fn band_elements(dataset: &Dataset<'_>) -> Option<u64> {
     let (axis, &thickness) = dataset.chunk_shape()?.iter().enumerate().find(|&(_, &size)| size > 1)?;
-    let mut sizes = dataset.shape().iter().skip(axis).copied();
-    Some(thickness.min(sizes.next()?).saturating_mul(product(sizes)))
+    let (&size, faster) = dataset.shape().get(axis..)?.split_first()?;
+    Some(thickness.min(size).saturating_mul(volume(faster)))
 }
 
 /// The largest box that starts `run`, which counts elements of an array of `shape` in row-major order.

@@ -1,9 +1,12 @@
 //! An item as the file has it: a dataset in the group, or else an attribute on it.
 
 use alloc::format;
-use alloc::string::{String, ToString};
+use alloc::string::String;
 
+use h5img_format::internal::volume;
 use h5img_format::{Dataset, ElementType, ErrorKind, Group, ObjectKind, Result, Value};
+
+use crate::phrases::type_name;
 
 #[derive(Clone, Debug)]
 pub(super) enum Stored<'s> {
@@ -42,7 +45,7 @@ impl<'s> Stored<'s> {
     }
 
     pub fn element_count(&self) -> u64 {
-        super::metadata::product(self.shape().iter().copied())
+        volume(self.shape())
     }
 
     /// The bytes that its elements take in the file, without filters.
@@ -62,10 +65,7 @@ impl<'s> Stored<'s> {
 
     /// Its shape and type, in a few words.
     pub fn describe(&self) -> String {
-        let kind = match self.element_type() {
-            ElementType::VariableString => "variable-length string".into(),
-            other => other.to_string(),
-        };
+        let kind = type_name(self.element_type());
         match self.shape() {
             [] => format!("a scalar {kind}"),
             shape => format!("{shape:?} {kind}"),

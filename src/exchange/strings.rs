@@ -1,15 +1,15 @@
 //! The part of a [`Survey`] that reads text, in each of the forms that files store it in.
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::target::sort_by;
+use h5img_format::internal::sort_by;
 use h5img_format::{ElementType, Result, SampleType, Value, decode_text};
 
 use super::items::{self, Count, TEXT_ITEMS, TEXTSTRING_BYTES, TextItem};
 use super::stored::Stored;
 use super::survey::{Survey, Weight};
+use crate::phrases::quote;
 
 /// What a string costs beyond its bytes, in a list that may have doubled.
 const STRING_OVERHEAD: u64 = 2 * size_of::<String>() as u64;
@@ -194,9 +194,4 @@ fn cut(
 /// Whether `string` has a NUL, and only NULs after it.
 fn is_padded(string: &[u8]) -> bool {
     string.last() == Some(&0) && string.iter().skip_while(|&&byte| byte != 0).all(|&byte| byte == 0)
-}
-
-fn quote(text: &str) -> String {
-    const LONGEST_SHOWN: usize = 60;
-    format!("\"{}\"", text.chars().take(LONGEST_SHOWN).collect::<String>())
 }

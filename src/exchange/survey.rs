@@ -7,11 +7,12 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Display;
 
+use h5img_format::internal::volume;
 use h5img_format::{ElementType, Error, ErrorKind, Group, Lease, Result};
 
 use super::Metadata;
 use super::items::{COMPLEX_INDEX, DIMENSIONS, IMAGE, N_DIMENSIONS, POSITIONS};
-use super::metadata::{MOST_DIMENSIONS, product};
+use super::metadata::MOST_DIMENSIONS;
 use super::stored::Stored;
 
 /// What a fault means.
@@ -230,7 +231,7 @@ impl<'s> Survey<'s> {
         if is_paired && self.metadata.complex_index == Some(0) {
             sizes.remove(0);
         }
-        let (count, needed) = (image.element_count(), product(sizes.iter().copied()));
+        let (count, needed) = (image.element_count(), volume(&sizes));
         if self.metadata.dimensions.is_empty() {
             return Ok(());
         } else if count != needed {

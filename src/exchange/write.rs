@@ -4,13 +4,13 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use h5img_format::internal::volume;
 use h5img_format::{
     ByteSink, Compression, DatasetSpec, DatasetWriter, GroupSpec, Limits, ObjectPath, Result, Sample,
     SampleType, Stream, Value, Writer, ensure,
 };
 
 use super::items::{self, Count, TEXT_ITEMS};
-use super::metadata::product;
 use super::{Metadata, PATH};
 use crate::rows::RowSink;
 
@@ -29,7 +29,7 @@ pub struct ExchangeSpec {
 impl ExchangeSpec {
     /// A group with these items, and samples of this type. The counts and the strings' size are derived.
     pub fn new(metadata: Metadata, sample: SampleType) -> Self {
-        Self { metadata, sample, compression: Compression::default() }
+        Self { metadata, sample, compression: Compression::new() }
     }
 
     /// Stores the samples through these filters, in chunks that follow the frames.
@@ -91,7 +91,7 @@ impl ExchangeSpec {
     }
 
     fn sample_count(&self) -> u64 {
-        product(self.metadata.dimensions.iter().copied())
+        volume(&self.metadata.dimensions)
     }
 
     /// One frame; several if they are tiny; or, if they are large, rows that divide one evenly.

@@ -1,49 +1,24 @@
 //! One picture of an image or of an exchange stack, and reads of any rectangle in it.
 
+mod rect;
 mod rows;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
+use h5img_format::internal::check_room;
 use h5img_format::{Object, Result, Sample, SampleType, ensure};
 
-use crate::image::{PaletteLinks, Properties};
+use crate::Properties;
+use crate::palette::PaletteLinks;
+pub use rect::Rect;
 pub(crate) use rows::FrameRows;
 
-/// A rectangle of pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Rect {
-    /// The first column.
-    pub x: u64,
-    /// The first row.
-    pub y: u64,
-    /// The number of columns.
-    pub width: u64,
-    /// The number of rows.
-    pub height: u64,
-}
-
-impl Rect {
-    /// The rectangle of `width` by `height` pixels that starts at column `x` of row `y`.
-    pub const fn new(x: u64, y: u64, width: u64, height: u64) -> Self {
-        Self { x, y, width, height }
-    }
-
-    /// Refuses a rectangle that is empty, or not inside a frame of this size.
-    pub(crate) fn check_within(self, width: u64, height: u64) -> Result<()> {
-        let fits =
-            |start: u64, count, size| count > 0 && start.checked_add(count).is_some_and(|end| end <= size);
-        let is_inside = fits(self.x, self.width, width) && fits(self.y, self.height, height);
-        ensure!(is_inside, InvalidRequest, "the region {self} is not inside the frame of {width}x{height}");
-        Ok(())
-    }
-}
-
-impl fmt::Display for Rect {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{},{},{},{}", self.x, self.y, self.width, self.height)
-    }
+/// Refuses a frame that is not among `count`, which is at least 1.
+pub(crate) fn check_frame(index: u64, count: u64) -> Result<()> {
+    ensure!(index < count, InvalidRequest, "there is no frame {index}; frames count from 0 to {}", count - 1);
+    Ok(())
 }
 
 /// Where a frame's pixels come from.
@@ -153,13 +128,8 @@ impl<'s> Frame<'s> {
         }
         self.locating(|| {
             let count = self.samples_in(rect)?;
-            ensure!(
-                out.len() as u64 == count,
-                InvalidRequest,
-                "the buffer holds {} samples, not {count}",
-                out.len()
-            );
-            self.for_each_band(rect, &mut |bytes| {
+            check_room(out.len(), count, "samples")?;
+            self.for_each_band(rect, |bytes| {
                 self.sample
                     .convert(bytes, out.split_off_mut(..bytes.len() / self.sample.size()).unwrap_or_default())
             })
@@ -170,19 +140,14 @@ impl<'s> Frame<'s> {
     pub fn read_bytes(&self, rect: Rect, out: &mut [u8]) -> Result<()> {
         self.locating(|| {
             let bytes = self.samples_in(rect)?.saturating_mul(self.sample.size() as u64);
-            ensure!(
-                out.len() as u64 == bytes,
-                InvalidRequest,
-                "the buffer holds {} bytes, not {bytes}",
-                out.len()
-            );
+            check_room(out.len(), bytes, "bytes")?;
             self.raster.read(rect, out)
         })
     }
 
     /// Passes the samples of `rect` to `take`, some whole rows at a time, as [`read_bytes`](Self::read_bytes)
     /// gives them. Errors from `take` come back unchanged.
-    pub fn for_each_band(&self, rect: Rect, take: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    pub fn for_each_band(&self, rect: Rect, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let mut rows = self.locating(|| FrameRows::new(self.clone(), rect, crate::Origin::UpperLeft))?;
         while let Some(band) = self.locating(|| rows.next_rows(u64::MAX))? {
             take(band)?;

@@ -2,8 +2,10 @@
 
 use alloc::vec::Vec;
 
+use h5img_format::internal::volume;
 use h5img_format::{Region, Result, ensure, error};
 
+use crate::frame::check_frame;
 use crate::{Interlace, Rect, Subclass};
 
 #[derive(Clone, Debug)]
@@ -60,7 +62,7 @@ impl Geometry {
     }
 
     pub fn frames(&self) -> u64 {
-        self.stack.iter().fold(1, |frames, &size| frames.saturating_mul(size))
+        volume(&self.stack)
     }
 
     /// The dimension that counts rows.
@@ -88,13 +90,7 @@ impl Geometry {
             Unsupported,
             "it has no pixels: a dimension is zero"
         );
-        ensure!(
-            frame < frames,
-            InvalidRequest,
-            "there is no frame {frame}; frames count from 0 to {}",
-            frames - 1
-        );
-        Ok(())
+        check_frame(frame, frames)
     }
 
     /// The elements of `rect` in one frame or in all. Both have been checked.

@@ -5,17 +5,13 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{
-    Compression, ElementType, Escaped, ObjectId, ObjectPath, Result, SampleType, Value, Writer, ensure,
-};
+use h5img_format::{Compression, Escaped, ObjectId, ObjectPath, Result, Writer};
 
+use super::mend::{is_portable, mend};
 use super::spec::{Description, Storage};
-use super::{ColorIndex, Image, ImageWriter, Properties};
+use super::{ColorIndex, Image, ImageWriter};
 use crate::rows::{self, Channels, Layout, RowSink, RowSource, Widen};
-use crate::{ColorModel, Interlace, Origin, Palette, PaletteId, Subclass};
-
-/// A copied attribute, name included, stays this far within the 64 KiB of a header message.
-const MOST_ATTRIBUTE_BYTES: u64 = 60 << 10;
+use crate::{Interlace, Origin, Palette, PaletteId, Properties, Subclass};
 
 /// How to bring pictures into a file. It picks the subclass, and carries over what the source sets.
 ///
@@ -44,12 +40,21 @@ pub struct Import {
 
 /// An image that an [`Import`] wrote.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Imported {
+    id: ObjectId,
+    warnings: Vec<String>,
+}
+
+impl Imported {
     /// The new dataset.
-    pub id: ObjectId,
+    pub fn id(&self) -> ObjectId {
+        self.id
+    }
+
     /// What was odd in the source, or could not be carried over.
-    pub warnings: Vec<String>,
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
 }
 
 impl Import {
@@ -157,7 +162,7 @@ impl Import {
             }
         }
         let mut rows =
-            |sink: &mut dyn RowSink| frame.for_each_band(frame.bounds(), &mut |band| sink.write_rows(band));
+            |sink: &mut dyn RowSink| frame.for_each_band(frame.bounds(), |band| sink.write_rows(band));
         let mut imported = self.finish(writer, &path, image, &mut rows)?;
         imported.warnings.splice(..0, warnings);
         Ok(imported)
@@ -238,68 +243,8 @@ fn describe(layout: &Layout) -> Description {
     image
 }
 
-/// The nearest conforming description of `source`, without its palettes.
-fn mend(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Description> {
-    let (components, mut properties) = (source.components(), source.properties().clone());
-    ensure!(
-        matches!(components, 1 | 3 | 4),
-        Unsupported,
-        "its pixels have {components} components, not 1, 3 or 4"
-    );
-    let is_short = components == 3 && properties.color_model == Some(ColorModel::Cmyk);
-    ensure!(!is_short, Damaged, "its colour model is CMYK, but its pixels have 3 components");
-    let subclass = match properties.subclass {
-        _ if components > 1 => Subclass::Truecolor,
-        None | Some(Subclass::Truecolor) => Subclass::Gray,
-        Some(subclass) => subclass,
-    };
-    // Booleans are 0 and 1 in either type.
-    let sample = if source.dataset().element_type() == ElementType::Bool && subclass == Subclass::Bitmap {
-        SampleType::U8
-    } else {
-        source.sample_type()
-    };
-    properties.subclass = Some(subclass);
-    properties.interlace = source.interlace();
-    match properties.range {
-        // A range from zero is what a maxval says, and that is allowed here.
-        Some((min, max))
-            if components > 1
-                && min == 0.into()
-                && let Some(Ok(maxval @ 1..)) = max.to_int().map(u32::try_from) =>
-        {
-            properties.range = None;
-            properties.maxval = Some(maxval)
-                .filter(|_| sample.size() > 2 || !sample.is_unsigned() || max != sample.range().1);
-        }
-        Some((min, max)) if Value::from_numbers(sample, [min, max]).is_err() => {
-            warnings.push(format!("IMAGE_MINMAXRANGE is left out: {sample} cannot hold {min} and {max}"));
-            properties.range = None;
-        }
-        _ => {}
-    }
-    Ok(Description {
-        components,
-        properties,
-        ..Description::new(subclass, source.width(), source.height(), sample)
-    })
-}
-
-/// Whether an attribute can be written as it is, and means the same in another file.
-fn is_portable(name: &str, value: &Value) -> bool {
-    let bytes = match value.element_type() {
-        ElementType::Number(_) | ElementType::Bool | ElementType::FixedString(_) => {
-            value.as_bytes().len() as u64
-        }
-        ElementType::VariableString => {
-            value.texts().map(|text| text.len() as u64 + 1).max().unwrap_or(0) * value.element_count()
-        }
-        _ => return false,
-    };
-    !name.is_empty() && bytes + name.len() as u64 <= MOST_ATTRIBUTE_BYTES
-}
-
-/// Writes `palette` under the first free one of `IMAGE_palette`, `IMAGE_palette_1` and so on.
+/// Writes `palette` beside an image that is still to be written, if that can be.
 fn write_beside(writer: &mut Writer<'_>, image: &ObjectPath, palette: &Palette) -> Result<PaletteId> {
-    palette.write(writer, crate::palette::free_path(writer, image, "_palette")?)
+    writer.check_free(image)?;
+    palette.write_beside(writer, image)
 }

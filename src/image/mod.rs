@@ -3,18 +3,17 @@
 mod geometry;
 mod import;
 mod index;
-pub(crate) mod planes;
-mod properties;
+mod mend;
+mod palette_list;
 mod read;
 mod spec;
 mod write;
 
 pub use import::{Import, Imported};
 pub use index::ColorIndex;
-pub use properties::Properties;
+pub use palette_list::PaletteList;
 pub use read::Image;
 pub use spec::{ImageSpec, kind};
 pub use write::ImageWriter;
 
-pub(crate) use crate::palette::PaletteLinks;
 pub(crate) use geometry::Geometry;

@@ -5,10 +5,12 @@ use alloc::vec::Vec;
 
 use h5img_format::{Attribute, Dataset, ElementType, File, Region, Result, Sample, SampleType, error};
 
-use super::{Geometry, PaletteLinks, Properties, planes};
+use super::Geometry;
 use crate::frame::Raster;
+use crate::palette::PaletteLinks;
+use crate::rows::planes;
 use crate::spec::{Found, IMAGE_ATTRIBUTES};
-use crate::{Frame, Interlace, Palette, Rect, Subclass};
+use crate::{Frame, Interlace, Palette, Properties, Rect, Subclass};
 
 /// An image in a file: one picture, or a stack of frames. Opening it reads no pixels.
 ///
@@ -37,11 +39,11 @@ pub struct Image<'s> {
 impl<'s> Image<'s> {
     /// The image at `path`.
     pub fn open(file: &File<'s>, path: impl AsRef<[u8]>) -> Result<Self> {
-        Self::new(file.dataset(path)?)
+        Self::from_dataset(file.dataset(path)?)
     }
 
     /// `dataset`, as an image.
-    pub fn new(dataset: Dataset<'s>) -> Result<Self> {
+    pub fn from_dataset(dataset: Dataset<'s>) -> Result<Self> {
         let mut found = Found::read(&dataset, IMAGE_ATTRIBUTES)?;
         let mut properties = Properties::read(&mut found);
         let sample = match dataset.element_type() {
@@ -79,6 +81,11 @@ impl<'s> Image<'s> {
     /// The number of rows.
     pub fn height(&self) -> u64 {
         self.geometry.height
+    }
+
+    /// The rectangle that covers a frame.
+    pub fn bounds(&self) -> Rect {
+        Rect::new(0, 0, self.width(), self.height())
     }
 
     /// Samples in a pixel.
@@ -150,9 +157,23 @@ impl<'s> Image<'s> {
         })
     }
 
-    /// The samples of its first frame, as [`Frame::read`] gives them.
+    /// All its samples: one frame after another, each as [`Frame::read`] gives it.
     pub fn read<T: Sample>(&self) -> Result<Vec<T>> {
-        self.frame(0)?.read()
+        let (first, frames) = (self.frame(0)?, self.frame_count());
+        if frames == 1 {
+            return first.read();
+        }
+        let mut samples: Vec<T> = self.dataset.read()?;
+        if self.geometry.is_planar() {
+            let frame_bytes = size_of_val(&samples[..]) / frames as usize;
+            let stored = self.dataset.file().budget().buffer(frame_bytes as u64, "the planes");
+            let mut stored = stored.map_err(|error| self.dataset.locate(error))?;
+            for frame in bytemuck::cast_slice_mut(&mut samples).chunks_exact_mut(frame_bytes) {
+                stored.copy_from_slice(frame);
+                planes::join(size_of::<T>(), self.components() as usize, &stored, frame);
+            }
+        }
+        Ok(samples)
     }
 
     /// The part of its [dataset](Self::dataset) that holds `rect`, in one frame or in all of them.
@@ -178,10 +199,7 @@ impl Raster for ImageRaster<'_> {
         }
         let mut stored = self.dataset.file().budget().buffer(out.len() as u64, "the planes")?;
         self.dataset.read_bytes(&region, &mut stored)?;
-        let components = self.geometry.component_count() as usize;
-        for (index, plane) in stored.chunks(out.len() / components).enumerate() {
-            planes::interleave(self.sample.size(), components, index, plane, out);
-        }
+        planes::join(self.sample.size(), self.geometry.component_count() as usize, &stored, out);
         Ok(())
     }
 

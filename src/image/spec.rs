@@ -6,9 +6,9 @@ use core::marker::PhantomData;
 
 use h5img_format::{Compression, DatasetSpec, Number, Result, SampleType, Value, ensure};
 
-use super::{Geometry, Properties};
+use super::Geometry;
 use crate::spec::{IMAGE_ATTRIBUTES, PALETTE};
-use crate::{ColorModel, Interlace, Origin, PaletteId, Subclass};
+use crate::{ColorModel, Interlace, Origin, PaletteId, Properties, Subclass};
 
 /// The subclasses, as types for [`ImageSpec`].
 pub mod kind {
@@ -132,7 +132,8 @@ pub(super) fn is_defined(name: &[u8]) -> bool {
 /// let mut bytes = Vec::new();
 /// let mut writer = Writer::new(&mut bytes);
 /// let palette = Palette::rgb(&[[0, 0, 0], [255, 128, 0]])?.write(&mut writer, "/palette")?;
-/// ImageSpec::indexed(2, 2, SampleType::U8, palette).with_transparent(0).write(&mut writer, "/image", &[0_u8, 1, 1, 0])?;
+/// let spec = ImageSpec::indexed(2, 2, SampleType::U8, palette).with_transparent(0);
+/// spec.write(&mut writer, "/image", &[0_u8, 1, 1, 0])?;
 /// writer.finish()?;
 /// # Ok::<(), h5img::Error>(())
 /// ```

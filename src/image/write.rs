@@ -6,13 +6,13 @@ use h5img_format::{
     ByteSink, DatasetWriter, ObjectId, ObjectPath, Result, Sample, SampleType, Stream, Writer, ensure,
 };
 
+use super::ImageSpec;
 use super::spec::Description;
-use super::{ImageSpec, planes};
-use crate::rows::RowSink;
+use crate::rows::{RowSink, planes};
 
 /// Pixels are parted into planes this many at a time. A fixed count keeps the order of chunks in the file
 /// from depending on how the caller cuts its rows.
-const PLANAR_BATCH_PIXELS: usize = if h5img_format::target::HAS_ROOM { 1 << 16 } else { 64 };
+const PLANAR_BATCH_PIXELS: usize = if h5img_format::internal::HAS_ROOM { 1 << 16 } else { 64 };
 
 impl<Kind> ImageSpec<Kind> {
     /// Writes the image at `path`, from all its samples: row by row, with each pixel's components together.

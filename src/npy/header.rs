@@ -4,9 +4,10 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use h5img_format::{Error, Result, SampleType, ensure, error};
+use h5img_format::{ElementType, Error, Result, SampleType, ensure, error};
 
 use super::MAGIC;
+use crate::phrases::quote;
 
 /// The most dimensions that NumPy allows.
 const MAX_RANK: usize = 64;
@@ -16,58 +17,49 @@ const ALIGNMENT: usize = 64;
 const GROWTH_DIGITS: usize = 21;
 const VERSION: [u8; 2] = [1, 0];
 
-/// What one element of an array is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Element {
-    Bool,
-    Real(SampleType),
-    Complex(SampleType),
-}
-
 /// NumPy's codes for types: a kind, and a size in bytes.
-const CODES: [(&str, Element); 14] = [
-    ("b1", Element::Bool),
-    ("u1", Element::Real(SampleType::U8)),
-    ("u2", Element::Real(SampleType::U16)),
-    ("u4", Element::Real(SampleType::U32)),
-    ("u8", Element::Real(SampleType::U64)),
-    ("i1", Element::Real(SampleType::I8)),
-    ("i2", Element::Real(SampleType::I16)),
-    ("i4", Element::Real(SampleType::I32)),
-    ("i8", Element::Real(SampleType::I64)),
-    ("f2", Element::Real(SampleType::F16)),
-    ("f4", Element::Real(SampleType::F32)),
-    ("f8", Element::Real(SampleType::F64)),
-    ("c8", Element::Complex(SampleType::F32)),
-    ("c16", Element::Complex(SampleType::F64)),
+const CODES: [(&str, ElementType); 14] = [
+    ("b1", ElementType::Bool),
+    ("u1", ElementType::Number(SampleType::U8)),
+    ("u2", ElementType::Number(SampleType::U16)),
+    ("u4", ElementType::Number(SampleType::U32)),
+    ("u8", ElementType::Number(SampleType::U64)),
+    ("i1", ElementType::Number(SampleType::I8)),
+    ("i2", ElementType::Number(SampleType::I16)),
+    ("i4", ElementType::Number(SampleType::I32)),
+    ("i8", ElementType::Number(SampleType::I64)),
+    ("f2", ElementType::Number(SampleType::F16)),
+    ("f4", ElementType::Number(SampleType::F32)),
+    ("f8", ElementType::Number(SampleType::F64)),
+    ("c8", ElementType::Complex(SampleType::F32)),
+    ("c16", ElementType::Complex(SampleType::F64)),
 ];
-
-impl Element {
-    pub(super) fn sample_type(self) -> SampleType {
-        match self {
-            Self::Bool => SampleType::U8,
-            Self::Real(sample) | Self::Complex(sample) => sample,
-        }
-    }
-
-    pub(super) fn size(self) -> usize {
-        self.sample_type().size() * if matches!(self, Self::Complex(_)) { 2 } else { 1 }
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct Header {
-    pub(super) element: Element,
+    pub(super) element: ElementType,
     pub(super) big_endian: bool,
     pub(super) fortran_order: bool,
     pub(super) shape: Vec<u64>,
 }
 
 impl Header {
+    /// The type of each sample: of each part of a complex number, and `u8` for booleans.
+    pub(super) fn sample_type(&self) -> SampleType {
+        match self.element {
+            ElementType::Number(sample) | ElementType::Complex(sample) => sample,
+            _ => SampleType::U8,
+        }
+    }
+
+    pub(super) fn element_bytes(&self) -> usize {
+        self.sample_type().size() * if matches!(self.element, ElementType::Complex(_)) { 2 } else { 1 }
+    }
+
     /// Bytes in all the elements.
     pub(super) fn data_bytes(&self) -> Result<u64> {
         let bytes =
-            self.shape.iter().try_fold(self.element.size() as u64, |bytes, &size| bytes.checked_mul(size));
+            self.shape.iter().try_fold(self.element_bytes() as u64, |bytes, &size| bytes.checked_mul(size));
         bytes.ok_or_else(|| {
             error!(Limit, "an array of shape {:?} is over the limit of 2^64 bytes", self.shape)
         })
@@ -85,7 +77,7 @@ impl Header {
                 "descr" => code = Some(cursor.string()?),
                 "fortran_order" => fortran_order = Some(cursor.boolean()?),
                 "shape" => shape = Some(cursor.sizes()?),
-                _ => return Err(error!(Damaged, "the .npy header has the unknown key \"{}\"", excerpt(key))),
+                _ => return Err(error!(Damaged, "the .npy header has the unknown key {}", quote(key))),
             }
             Ok(())
         })?;
@@ -103,11 +95,11 @@ impl Header {
     /// Everything that precedes the samples, spaced as NumPy spaces it.
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
         ensure!(self.shape.len() <= MAX_RANK, InvalidRequest, "NumPy allows at most {MAX_RANK} dimensions");
-        let sample = self.element.sample_type();
-        let (code, _) = CODES.iter().find(|(_, element)| *element == self.element).ok_or_else(|| {
-            error!(InvalidRequest, "NumPy's complex numbers have parts of float32 or float64, not {sample}")
-        })?;
-        let order = match sample.size() {
+        let (code, _) = CODES
+            .iter()
+            .find(|(_, element)| *element == self.element)
+            .ok_or_else(|| error!(InvalidRequest, "a .npy file cannot hold the type {}", self.element))?;
+        let order = match self.element_bytes() {
             1 => '|',
             _ if self.big_endian => '>',
             _ => '<',
@@ -129,24 +121,18 @@ impl Header {
     }
 }
 
-fn element(code: &str) -> Result<Element> {
+fn element(code: &str) -> Result<ElementType> {
     let known = CODES.iter().find(|(known, _)| *known == code).map(|&(_, element)| element);
     known.ok_or_else(|| match code.chars().next() {
         Some('O') => unsupported("Python objects"),
         Some('S' | 'U') => unsupported("text"),
         Some('M' | 'm') => unsupported("dates or durations"),
-        _ => unsupported(&format!("the type \"{}\"", excerpt(code))),
+        _ => unsupported(&format!("the type {}", quote(code))),
     })
 }
 
 fn unsupported(what: &str) -> Error {
     error!(Unsupported, "the array holds {what}; only booleans and numbers of up to 64 bits are supported")
-}
-
-/// As much of `text` as a message quotes.
-fn excerpt(text: &str) -> String {
-    const CHARACTERS: usize = 20;
-    text.trim().chars().take(CHARACTERS).collect()
 }
 
 /// What is left of the dictionary. Only the literals that a header needs are known, and none nests.
@@ -163,7 +149,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn unexpected(&self, wanted: &str) -> Error {
-        error!(Damaged, "the .npy header has \"{}\" where {wanted} should be", excerpt(self.0))
+        error!(Damaged, "the .npy header has {} where {wanted} should be", quote(self.0.trim()))
     }
 
     /// Reads items that commas separate, and may follow, up to `close`.
@@ -180,9 +166,9 @@ impl<'a> Cursor<'a> {
     fn string(&mut self) -> Result<&'a str> {
         // Python 2 marks text with `u`.
         self.take("u");
-        let quote = ["'", "\""].into_iter().find(|quote| self.take(quote));
+        let mark = ["'", "\""].into_iter().find(|mark| self.take(mark));
         let (string, rest) =
-            quote.and_then(|quote| self.0.split_once(quote)).ok_or_else(|| self.unexpected("a string"))?;
+            mark.and_then(|mark| self.0.split_once(mark)).ok_or_else(|| self.unexpected("a string"))?;
         self.0 = rest;
         Ok(string)
     }

@@ -5,15 +5,16 @@
 //!
 //! ```
 //! use h5img::SampleType;
+//! use h5img::format::ElementType;
 //! use h5img::npy::{Reader, Writer};
 //!
-//! let mut writer = Writer::new(Vec::new(), &[2, 3], SampleType::U8, false)?;
-//! writer.write(&[1, 2, 3, 4, 5, 6])?;
+//! let mut writer = Writer::new(Vec::new(), &[2, 3], ElementType::Number(SampleType::U8))?;
+//! writer.write_bytes(&[1, 2, 3, 4, 5, 6])?;
 //! let file = writer.finish()?;
 //!
 //! let mut reader = Reader::new(&file[..])?;
 //! let mut row = [0; 3];
-//! reader.read(&mut row)?;
+//! reader.read_bytes(&mut row)?;
 //! assert_eq!((reader.shape(), row), (&[2, 3][..], [1, 2, 3]));
 //! # Ok::<(), h5img::Error>(())
 //! ```

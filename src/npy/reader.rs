@@ -2,10 +2,10 @@
 
 use alloc::string::String;
 
-use h5img_format::{Budget, ByteSource, Limits, Result, SampleType, ensure, error};
+use h5img_format::{Budget, ByteSource, ElementType, Limits, Result, SampleType, ensure, error};
 
 use super::MAGIC;
-use super::header::{Element, Header};
+use super::header::Header;
 use super::transpose::Transposed;
 
 /// Far more than any array of plain numbers needs.
@@ -87,7 +87,7 @@ impl<S: ByteSource> Reader<S> {
         if header.fortran_order && total > 0 && header.shape.iter().filter(|&&size| size > 1).count() > 1 {
             let mut stored = budget.buffer(total, "an array in Fortran order")?;
             input.fill(&mut stored, "the array")?;
-            transposed = Some(Transposed::new(stored, &header.shape, header.element.size()));
+            transposed = Some(Transposed::new(stored, &header.shape, header.element_bytes()));
         }
         Ok(Self { input, header, total, left: total, transposed })
     }
@@ -97,19 +97,14 @@ impl<S: ByteSource> Reader<S> {
         &self.header.shape
     }
 
+    /// What its elements are: numbers, complex numbers, or booleans, which read as 0 and 1.
+    pub fn element_type(&self) -> ElementType {
+        self.header.element
+    }
+
     /// The type of each sample: of each part of a complex number, and `u8` for booleans.
     pub fn sample_type(&self) -> SampleType {
-        self.header.element.sample_type()
-    }
-
-    /// Whether each element is two samples, real then imaginary.
-    pub fn is_complex(&self) -> bool {
-        matches!(self.header.element, Element::Complex(_))
-    }
-
-    /// Whether the elements are booleans, which read as 0 and 1.
-    pub fn is_bool(&self) -> bool {
-        self.header.element == Element::Bool
+        self.header.sample_type()
     }
 
     /// Bytes in all the samples, as the header claims: the file may yet prove too short.
@@ -118,7 +113,7 @@ impl<S: ByteSource> Reader<S> {
     }
 
     /// Fills `samples` with the next ones. Its length is a multiple of a sample's size.
-    pub fn read(&mut self, samples: &mut [u8]) -> Result<()> {
+    pub fn read_bytes(&mut self, samples: &mut [u8]) -> Result<()> {
         let sample = self.sample_type();
         self.left = super::left_after(self.left, samples, sample)?;
         match &mut self.transposed {
@@ -128,7 +123,7 @@ impl<S: ByteSource> Reader<S> {
         if self.header.big_endian != cfg!(target_endian = "big") {
             sample.swap_bytes(samples);
         }
-        if self.is_bool() {
+        if self.header.element == ElementType::Bool {
             samples.iter_mut().for_each(|byte| *byte = (*byte != 0).into());
         }
         Ok(())

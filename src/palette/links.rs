@@ -5,8 +5,8 @@ use alloc::sync::Arc;
 use h5img_format::{Dataset, ElementType, ErrorKind, File, Object, ObjectId, Result, Value, ensure};
 
 use super::{Palette, read};
-use crate::spec::{Found, PALETTE};
-use crate::{ColorModel, Role};
+use crate::ColorModel;
+use crate::spec::{Class, Found, PALETTE};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PaletteLinks(Option<Arc<Value>>);
@@ -27,23 +27,22 @@ impl PaletteLinks {
     /// Reads palette number `index` of `image`. `None` if that reference is null, or leads to no palette.
     pub fn load(&self, image: &Object<'_>, index: usize) -> Result<Option<Palette>> {
         let load = || {
-            ensure!(
-                index < self.count(),
-                InvalidRequest,
-                "there is no palette {index}; it has {}, counted from 0",
-                self.count()
-            );
+            check_number(index, self.count())?;
             let Some(value) = &self.0 else { return Ok(None) };
             match value.references().get(index) {
                 None => Palette::from_table(ColorModel::Rgb, Value::clone(value)).map(Some),
                 Some(None) => Ok(None),
-                Some(Some(id)) => {
-                    target(image.file(), *id)?.map(|dataset| Palette::read(&dataset)).transpose()
-                }
+                Some(Some(id)) => target(image.file(), *id)?.map(Palette::from_dataset).transpose(),
             }
         };
         load().map_err(|error| image.locate(error))
     }
+}
+
+/// Refuses a palette's number that is not among an image's `count`.
+pub(crate) fn check_number(index: usize, count: usize) -> Result<()> {
+    ensure!(index < count, InvalidRequest, "there is no palette {index}; it has {count}, counted from 0");
+    Ok(())
 }
 
 /// The dataset that `id` leads to, if that is marked as a palette or at least has the shape of one.
@@ -54,10 +53,9 @@ fn target<'s>(file: &File<'s>, id: ObjectId) -> Result<Option<Dataset<'s>>> {
         Err(error) if !matches!(error.kind(), ErrorKind::Io | ErrorKind::Limit) => return Ok(None),
         Err(error) => return Err(error),
     };
-    let is_palette = match Role::of(&dataset)? {
-        Role::Palette => true,
-        Role::Dataset => read::columns(dataset.element_type(), dataset.shape(), ColorModel::Rgb).is_ok(),
-        _ => false,
+    let is_palette = match Class::of(&dataset)? {
+        Some(class) => class == Class::Palette,
+        None => read::columns(dataset.element_type(), dataset.shape(), ColorModel::Rgb).is_ok(),
     };
     Ok(is_palette.then_some(dataset))
 }

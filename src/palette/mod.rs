@@ -3,7 +3,6 @@
 mod colors;
 mod infer;
 mod links;
-mod list;
 mod read;
 mod table;
 mod write;
@@ -15,13 +14,12 @@ use h5img_format::{Number, ObjectId, Result, Sample, SampleType, Value, ensure};
 use crate::ColorModel;
 use crate::rows::{self, Channels, RowSource, Widen};
 use crate::spec::range_value;
-pub(crate) use colors::to_rgb;
-pub(crate) use links::PaletteLinks;
-pub use list::PaletteList;
+pub(crate) use links::{PaletteLinks, check_number};
 pub(crate) use read::read_table;
-pub(crate) use write::free_path;
 
 /// A palette in a file. Any number of that file's images can share it.
+///
+/// As with an [`ObjectId`], another file's writer refuses it. [`Palette::write`] makes a copy there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PaletteId(pub(crate) ObjectId);
 

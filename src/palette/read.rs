@@ -4,17 +4,17 @@ use h5img_format::{Dataset, ElementType, Error, File, Result, Value, ensure, err
 
 use super::{Palette, PaletteId};
 use crate::ColorModel;
-use crate::spec::{self, Found, PALETTE_ATTRIBUTES, PaletteType};
+use crate::spec::{self, Attribute, Found, Keyword, PALETTE_ATTRIBUTES, PaletteType};
 
 impl Palette {
     /// Reads the palette at `path`.
     pub fn open(file: &File<'_>, path: impl AsRef<[u8]>) -> Result<Self> {
-        Self::read(&file.dataset(path)?)
+        Self::from_dataset(file.dataset(path)?)
     }
 
     /// Reads `dataset` as a palette: `[entries][components]`, or flat.
-    pub fn read(dataset: &Dataset<'_>) -> Result<Self> {
-        read(dataset).map_err(|error| dataset.locate(error))
+    pub fn from_dataset(dataset: Dataset<'_>) -> Result<Self> {
+        read(&dataset).map_err(|error| dataset.locate(error))
     }
 
     /// The palette in a table that may be flat, or have one component more than `model` uses.
@@ -53,18 +53,23 @@ fn as_damage(error: Error) -> Error {
     error!(Damaged, "{}", error.message())
 }
 
+/// A word that cannot be passed over if it makes no sense: the colours would be wrong.
+fn decisive<K: Keyword>(found: &mut Found, attribute: &Attribute) -> Result<Option<K>> {
+    let (word, name) = (found.keyword(attribute), attribute.name);
+    let is_known = word.is_some() || !found.has(attribute);
+    ensure!(
+        is_known,
+        Unsupported,
+        "the palette cannot be used, as its {name} is {}",
+        found.describe(attribute)
+    );
+    Ok(word)
+}
+
 fn read(dataset: &Dataset<'_>) -> Result<Palette> {
     let mut found = Found::read(dataset, PALETTE_ATTRIBUTES)?;
-    let model = found.keyword(&spec::PAL_COLORMODEL).unwrap_or_default();
-    let kind = found.keyword(&spec::PAL_TYPE);
-    // Ignoring either of those would show the wrong colours.
-    if let Some(warning) = found.warnings.first() {
-        return Err(error!(
-            Unsupported,
-            "the palette cannot be used, as its {}",
-            warning.replace(" is ignored: it", "")
-        ));
-    }
+    let model = decisive(&mut found, &spec::PAL_COLORMODEL)?.unwrap_or_default();
+    let kind = decisive(&mut found, &spec::PAL_TYPE)?;
     columns(dataset.element_type(), dataset.shape(), model)?;
     let mut palette = Palette::from_table(model, read_table(dataset)?)?;
     palette.id = Some(PaletteId(dataset.id()));

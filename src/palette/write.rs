@@ -2,7 +2,7 @@
 
 use alloc::format;
 
-use h5img_format::{ErrorKind, ObjectPath, Result, SampleType, Value, Writer};
+use h5img_format::{DatasetSpec, ErrorKind, ObjectPath, Result, SampleType, Value, Writer};
 
 use super::{Palette, PaletteId};
 use crate::spec::{self, Class, PaletteType};
@@ -19,32 +19,34 @@ impl Palette {
             (spec::PAL_COLORMODEL.name, Value::text(self.model.name())),
             (spec::PAL_TYPE.name, Value::text(kind.name())),
         ];
-        let mut widened = None;
+        // A palette that was read may state a range that its own type cannot hold.
+        let fits = self.range.is_none_or(|(min, max)| spec::range_value(self.sample, min, max).is_ok());
+        let sample = if fits { self.sample } else { SampleType::F64 };
         if let Some((min, max)) = self.range {
-            // A palette that was read may state a range that its own type cannot hold.
-            let range = spec::range_value(self.sample, min, max).or_else(|_| {
-                widened = Some(
-                    Value::from_numbers(SampleType::F64, self.table.numbers())?
-                        .with_shape(self.table.shape())?,
-                );
-                spec::range_value(SampleType::F64, min, max)
-            });
-            attributes.push((spec::PAL_MINMAXNUMERIC.name, range?));
+            attributes.push((spec::PAL_MINMAXNUMERIC.name, spec::range_value(sample, min, max)?));
         }
         if let Some(bounds) = &self.range_index {
             let bounds = writer.write_value(free_path(writer, &path, "_bounds")?, bounds)?;
             attributes.push((spec::PAL_RANGEINDEX.name, Value::from_references([bounds]).with_shape(&[])?));
         }
-        writer
-            .write_value_with_attributes(path, widened.as_ref().unwrap_or(&self.table), attributes)
-            .map(PaletteId)
+        let mut spec = DatasetSpec::new(sample, self.table.shape());
+        for (name, value) in attributes {
+            spec = spec.with_attribute(name, value);
+        }
+        let widened = (!fits).then(|| Value::from_numbers(sample, self.table.numbers())).transpose()?;
+        let mut dataset = writer.begin_dataset(path, &spec)?;
+        dataset.write_bytes(widened.as_ref().unwrap_or(&self.table).as_bytes())?;
+        dataset.finish().map(PaletteId)
+    }
+
+    /// Writes the palette beside the path `image`: as `IMAGE_palette`, or else `IMAGE_palette_1` and so on.
+    pub fn write_beside(&self, writer: &mut Writer<'_>, image: impl AsRef<[u8]>) -> Result<PaletteId> {
+        self.write(writer, free_path(writer, &ObjectPath::new(image), "_palette")?)
     }
 }
 
-/// The path of an object that is about to be written, with `suffix`, and a number too if that is taken.
-pub(crate) fn free_path(writer: &Writer<'_>, owner: &ObjectPath, suffix: &str) -> Result<ObjectPath> {
-    // Once the owner's path is known to be sound, a clash can only be in the last name.
-    writer.check_free(owner)?;
+/// The path `owner` with `suffix`, and a number too if that is taken.
+fn free_path(writer: &Writer<'_>, owner: &ObjectPath, suffix: &str) -> Result<ObjectPath> {
     let mut number = 0_u64;
     loop {
         let ending = if number == 0 { suffix.into() } else { format!("{suffix}_{number}") };

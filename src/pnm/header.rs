@@ -3,11 +3,11 @@
 use alloc::format;
 use alloc::string::String;
 
-use h5img_format::{Budget, ByteSource, Result, SampleType, ensure, error};
+use h5img_format::{Budget, ByteSource, Result, ensure, error};
 
 use super::Format;
 use super::input::{Input, is_space};
-use crate::rows::{Channels, Layout, maxval_of};
+use crate::rows::{Channels, Layout, maxval_of, type_for};
 
 /// The two bytes that open an image: `P` and a digit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,8 +85,7 @@ pub(super) fn decode(input: &mut Input<impl ByteSource>, magic: Magic, budget: &
         (width, height, channels, maxval)
     };
     budget.limits().check_pixels(width, height)?;
-    let sample = if u8::try_from(maxval).is_ok() { SampleType::U8 } else { SampleType::U16 };
-    let layout = Layout::new(width, height, channels, sample)?.with_maxval(maxval)?;
+    let layout = Layout::new(width, height, channels, type_for(maxval))?.with_maxval(maxval)?;
     layout.check(budget)?;
     Ok(layout)
 }

@@ -33,7 +33,7 @@ pub use writer::Writer;
 use crate::rows::{Channels, Layout};
 
 /// The reader and the writer each hold about this many bytes.
-const BUFFER_BYTES: usize = if h5img_format::target::HAS_ROOM { 128 << 10 } else { 1 << 10 };
+const BUFFER_BYTES: usize = if h5img_format::internal::HAS_ROOM { 128 << 10 } else { 1 << 10 };
 
 /// A member of the Netpbm family. Each holds every picture that those before it do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use h5img_format::{Number, SampleType};
 
-use super::scale::{self, Scale};
 use super::{PIECE_PIXELS, store};
+use crate::color::{Scale, to_floats};
 
 /// How a sample picks its entry.
 pub(super) enum Pick {
@@ -45,7 +45,7 @@ impl Entries {
         let (entries, _) = entries.split_at_mut(pixels.len() / self.input.size());
         match &self.pick {
             Pick::Direct => {
-                scale::widen(self.input, 0, pixels, &mut values);
+                to_floats(self.input, 0, pixels, &mut values);
                 let beyond = self.beyond.map_or(f64::NAN, f64::from);
                 let is_stray = |index: f64| (index < 0.0 || index > last as f64) && index != beyond;
                 self.strays += values.iter().filter(|&&index| is_stray(index)).count() as u64;

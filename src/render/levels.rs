@@ -2,10 +2,9 @@
 
 use h5img_format::SampleType;
 
-use super::scale::{self, Scale, quantize};
 use super::{PIECE_PIXELS, store};
 use crate::ColorModel;
-use crate::palette::to_rgb;
+use crate::color::{Scale, quantize, to_floats, to_rgb};
 
 pub(super) struct Levels {
     pub input: SampleType,
@@ -45,7 +44,7 @@ impl Levels {
         };
         if let Some(transparent) = self.transparent {
             let mut samples = [0.0; PIECE_PIXELS];
-            scale::widen(self.input, 0, pixels, &mut samples);
+            to_floats(self.input, 0, pixels, &mut samples);
             let alphas =
                 samples.iter().map(|&sample| if sample == f64::from(transparent) { 0 } else { self.maxval });
             store(self.output, units.iter().zip(alphas).flat_map(|(&unit, alpha)| [level(unit), alpha]), out);

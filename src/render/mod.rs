@@ -4,7 +4,7 @@ mod entries;
 mod levels;
 mod options;
 mod plan;
-mod scale;
+mod scan;
 
 use alloc::format;
 use alloc::string::String;
@@ -19,10 +19,9 @@ use crate::rows::{self, Layout, RowCounter, RowSource, Widen};
 use entries::Entries;
 use levels::Levels;
 pub use options::{Depth, RenderOptions};
-pub(crate) use scale::{Scale, quantize};
 
 /// Pixels are worked on this many at a time, in buffers on the stack.
-const PIECE_PIXELS: usize = if h5img_format::target::HAS_ROOM { 512 } else { 16 };
+const PIECE_PIXELS: usize = if h5img_format::internal::HAS_ROOM { 512 } else { 16 };
 
 /// What turns a frame's pixels into the picture's.
 enum Painter {
@@ -73,12 +72,12 @@ impl Rendering<'_> {
     }
 
     /// The rest of the picture as 8-bit red, green, blue and alpha. It must fit the memory limit.
-    pub fn to_rgba8(&mut self) -> Result<Vec<u8>> {
+    pub fn read_rgba8(&mut self) -> Result<Vec<u8>> {
         let bytes =
             (self.layout.width() * self.counter.left()).saturating_mul(rows::Channels::Rgba.count() as u64);
         let frame = &self.rows.frame;
         let mut pixels = frame.locating(|| frame.owner.file().budget().vec(bytes, "the picture"))?;
-        Widen::to_rgba8(self)?.read_rows(&mut pixels)?;
+        Widen::rgba8(self)?.read_rows(&mut pixels)?;
         Ok(pixels)
     }
 

@@ -8,11 +8,12 @@ use h5img_format::{Lease, Number, Result, SampleType, ensure};
 use super::entries::{Entries, Pick};
 use super::levels::Levels;
 use super::options::PaletteChoice;
-use super::scale::{self, Scale};
+use super::scan::scan;
 use super::{Depth, Painter, RenderOptions, Rendering};
+use crate::color::Scale;
 use crate::frame::FrameRows;
-use crate::rows::{Channels, Layout, RowCounter};
-use crate::{ColorModel, Frame, Palette, Rect, Subclass};
+use crate::rows::{Channels, Layout, RowCounter, type_for};
+use crate::{Frame, Palette, Rect, Subclass, spec};
 
 type Range = (Number, Number);
 
@@ -31,12 +32,7 @@ pub(super) fn plan<'s>(frame: &Frame<'s>, options: &RenderOptions) -> Result<Ren
         Unsupported,
         "pixels of {components} components cannot be shown"
     );
-    let is_ordered = |(min, max): Range| min <= max && min.to_f64().is_finite() && max.to_f64().is_finite();
-    ensure!(
-        options.range.is_none_or(is_ordered),
-        InvalidRequest,
-        "a range is two finite numbers, the least first"
-    );
+    options.range.map_or(Ok(()), |(min, max)| spec::check_range(min, max))?;
     let rect = options.region.unwrap_or(frame.bounds());
     let rows = FrameRows::new(frame.clone(), rect, properties.origin.unwrap_or_default())?;
     Layout::new(rect.width, rect.height, Channels::Gray, frame.sample)?.check(budget)?;
@@ -75,11 +71,6 @@ pub(super) fn plan<'s>(frame: &Frame<'s>, options: &RenderOptions) -> Result<Ren
     Ok(Rendering { rows, painter, counter: RowCounter::new(&layout), layout, range, warnings, _lease: lease })
 }
 
-/// The smallest type that holds `maxval`.
-fn type_for(maxval: u16) -> SampleType {
-    if u8::try_from(maxval).is_ok() { SampleType::U8 } else { SampleType::U16 }
-}
-
 impl Planner<'_, '_> {
     fn range(&self) -> Result<Range> {
         let Frame { properties, sample, components, .. } = self.frame;
@@ -93,7 +84,7 @@ impl Planner<'_, '_> {
             Some(range) => range,
             None if properties.subclass == Some(Subclass::Bitmap) => unit,
             None if matches!(sample, SampleType::U8 | SampleType::U16) => sample.range(),
-            None => match scale::scan(self.frame)? {
+            None => match scan(self.frame)? {
                 (min, max) if sample.is_float() && *components > 1 && min >= unit.0 && max <= unit.1 => unit,
                 found => found,
             },
@@ -135,11 +126,7 @@ impl Planner<'_, '_> {
             _ if components > model.components() as u64 => Channels::Rgba,
             _ => Channels::Rgb,
         };
-        ensure!(
-            model != ColorModel::Cmyk || components == 4,
-            Damaged,
-            "its colour model is CMYK, but its pixels have 3 components"
-        );
+        properties.check_components(components)?;
         // In a bitmap's rows, 1 is black.
         let inverts = self.inverts != (channels == Channels::Bitmap);
         let level = |sample: Option<u32>| {

@@ -6,7 +6,7 @@ use core::array;
 use h5img_format::{Result, SampleType, ensure, error};
 
 use super::kernels::{Stored, first_above};
-use super::{Channels, Layout};
+use super::{Channels, Layout, type_for};
 
 /// Fraction bits of the scale factor: enough that every 16-bit sample rounds as exact division would.
 const FRACTION_BITS: u32 = 40;
@@ -42,8 +42,7 @@ impl Converter {
 
     /// Scales to `maxval`, in the smallest type that holds it. Bits and indices scale to 255 at most.
     pub(crate) fn scaling(from: &Layout, channels: Channels, maxval: u16) -> Result<Self> {
-        let sample = if u8::try_from(maxval).is_ok() { SampleType::U8 } else { SampleType::U16 };
-        Self::build(from, channels, sample, maxval)
+        Self::build(from, channels, type_for(maxval), maxval)
     }
 
     fn build(from: &Layout, channels: Channels, sample: SampleType, maxval: u16) -> Result<Self> {

@@ -1,6 +1,12 @@
-//! Loops over `u8` and `u16` samples that several codecs need.
+//! Loops over samples that several modules need.
 
-use h5img_format::SampleType;
+use h5img_format::{Sample, SampleType};
+
+/// The samples in `bytes`, which need not be aligned.
+#[inline(always)]
+pub(crate) fn samples<T: Sample>(bytes: &[u8]) -> impl Iterator<Item = T> {
+    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)
+}
 
 /// A `u8` or `u16` sample as it lies in a row: in the machine's byte order, at any alignment.
 pub(crate) trait Stored: bytemuck::Pod {

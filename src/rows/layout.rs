@@ -62,6 +62,11 @@ impl Channels {
     }
 }
 
+/// The smallest type that holds `maxval`.
+pub(crate) fn type_for(maxval: u16) -> SampleType {
+    if u8::try_from(maxval).is_ok() { SampleType::U8 } else { SampleType::U16 }
+}
+
 /// The size and pixel format of a picture, and the hints that travel with it between formats.
 ///
 /// ```

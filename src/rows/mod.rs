@@ -7,19 +7,21 @@
 mod convert;
 pub(crate) mod kernels;
 mod layout;
+pub(crate) mod planes;
 mod widen;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{Budget, Result, ensure};
+use h5img_format::{Budget, Buffer, Limits, Result, ensure};
 
 pub(crate) use convert::{Converter, maxval_of};
+pub(crate) use layout::type_for;
 pub use layout::{Channels, Layout};
 pub use widen::Widen;
 
 /// Rows cross in batches of about this many bytes: few calls, yet they stay in the cache.
-pub(crate) const BATCH_BYTES: usize = if h5img_format::target::HAS_ROOM { 512 << 10 } else { 1 << 10 };
+pub(crate) const BATCH_BYTES: usize = if h5img_format::internal::HAS_ROOM { 512 << 10 } else { 1 << 10 };
 
 /// A picture that can be read once, from its top row down.
 pub trait RowSource {
@@ -75,8 +77,7 @@ pub fn copy(source: &mut dyn RowSource, sink: &mut dyn RowSink) -> Result<()> {
     let row_bytes = source.layout().row_bytes();
     let mut left = source.layout().height();
     let batch_rows = left.min((BATCH_BYTES / row_bytes).max(1) as u64);
-    let unlimited = Budget::new(&h5img_format::Limits::default().with_max_memory(u64::MAX));
-    let mut batch = unlimited.buffer(batch_rows * row_bytes as u64, "a batch of rows")?;
+    let mut batch = batch_buffer(batch_rows * row_bytes as u64)?;
     while left > 0 {
         let count = left.min(batch_rows);
         let (rows, _) = batch.split_at_mut(count as usize * row_bytes);
@@ -85,6 +86,11 @@ pub fn copy(source: &mut dyn RowSource, sink: &mut dyn RowSink) -> Result<()> {
         left -= count;
     }
     Ok(())
+}
+
+/// Room for a batch of rows. Their source has already held a row's size against its own limits.
+fn batch_buffer(bytes: u64) -> Result<Buffer> {
+    Budget::new(&Limits::new().with_max_memory(u64::MAX)).buffer(bytes, "a batch of rows")
 }
 
 /// How far a source or a sink has come, and the check that its caller keeps to whole rows.

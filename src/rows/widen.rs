@@ -3,9 +3,9 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{Budget, Buffer, Limits, Result};
+use h5img_format::{Buffer, Result};
 
-use super::{BATCH_BYTES, Channels, Converter, Layout, RowCounter, RowSource};
+use super::{BATCH_BYTES, Channels, Converter, Layout, RowCounter, RowSource, batch_buffer};
 
 /// Gives the rows of a source with more channels: gray as colour, indices as their colours, and a
 /// [transparent](Layout::transparent) sample as alpha. The samples must be `u8` or `u16`.
@@ -16,7 +16,7 @@ use super::{BATCH_BYTES, Channels, Converter, Layout, RowCounter, RowSource};
 /// let mut reader = h5img::pnm::Reader::new(&b"P2 2 1 15  0 5"[..]);
 /// let mut canvas = Vec::new();
 /// while let Some(image) = reader.next_image()? {
-///     rows::copy(&mut Widen::to_rgba8(image)?, &mut canvas)?;
+///     rows::copy(&mut Widen::rgba8(image)?, &mut canvas)?;
 /// }
 /// assert_eq!(canvas, [0, 0, 0, 255, 85, 85, 85, 255]);
 /// # Ok::<(), h5img::Error>(())
@@ -38,7 +38,7 @@ impl<S: RowSource> Widen<S> {
     }
 
     /// Widens to 8-bit RGBA, scaled with rounding to maxval 255: what a screen or a canvas takes.
-    pub fn to_rgba8(source: S) -> Result<Self> {
+    pub fn rgba8(source: S) -> Result<Self> {
         Self::scaling(source, Channels::Rgba, u8::MAX.into())
     }
 
@@ -52,8 +52,7 @@ impl<S: RowSource> Widen<S> {
         let layout = source.layout();
         let rows = layout.height().min((BATCH_BYTES / converter.layout().row_bytes()).max(1) as u64);
         let bytes = if converter.changes_nothing() { 0 } else { rows * layout.row_bytes() as u64 };
-        // The source has already held a row's size against its own limits.
-        let narrow = Budget::new(&Limits::default().with_max_memory(u64::MAX)).buffer(bytes, "a row")?;
+        let narrow = batch_buffer(bytes)?;
         Ok(Self { counter: RowCounter::new(converter.layout()), source, converter, narrow })
     }
 }

@@ -4,9 +4,10 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use h5img_format::{ErrorKind, Number, Object, Result, Sample, Value};
+use h5img_format::{ElementType, ErrorKind, Number, Object, Result, Sample, Value};
 
-use super::{Attribute, Keyword};
+use super::{Attribute, CLASS, Class, Keyword};
+use crate::phrases::{quote, type_name};
 
 pub(crate) struct Found {
     /// `None` stands for a value of a type that cannot be read.
@@ -42,17 +43,11 @@ impl Found {
     /// What `attribute` holds, in a few words.
     pub fn describe(&self, attribute: &Attribute) -> String {
         const MOST_SHOWN: usize = 4;
-        const LONGEST_SHOWN: usize = 60;
         let Some(value) = self.value(attribute) else { return "a value of another type".into() };
-        let quote = |text: alloc::borrow::Cow<'_, str>| {
-            format!("\"{}\"", text.chars().take(LONGEST_SHOWN).collect::<String>())
-        };
-        let items = value.texts().map(quote).chain(value.numbers().map(|number| number.to_string()));
+        let texts = value.texts().map(|text| quote(&text));
+        let items = texts.chain(value.numbers().map(|number| number.to_string()));
         let items = items.take(MOST_SHOWN).collect::<Vec<_>>().join(", ");
-        let kind = match value.element_type() {
-            h5img_format::ElementType::VariableString => "variable-length string".into(),
-            other => other.to_string(),
-        };
+        let kind = type_name(value.element_type());
         let shape = if value.shape().is_empty() { "scalar ".into() } else { format!("{:?} ", value.shape()) };
         format!("{shape}{kind} {items}").trim_end().into()
     }
@@ -100,6 +95,19 @@ impl Found {
             Some((numbers.next()?, numbers.next()?))
                 .filter(|(min, max)| value.element_count() == 2 && min <= max)
         })
+    }
+}
+
+impl Class {
+    /// What the `CLASS` of `object` says, if it is one of ours.
+    pub fn of(object: &Object<'_>) -> Result<Option<Self>> {
+        let is_text = |element| matches!(element, ElementType::FixedString(_) | ElementType::VariableString);
+        match object.attribute(CLASS.name)? {
+            Some(class) if is_text(class.element_type()?) => {
+                Ok(class.value()?.texts().next().and_then(|text| Self::parse(&text)))
+            }
+            _ => Ok(None),
+        }
     }
 }
 

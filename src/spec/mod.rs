@@ -4,9 +4,11 @@
 
 mod found;
 mod keywords;
+mod properties;
 mod table;
 
 pub(crate) use found::Found;
 pub(crate) use keywords::{Class, Keyword, PaletteType};
 pub use keywords::{ColorModel, Interlace, Origin, Subclass};
+pub use properties::Properties;
 pub(crate) use table::*;

@@ -110,9 +110,14 @@ table! { PALETTE_ATTRIBUTES:
     PAL_MAXNUMERIC,                  Form::Sample,                   [T, T];
 }
 
-/// The value of an attribute of the form [`Form::Range`].
-pub(crate) fn range_value(sample: SampleType, min: Number, max: Number) -> Result<Value> {
+pub(crate) fn check_range(min: Number, max: Number) -> Result<()> {
     let is_sound = min <= max && min.to_f64().is_finite() && max.to_f64().is_finite();
     ensure!(is_sound, InvalidRequest, "a range is two finite numbers, the least first");
+    Ok(())
+}
+
+/// The value of an attribute of the form [`Form::Range`].
+pub(crate) fn range_value(sample: SampleType, min: Number, max: Number) -> Result<Value> {
+    check_range(min, max)?;
     Value::from_numbers(sample, [min, max])
 }

@@ -19,6 +19,18 @@ fn stack() -> Folder {
 }
 
 #[test]
+fn a_warning_about_an_image_comes_once_for_all_its_frames() {
+    let mut bytes = Vec::new();
+    let mut writer = Writer::new(&mut bytes);
+    let spec =
+        DatasetSpec::new(SampleType::U8, &[3, 1, 2]).with_attribute("DISPLAY_ORIGIN", Value::text("up"));
+    writer.write_dataset("/stack", &spec, &[0_u8; 6]).unwrap();
+    writer.finish().unwrap();
+    let stderr = Folder::with(&[("x.h5", &bytes)]).run("export x.h5:/stack out --all").stderr;
+    assert_eq!(stderr, "warning: x.h5:/stack: DISPLAY_ORIGIN is ignored: it is scalar string \"up\"\n");
+}
+
+#[test]
 fn a_narrower_format_names_the_right_one_and_a_wider_one_works() {
     let folder = Folder::with_goldens(&["truecolor.h5", "bitmap.h5", "gray.h5", "alpha.h5"]);
     folder.fails("export truecolor.h5 out.pgm", 1, &["out.pgm", ".ppm"]);

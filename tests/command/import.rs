@@ -1,13 +1,14 @@
 //! `h5img import`.
 
+use h5img::format::ElementType;
 use h5img::{SampleType, npy};
 use serde_json::json;
 
 use crate::folder::{COLOR, Folder, GRAY};
 
 pub fn array(shape: &[u64], sample: SampleType, bytes: &[u8]) -> Vec<u8> {
-    let mut writer = npy::Writer::new(Vec::new(), shape, sample, false).unwrap();
-    writer.write(bytes).unwrap();
+    let mut writer = npy::Writer::new(Vec::new(), shape, ElementType::Number(sample)).unwrap();
+    writer.write_bytes(bytes).unwrap();
     writer.finish().unwrap()
 }
 

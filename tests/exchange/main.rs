@@ -52,7 +52,8 @@ fn group(items: &[(&str, Value)]) -> Vec<u8> {
 fn findings(bytes: &[u8]) -> Vec<String> {
     let report = h5img::check(&File::new(bytes).unwrap()).unwrap();
     assert_eq!(report.objects_checked(), 1);
-    let line =
-        |found: &h5img::Finding| format!("{} {} {}", found.severity, found.attribute.unwrap(), found.rule);
+    let line = |found: &h5img::Finding| {
+        format!("{} {} {}", found.severity(), found.attribute().unwrap(), found.rule())
+    };
     report.findings().iter().map(line).collect()
 }

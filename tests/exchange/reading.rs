@@ -54,10 +54,10 @@ proptest! {
         let mut spec = DatasetSpec::new(SampleType::U32, &shape);
         if let Some(size) = chunk {
             let size = if is_shaped { size % 3 + 3 } else { size + 20 };
-            spec = spec.with_chunks(&vec![size; shape.len()], Compression::default().with_fletcher32());
+            spec = spec.with_chunks(&vec![size; shape.len()], Compression::new().with_fletcher32());
         }
         let bytes = numbered(&dimensions, complex, &spec);
-        let options = OpenOptions::new().with_limits(&Limits::default().with_max_memory(memory));
+        let options = OpenOptions::new().with_limits(&Limits::new().with_max_memory(memory));
         let exchange = Exchange::open(&options.open_source(&bytes).unwrap()).unwrap();
 
         let (width, height, frames) = (sizes[0], *sizes.get(1).unwrap_or(&1), sizes.iter().skip(2).product::<u64>());
@@ -81,6 +81,8 @@ proptest! {
 
         let real = exchange.part(Part::Real).unwrap();
         prop_assert_eq!(real.frame(frame).unwrap().read_region::<u32>(rect).unwrap(), expected(0, Some(frame)));
+        let whole = samples_of(&exchange, None, exchange.bounds());
+        prop_assert_eq!(exchange.read::<f64>().unwrap(), Vec::from_iter(whole.into_iter().map(f64::from)));
         let all = expected(0, None);
         prop_assert_eq!(&samples_of(&real, None, rect), &all);
         let each = if sizes.len() == 1 { 1 } else { all.len() / frames as usize };
@@ -98,7 +100,7 @@ proptest! {
 #[test]
 fn complex_data_shows_its_magnitude_unless_a_part_is_chosen() {
     let metadata = Metadata::new([3, 1]).with_complex_axis(0).unwrap();
-    let bytes = packed(metadata, Compression::default(), &[3_i16, 4, 0, -2, -32768, 0]);
+    let bytes = packed(metadata, Compression::new(), &[3_i16, 4, 0, -2, -32768, 0]);
     let exchange = open(&bytes).unwrap();
     let frame = exchange.frame(0).unwrap();
     assert_eq!((frame.sample_type(), frame.read().unwrap()), (SampleType::F32, vec![5.0_f32, 2.0, 32768.0]));
@@ -109,15 +111,14 @@ fn complex_data_shows_its_magnitude_unless_a_part_is_chosen() {
 
 #[test]
 fn a_frame_renders_over_its_own_range() {
-    let bytes =
-        packed(Metadata::new([3, 1, 2]), Compression::default(), &[0.0_f32, 9.0, 99.0, -1.0, 0.0, 4.0]);
+    let bytes = packed(Metadata::new([3, 1, 2]), Compression::new(), &[0.0_f32, 9.0, 99.0, -1.0, 0.0, 4.0]);
     let mut picture = open(&bytes).unwrap().frame(1).unwrap().render(&RenderOptions::new()).unwrap();
-    assert_eq!(picture.to_rgba8().unwrap(), [0, 0, 0, 255, 51, 51, 51, 255, 255, 255, 255, 255]);
+    assert_eq!(picture.read_rgba8().unwrap(), [0, 0, 0, 255, 51, 51, 51, 255, 255, 255, 255, 255]);
 }
 
 #[test]
 fn requests_outside_the_data_are_refused() {
-    let bytes = packed(Metadata::new([2, 2, 2]), Compression::default(), &[0_u8; 8]);
+    let bytes = packed(Metadata::new([2, 2, 2]), Compression::new(), &[0_u8; 8]);
     let exchange = open(&bytes).unwrap();
     assert_eq!(
         exchange.frame(2).unwrap_err().to_string(),
@@ -147,7 +148,7 @@ impl ReadAt for Counting<'_> {
 fn a_frame_or_a_pixel_is_read_without_the_rest() {
     const FRAME_BYTES: usize = 200 * 100;
     let samples: Vec<u8> = (0..50).flat_map(|frame| [frame; FRAME_BYTES]).collect();
-    for compression in [Compression::default(), Compression::default().with_fletcher32()] {
+    for compression in [Compression::new(), Compression::new().with_fletcher32()] {
         let bytes = packed(Metadata::new([200, 100, 50]), compression.clone(), &samples);
         let count = AtomicUsize::new(0);
         let exchange = Exchange::open(&File::new(Counting(&bytes, &count)).unwrap()).unwrap();

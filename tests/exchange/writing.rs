@@ -24,7 +24,7 @@ fn every_item_reads_back_and_conforms() {
     metadata.comment_strings = vec![String::new()];
     metadata.processing_strings = vec!["dark frame removed".into()];
     metadata.collection_systime = Some("2009-01-22 16:43:42 UTC-5".parse().unwrap());
-    let bytes = packed(metadata.clone(), Compression::default().with_deflate(1), &[0.5_f32; 12]);
+    let bytes = packed(metadata.clone(), Compression::new().with_deflate(1), &[0.5_f32; 12]);
     let exchange = open(&bytes).unwrap();
     assert_eq!((exchange.metadata(), exchange.warnings()), (&metadata, &[][..]));
     assert_eq!(findings(&bytes), [""; 0]);
@@ -61,7 +61,7 @@ fn an_inconsistent_description_is_refused_and_leaves_no_trace() {
         (ExchangeSpec::new(metadata, SampleType::U8), message)
     });
     let level =
-        ExchangeSpec::new(stack(), SampleType::U8).with_compression(Compression::default().with_deflate(10));
+        ExchangeSpec::new(stack(), SampleType::U8).with_compression(Compression::new().with_deflate(10));
     let (mut bytes, mut empty) = (Vec::new(), Vec::new());
     let mut writer = Writer::new(&mut bytes);
     for (spec, message) in specs.into_iter().chain([(level, "level")]) {
@@ -79,7 +79,7 @@ fn an_inconsistent_description_is_refused_and_leaves_no_trace() {
 fn chunks_follow_frames() {
     let chunk = |metadata: Metadata| {
         let samples = vec![0_u16; metadata.dimensions.iter().product::<u64>() as usize];
-        let bytes = packed(metadata, Compression::default().with_fletcher32(), &samples);
+        let bytes = packed(metadata, Compression::new().with_fletcher32(), &samples);
         open(&bytes).unwrap().dataset().unwrap().chunk_shape().unwrap()[0]
     };
     assert_eq!(chunk(Metadata::new([640, 480, 2])), 640 * 480);

@@ -12,7 +12,7 @@ fn show(object: Object<'_>) -> Result<()> {
     if object.kind() != ObjectKind::Dataset || Role::of(&object)? == Role::Palette {
         return Ok(());
     }
-    let (file, image) = (object.file().clone(), Image::new(object.into_dataset()?)?);
+    let (file, image) = (object.file().clone(), Image::from_dataset(object.into_dataset()?)?);
     let mut picture = image.frame(0)?.render(&RenderOptions::new())?;
     let frame_bytes = picture.layout().row_bytes() as u64 * picture.layout().height();
     file.spend(image.frame_count().saturating_mul(frame_bytes.max(1 << 17)), "its frames")?;
@@ -24,8 +24,8 @@ fn complaints(bytes: &[u8]) -> Vec<String> {
     let file = File::new(bytes).unwrap();
     let mut complaints: Vec<_> = match h5img::check(&file) {
         Ok(report) => {
-            let unreadable = report.findings().iter().filter(|finding| finding.rule == "unreadable");
-            unreadable.map(|finding| finding.found.clone()).collect()
+            let unreadable = report.findings().iter().filter(|finding| finding.rule() == "unreadable");
+            unreadable.map(|finding| finding.found().to_string()).collect()
         }
         Err(error) => vec![error.message().into()],
     };
@@ -73,7 +73,7 @@ fn a_golden_cut_anywhere_is_truncated() {
 }
 
 fn open<'a>(bytes: &'a [u8], work: u64) -> File<'a> {
-    OpenOptions::new().with_limits(&Limits::default().with_max_work(work)).open_source(bytes).unwrap()
+    OpenOptions::new().with_limits(&Limits::new().with_max_work(work)).open_source(bytes).unwrap()
 }
 
 #[test]

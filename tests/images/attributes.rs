@@ -186,7 +186,7 @@ fn a_stream_gives_the_bytes_that_a_file_gets() {
 #[test]
 fn a_stream_refuses_what_needs_seeking() {
     let color = || ImageSpec::truecolor(2, 2, U8);
-    let deflated = color().with_compression(Compression::default().with_deflate(1));
+    let deflated = color().with_compression(Compression::new().with_deflate(1));
     for spec in [deflated, color().with_chunk_size(1, 1), color().with_interlace(Interlace::Plane)] {
         assert!(spec.stream(Vec::new(), "/image").unwrap_err().message().contains("seek"));
     }

@@ -118,8 +118,8 @@ fn an_attribute_has_its_type_value_and_shape() {
 fn a_fixed_string_of_any_size_conforms_and_a_variable_one_does_not() {
     let report = check(&by_h5py()).unwrap();
     let rules = |path: &str| {
-        let about = report.findings().iter().filter(|finding| finding.object.to_text() == path);
-        about.map(|finding| (finding.rule, finding.attribute.unwrap_or("-"))).collect::<Vec<_>>()
+        let about = report.findings().iter().filter(|finding| finding.object().to_text() == path);
+        about.map(|finding| (finding.rule(), finding.attribute().unwrap_or("-"))).collect::<Vec<_>>()
     };
     assert_eq!(rules("/padded"), []);
     assert!(rules("/variable").contains(&("attribute-type", "CLASS")));
@@ -162,8 +162,9 @@ fn no_subclass_and_no_palette_are_only_warnings() {
 
 #[test]
 fn references_are_a_list_and_each_leads_to_a_palette() {
-    let dangling = [("PALETTE", Value::from_references([dangling()]))];
-    assert_eq!(changed("IMAGE_INDEXED", &dangling, ""), ["error palette-reference PALETTE"]);
+    let null = [("PALETTE", Value::from_references([None]))];
+    assert_eq!(changed("IMAGE_INDEXED", &null, ""), ["error palette-reference PALETTE"]);
+    assert_eq!(found_by_h5py("/dangling", "palette-reference"), ["that reference 0 is dangling"]);
     let file = file(|writer| {
         let plain = dataset(writer, "/plain", &[1, 3], &RED, &[])?;
         let attributes = [text("CLASS", "IMAGE"), text("IMAGE_VERSION", "1.2"), reference("PALETTE", plain)];
@@ -184,7 +185,7 @@ fn a_palette_has_its_attributes_and_shape() {
         (text("PAL_COLORMODEL", "CMYK"), "error model-components"),
         (array("PAL_MINMAXNUMERIC", &[9_u8, 1]), "error attribute-value"),
         (array("PAL_MINMAXNUMERIC", &[0_i8, 1]), "error attribute-type"),
-        (reference("PAL_RANGEINDEX", dangling()), "error attribute-forbidden"),
+        (reference("PAL_RANGEINDEX", None), "error attribute-forbidden"),
         (number("PAL_MINNUMERIC", 0_u8), "warning attribute-unexpected"),
         (number("PAL_MAXNUMERIC", 9_u8), "warning attribute-unexpected"),
     ];
@@ -202,11 +203,12 @@ fn a_range_index_has_one_ascending_bound_fewer_than_entries() {
     let (kind, deprecated) = (text("PAL_TYPE", "RANGEINDEX"), "warning range-index-deprecated PAL_TYPE");
     let with = |entries, bounds: Option<Value>| {
         findings(&file(|writer| {
-            let id = bounds.map_or(Ok(dangling()), |bounds| writer.write_value("/bounds", &bounds))?;
+            let id = bounds.map(|bounds| writer.write_value("/bounds", &bounds)).transpose()?;
             write_palette(writer, &[entries, 3], &[kind.clone(), reference("PAL_RANGEINDEX", id)], "")
         }))
     };
     assert_eq!(with(3, Some(Value::array(&[1, 2]))), [deprecated]);
+    assert_eq!(found_by_h5py("/unbounded", "range-index-bounds"), ["a reference to no dataset"]);
     let faults = [
         with(3, Some(Value::array(&[1, 2, 3]))),
         with(3, Some(Value::array(&[2, 1]))),
@@ -230,7 +232,7 @@ fn a_damaged_object_is_a_finding_and_the_rest_are_checked() {
     bytes[marker] ^= 1;
     let report = check(&File::new(bytes).unwrap()).unwrap();
     let [finding] = report.findings() else { panic!("{report:?}") };
-    assert_eq!((finding.rule, finding.object.to_text()), ("unreadable", "/broken".into()));
+    assert_eq!((finding.rule(), finding.object().to_text()), ("unreadable", "/broken".into()));
     assert_eq!((report.conforms(), report.objects_checked()), (false, 1));
 }
 

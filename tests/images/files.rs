@@ -70,22 +70,23 @@ pub fn array<'a, T: Sample>(name: &'a str, numbers: &[T]) -> (&'a str, Value) {
 }
 
 /// A scalar reference.
-pub fn reference(name: &str, target: ObjectId) -> (&str, Value) {
+pub fn reference(name: &str, target: impl Into<Option<ObjectId>>) -> (&str, Value) {
     (name, Value::from_references([target]).with_shape(&[]).unwrap())
 }
 
-/// An ID that leads beyond the end of any small file.
-pub fn dangling() -> ObjectId {
-    dataset(&mut Writer::new(Vec::new()), "/far", &[1 << 16], &[0_u8; 1 << 16], &[]).unwrap()
+/// What `check` finds that one object of [`by_h5py`] has under `rule`.
+pub fn found_by_h5py(path: &str, rule: &str) -> Vec<String> {
+    let report = h5img::check(&by_h5py()).unwrap();
+    let findings = report.findings().iter().filter(|it| it.object().to_text() == path && it.rule() == rule);
+    findings.map(|it| it.found().into()).collect()
 }
 
 /// What `check` finds, each as "severity rule attribute".
 pub fn findings(file: &File<'_>) -> Vec<String> {
     let report = h5img::check(file).unwrap();
-    let lines = report
-        .findings()
-        .iter()
-        .map(|finding| format!("{} {} {}", finding.severity, finding.rule, finding.attribute.unwrap_or("-")));
+    let lines = report.findings().iter().map(|finding| {
+        format!("{} {} {}", finding.severity(), finding.rule(), finding.attribute().unwrap_or("-"))
+    });
     lines.collect()
 }
 
@@ -110,7 +111,7 @@ pub fn levels(image: &Image<'_>) -> (u16, Vec<u16>) {
 }
 
 pub fn rgba_with(image: &Image<'_>, options: RenderOptions) -> Vec<[u8; 4]> {
-    image.frame(0).unwrap().render(&options).unwrap().to_rgba8().unwrap().as_chunks().0.to_vec()
+    image.frame(0).unwrap().render(&options).unwrap().read_rgba8().unwrap().as_chunks().0.to_vec()
 }
 
 pub fn rgb(image: &Image<'_>) -> Vec<[u8; 3]> {

@@ -118,6 +118,9 @@ fn frames_count_from_zero_in_stored_order() {
     let stack = raw(&[2, 3, 3, 1, 2], &samples, &[text("INTERLACE_MODE", "INTERLACE_PLANE")]);
     assert_eq!((stack.frame_count(), stack.interlace()), (6, Some(Interlace::Plane)));
     assert_eq!(stack.frame(4).unwrap().read::<u8>().unwrap(), [24, 26, 28, 25, 27, 29]);
+    let all: Vec<u16> = (0..6).flat_map(|frame| [0, 2, 4, 1, 3, 5].map(|at| 6 * frame + at)).collect();
+    assert_eq!(stack.read::<u16>().unwrap(), all);
+    assert_eq!(raw(&[6, 3, 2], &samples, &[]).read::<u8>().unwrap(), samples);
     assert_eq!(
         stack.frame(6).unwrap_err().to_string(),
         "/image: there is no frame 6; frames count from 0 to 5"
@@ -191,7 +194,7 @@ fn a_reference_to_no_palette_is_a_warning_and_the_image_shows_without_it() {
         let other = dataset(writer, "/other", &[2, 3], &[9_u8; 6], &[text("CLASS", "IMAGE")])?;
         dataset(writer, "/image", &[1, 2], &[0_u8, 1], &[reference("PALETTE", other)])
     });
-    for image in [h5py("/null"), raw(&[1, 2], &[0_u8, 1], &[reference("PALETTE", dangling())]), to_image] {
+    for image in [h5py("/null"), h5py("/dangling"), to_image] {
         let picture = render(&image, RenderOptions::new());
         assert_eq!((picture.samples, picture.warnings.len()), (vec![0, 1], 1));
         assert_eq!(image.palette(0).unwrap(), None);

@@ -30,8 +30,9 @@ fn import_indexed(pnm: &[u8]) -> Image<'static> {
 /// A copy of `source`, which must conform, and the warnings.
 fn copy(source: &Image<'_>) -> (Image<'static>, Vec<String>) {
     let mut warnings = Vec::new();
-    let copy =
-        image(|writer| Import::new().copy(writer, "/image", source, 0).map(|done| warnings = done.warnings));
+    let copy = image(|writer| {
+        Import::new().copy(writer, "/image", source, 0).map(|done| warnings = done.warnings().to_vec())
+    });
     assert!(h5img::check(copy.dataset().file()).unwrap().conforms());
     (copy, warnings)
 }
@@ -152,8 +153,8 @@ fn a_copy_keeps_other_attributes_and_names_what_it_leaves_out() {
         text("units", "counts"),
         number("IMAGE_GAMMACORRECTION", 2.2_f32),
         array("IMAGE_MINMAXRANGE", &[0, 999]),
-        reference("PALETTE", dangling()),
-        reference("partner", dangling()),
+        reference("PALETTE", None),
+        reference("partner", None),
     ];
     let (copy, warnings) = copy(&raw(&[1, 1], &[0_u8], &attributes));
     assert_eq!(copy.dataset().attribute("units").unwrap().unwrap().value().unwrap(), Value::text("counts"));

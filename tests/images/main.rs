@@ -10,3 +10,5 @@ mod palettes;
 mod png;
 mod rendering;
 mod round_trip;
+#[cfg(feature = "serde")]
+mod serialize;

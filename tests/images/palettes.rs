@@ -36,7 +36,7 @@ fn a_palette_is_written_with_every_required_attribute() {
         assert_eq!(dataset.attribute(name).unwrap().unwrap().value().unwrap(), *value);
     }
     assert_eq!((dataset.attributes().unwrap().len(), dataset.shape()), (expected.len(), &[2, 4][..]));
-    let read = Palette::read(&dataset).unwrap();
+    let read = Palette::from_dataset(dataset).unwrap();
     assert_eq!((read.color_model(), read.table(), read.range()), (Cmyk, palette.table(), palette.range()));
 }
 
@@ -50,6 +50,29 @@ fn every_colour_model_is_spelled_as_the_specification_does() {
         assert_eq!((stored, findings(&file)), (Value::text(name), vec![]));
         assert_eq!(Palette::open(&file, "/p").unwrap().color_model(), model);
     }
+}
+
+#[test]
+fn a_palette_of_another_file_is_refused_and_a_copy_of_it_is_not() {
+    let palette = Palette::open(&file(|writer| Palette::rgb(&[RED])?.write(writer, "/red")), "/red").unwrap();
+    let image = image(|writer| {
+        let error = ImageSpec::indexed(1, 1, U8, palette.id().unwrap()).write(writer, "/image", &[0_u8]);
+        assert!(error.unwrap_err().message().contains("another file"));
+        ImageSpec::indexed(1, 1, U8, palette.write(writer, "/copy")?).write(writer, "/image", &[0_u8])
+    });
+    assert_eq!(rgb(&image), [RED]);
+}
+
+#[test]
+fn a_palette_beside_an_image_takes_the_first_free_name_and_none_under_a_dataset() {
+    let red = Palette::rgb(&[RED]).unwrap();
+    let file = file(|writer| {
+        red.write_beside(writer, "/a")?;
+        assert_eq!(red.write_beside(writer, "/a_palette/b").unwrap_err().kind(), ErrorKind::InvalidRequest);
+        red.write_beside(writer, "/a")
+    });
+    let paths: Vec<_> = file.walk().unwrap().map(|object| object.unwrap().path().to_text()).collect();
+    assert_eq!(paths, ["/a_palette", "/a_palette_1"]);
 }
 
 #[test]

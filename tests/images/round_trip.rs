@@ -43,7 +43,7 @@ prop_compose! {
         (deflate, shuffle, fletcher32) in (proptest::option::of(0..=9_u8), any::<bool>(), any::<bool>()),
         batch in 1..30_usize,
     ) -> Case {
-        let mut compression = deflate.into_iter().fold(Compression::default(), Compression::with_deflate);
+        let mut compression = deflate.into_iter().fold(Compression::new(), Compression::with_deflate);
         compression = if shuffle { compression.with_shuffle() } else { compression };
         compression = if fletcher32 { compression.with_fletcher32() } else { compression };
         let region = Rect::new(x, y, columns, rows);
@@ -136,7 +136,7 @@ fn an_image_of_several_default_chunks_and_batches_reads_back() {
         .with_origin(Origin::LowerLeft);
     let upright: Vec<u16> =
         samples.chunks(width as usize * 3).rev().flatten().map(|&sample| sample.into()).collect();
-    let deflated = built(spec.clone().with_compression(Compression::default().with_deflate(1)), &samples);
+    let deflated = built(spec.clone().with_compression(Compression::new().with_deflate(1)), &samples);
     assert_eq!(deflated.dataset().chunk_shape(), Some(&[1, 512, 1024][..]));
     for image in [deflated, built(spec, &samples)] {
         assert!(image.read::<u8>().unwrap() == samples && levels(&image).1 == upright);

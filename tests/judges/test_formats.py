@@ -69,6 +69,13 @@ class Formats(JudgeCase):
                 self.assertEqual(back.dtype, array.dtype.newbyteorder("<"))
                 assert_array_equal(back, array)
 
+    def test_booleans_leave_as_booleans(self):
+        self.file, mask = self.dir / "mask.h5", np.array([[True, False], [False, False]])
+        with h5py.File(self.file, "w") as file:
+            file.create_dataset("mask", data=mask).attrs["CLASS"] = "IMAGE"
+        np.save(saved := io.BytesIO(), mask)
+        self.assertEqual(self.give("npy"), saved.getvalue())
+
     def test_a_region_and_a_frame_are_the_slices_that_h5py_gives(self):
         self.file = self.dir / "stack.h5"
         array = np.random.default_rng(1).integers(0, 65536, (2, 3, 20, 30)).astype(">u2")

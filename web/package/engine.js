@@ -9,7 +9,7 @@ import { samplesOf } from "./samples.js";
 import { forModule } from "./source.js";
 import init, * as wasm from "./wasm/h5img.js";
 
-/** @typedef {{ name: string, maxMemory?: number, maxPixels?: number }} Settings */
+/** @typedef {{ name: string, maxMemory?: number, maxPixels?: number, maxWork?: number }} Settings */
 
 const encoder = new TextEncoder();
 /** @type {Promise<unknown> | undefined} */
@@ -77,10 +77,10 @@ export class Engine {
   #paths;
 
   /** @param {Api.Source} source @param {Settings} settings */
-  constructor(source, { name, maxMemory, maxPixels }) {
+  constructor(source, { name, maxMemory, maxPixels, maxWork }) {
     this.#source = source;
     try {
-      this.#file = guarded(() => new wasm.File(forModule(source), name, maxMemory, maxPixels));
+      this.#file = guarded(() => new wasm.File(forModule(source), name, maxMemory, maxPixels, maxWork));
     } catch (error) {
       source.close?.();
       throw error;

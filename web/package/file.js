@@ -11,12 +11,13 @@ import { MOST_INDEX, STORAGE_KEYS, only, optional, storage, text, view, whole } 
  * @returns {Settings}
  */
 export function settingsOf(input, options) {
-  only(options, ["name", "maxMemory", "maxPixels"]);
+  only(options, ["name", "maxMemory", "maxPixels", "maxWork"]);
   const own = typeof input === "string" ? input : input instanceof Blob && "name" in input ? input.name : "";
   return {
     name: text("name", options.name ?? own),
     maxMemory: optional(options.maxMemory, (bytes) => whole("maxMemory", bytes)),
     maxPixels: optional(options.maxPixels, (pixels) => whole("maxPixels", pixels)),
+    maxWork: optional(options.maxWork, (bytes) => whole("maxWork", bytes)),
   };
 }
 

@@ -52,6 +52,8 @@ export interface OpenOptions {
   maxMemory?: number;
   /** The pixels that one frame may have: by default 2³². */
   maxPixels?: number;
+  /** The bytes that one call may read and decode beyond what the file's size explains: by default 2 GiB. */
+  maxWork?: number;
 }
 
 export interface H5File {

@@ -64,11 +64,11 @@ pub fn object(object: Object<'static>) -> Result<Json> {
     } else if kind == ObjectKind::Dataset {
         let dataset = object.into_dataset()?;
         if role == Role::Image {
-            let image = Image::new(dataset.clone())?;
+            let image = Image::from_dataset(dataset.clone())?;
             attributes = image.other_attributes()?;
             add_image(&image, &mut about, held)?;
         } else if role == Role::Palette {
-            let palette = Palette::read(&dataset)?;
+            let palette = Palette::from_dataset(dataset.clone())?;
             about.add(&[
                 ("palette", &self::palette(&palette, held)?),
                 ("table", &value(palette.table(), held)?),
@@ -188,8 +188,8 @@ pub fn metadata(exchange: &Exchange<'static>) -> Result<Json> {
 pub fn report(report: &Report) -> Json {
     let findings = Json::array(report.findings(), |it| {
         object! {
-            "severity": it.severity.to_string(), "rule": it.rule, "object": it.object,
-            "attribute": it.attribute, "found": it.found, "required": it.required,
+            "severity": it.severity().name(), "rule": it.rule(), "object": it.object(),
+            "attribute": it.attribute(), "found": it.found(), "required": it.required(),
         }
     });
     object! { "conforms": report.conforms(), "objects_checked": report.objects_checked(), "findings": findings }

@@ -5,7 +5,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 use h5img::exchange::Exchange;
-use h5img::format::{ByteSource, Region, has_signature};
+use h5img::format::{ByteSource, Region, SIGNATURE};
 use h5img::rows::RowSource;
 use h5img::{Import, Limits, OpenOptions, Result, Role, Writer, pnm};
 use wasm_bindgen::prelude::*;
@@ -44,11 +44,13 @@ impl File {
         name: &str,
         max_memory: Option<f64>,
         max_pixels: Option<f64>,
+        max_work: Option<f64>,
     ) -> Outcome<File> {
         let limits = Limits::default();
         let memory = max_memory.map_or(limits.max_memory(), |bytes| bytes as u64);
         let pixels = max_pixels.map_or(limits.max_pixels(), |pixels| pixels as u64);
-        let limits = limits.with_max_memory(memory).with_max_pixels(pixels);
+        let work = max_work.map_or(limits.max_work(), |bytes| bytes as u64);
+        let limits = limits.with_max_memory(memory).with_max_pixels(pixels).with_max_work(work);
         let options = OpenOptions::new().with_limits(&limits);
         let options = if name.is_empty() { options } else { options.with_name(name) };
         let named = |error: h5img::Error| if name.is_empty() { error } else { error.in_file(name) };
@@ -56,7 +58,7 @@ impl File {
         let (mut start, mut warnings) = ([0; SNIFF_BYTES], Vec::new());
         let count = Sequential::new(&source).read_bytes(&mut start).map_err(named)?;
         let (start, _) = start.split_at(count);
-        if has_signature(start) || !pnm::recognize(start) {
+        if start.starts_with(SIGNATURE) || !pnm::recognize(start) {
             return Ok(Self { file: options.open_source(source)?, format: "hdf5", warnings });
         }
         let imported = import_pnm(&source, &limits, &mut warnings).map_err(named)?;
@@ -81,7 +83,7 @@ impl File {
     pub fn describe(&self, path: &[u8]) -> Outcome<String> {
         let object = self.file.metered().object(path)?;
         let about = match Role::of(&object)? {
-            Role::Exchange => describe::metadata(&Exchange::new(object.into_group()?)?)?,
+            Role::Exchange => describe::metadata(&Exchange::from_group(object.into_group()?)?)?,
             _ => describe::object(object.clone()).map_err(|error| object.locate(error))?,
         };
         Ok(about.into())
@@ -126,7 +128,7 @@ fn import_pnm(source: &Source, limits: &Limits, warnings: &mut Vec<String>) -> R
         let size = picture.layout().row_bytes() as u64 * picture.layout().height();
         held.grow(size.saturating_add(HEADER_BYTES), "a PNM picture")?;
         let path = if number == 0 { "/image".into() } else { format!("/image_{number:04}") };
-        warnings.extend(Import::new().write(&mut writer, path.as_bytes(), &mut picture)?.warnings);
+        warnings.extend_from_slice(Import::new().write(&mut writer, path.as_bytes(), &mut picture)?.warnings());
     }
     warnings.extend(reader.take_warnings());
     writer.finish()?;

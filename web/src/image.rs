@@ -78,8 +78,8 @@ enum Content {
 impl Image {
     pub fn open(object: Object<'static>) -> Result<Self> {
         let content = match Role::of(&object)? {
-            Role::Exchange => Content::Exchange(Exchange::new(object.clone().into_group()?)?),
-            _ => Content::Image(Box::new(h5img::Image::new(object.clone().into_dataset()?)?)),
+            Role::Exchange => Content::Exchange(Exchange::from_group(object.clone().into_group()?)?),
+            _ => Content::Image(Box::new(h5img::Image::from_dataset(object.clone().into_dataset()?)?)),
         };
         Ok(Self { object, content })
     }
@@ -164,7 +164,7 @@ impl Image {
         let mut warnings = Vec::new();
         let (mut facts, bytes) = self.gather(view, rect, Channels::Rgba.count(), &mut |part, out| {
             let mut picture = frame.render(&options.clone().with_region(part))?;
-            rows::copy(&mut Widen::to_rgba8(&mut picture as &mut dyn RowSource)?, out)?;
+            rows::copy(&mut Widen::rgba8(&mut picture as &mut dyn RowSource)?, out)?;
             if warnings.is_empty() {
                 warnings = picture.take_warnings();
             }
@@ -179,7 +179,7 @@ impl Image {
         let (rect, sample) = (view.rect(&frame), frame.sample_type());
         let pixel_bytes = (frame.components() as usize).saturating_mul(sample.size());
         let (mut facts, bytes) = self.gather(view, rect, pixel_bytes, &mut |part, out| {
-            frame.for_each_band(part, &mut |band| out.write_rows(band))
+            frame.for_each_band(part, |band| out.write_rows(band))
         })?;
         facts.add(&[("components", &frame.components()), ("dtype", &sample.name())]);
         Ok(Answer::new(facts, bytes))
@@ -197,7 +197,7 @@ impl Image {
             }
             Content::Exchange(stack) => {
                 self.zeros(stack.frame_count(), sample.size())?;
-                view.part_of(stack)?.for_each_band(None, rect, &mut |band| bytes.write_rows(band))?;
+                view.part_of(stack)?.for_each_band(None, rect, |band| bytes.write_rows(band))?;
             }
         }
         Ok(Answer::new(object! { "dtype": sample.name() }, bytes))

@@ -34,7 +34,7 @@ extern "C" {
 
 impl Storage {
     pub fn import(&self) -> Result<Import> {
-        let mut compression = Compression::default();
+        let mut compression = Compression::new();
         if let Some(level) = self.deflate() {
             compression = compression.with_deflate(level);
         }

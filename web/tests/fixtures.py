@@ -82,6 +82,11 @@ with h5py.File(folder / "markup.h5", "w") as file:
 with h5py.File(folder / "no-images.h5", "w") as file:
     file["counts"] = [1, 2, 3]
 
+# A palette that was never written is far more work than its file's size explains.
+with h5py.File(folder / "laborious.h5", "w") as file:
+    table = file.create_dataset("palette", (1 << 18, 3), "u1")
+    image(file, "image", ramp[:1, :1], "IMAGE_INDEXED").attrs["PALETTE"] = table.ref
+
 # 5 GiB, of which only one row is on the disk.
 with h5py.File(folder / "huge.h5", "w") as file:
     image(file, "stack", shape=(640, 2048, 2048), dtype="u2", fill_time="never")[639, 2047] = np.arange(2048) * 32

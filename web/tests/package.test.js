@@ -237,6 +237,11 @@ test("a bad file is an error that names the file, the object and the cause", asy
     /pixel/,
   );
 
+  const paletteUnder = async (options) =>
+    (await (await open(fixture("laborious.h5"), options)).image("/image")).palette();
+  assert.equal((await paletteUnder({})).length, 3 << 18);
+  await rejects(paletteUnder({ maxWork: 0 }), "limit", /work limit/);
+
   const cramped = await open(fixture("pictures.h5"), { maxMemory: 32 << 10 });
   await rejects(cramped.info("/warm"), "limit", /\/warm: .*a description/);
 

@@ -61,7 +61,7 @@ pub(super) fn join_point(file: &File<'_>, path: &ObjectPath) -> Result<(Address,
         if names.peek().is_some() {
             let next = group.object(name)?;
             let is_group = next.kind() == ObjectKind::Group;
-            ensure!(is_group, AlreadyExists, "{} is in the file, and is not a group", next.path);
+            ensure!(is_group, InvalidRequest, "{} is in the file, and is not a group", next.path);
             group = next.into_group()?;
         }
     }

@@ -48,46 +48,50 @@ pub struct Appender<'s> {
     transaction: Transaction<'s>,
 }
 
-#[cfg(all(feature = "std", any(unix, windows)))]
-impl Appender<'static> {
-    /// Opens the file at `path` with the default [`Limits`](crate::Limits), and locks it as libhdf5 does.
-    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
-        Self::open_with_limits(path, &crate::Limits::default())
-    }
-
-    /// As [`open`](Self::open), with other limits.
-    pub fn open_with_limits(path: impl AsRef<std::path::Path>, limits: &crate::Limits) -> Result<Self> {
-        let path = path.as_ref();
-        let locked = super::locked::LockedFile::open(path).map_err(|error| error.in_file(path.display()))?;
-        let locked = Arc::new(locked);
-        let mut appender =
-            Self::new(locked.clone(), OpenOptions::new().with_limits(limits).with_name(path.display()))?;
+impl OpenOptions {
+    /// Opens the file at `path` to add to it, and locks it as libhdf5 does.
+    #[cfg(all(feature = "std", any(unix, windows)))]
+    pub fn append(mut self, path: impl AsRef<std::path::Path>) -> Result<Appender<'static>> {
+        let locked = Arc::new(self.with_file(path.as_ref(), super::locked::LockedFile::open)?);
+        let mut appender = self.append_to(locked.clone())?;
         appender.transaction.locked = Some(locked);
         Ok(appender)
     }
 
-    /// A handle that calls the work off from another thread, if the file was opened by its path.
-    pub fn canceller(&self) -> Option<super::Canceller> {
-        self.transaction.locked.clone().map(super::Canceller)
+    /// Opens the file in `storage` to add to it. Keeping other writers away is the caller's affair.
+    pub fn append_to<'s>(self, storage: impl Editable + 's) -> Result<Appender<'s>> {
+        let storage: Arc<dyn Editable + 's> = Arc::new(storage);
+        Appender::on(self.open_source(storage.clone())?, storage)
+    }
+}
+
+#[cfg(all(feature = "std", any(unix, windows)))]
+impl Appender<'static> {
+    /// [Opens](OpenOptions::append) the file at `path` with the default options.
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        OpenOptions::new().append(path)
     }
 }
 
 impl<'s> Appender<'s> {
-    /// Opens the file in `storage`. Keeping other writers away from it is the caller's affair.
-    pub fn new(storage: impl Editable + 's, options: OpenOptions) -> Result<Self> {
-        let storage: Arc<dyn Editable + 's> = Arc::new(storage);
-        let file = options.open_source(storage.clone())?;
+    /// [Opens](OpenOptions::append_to) the file in `storage` with the default options.
+    pub fn new(storage: impl Editable + 's) -> Result<Self> {
+        OpenOptions::new().append_to(storage)
+    }
+
+    fn on(file: File<'s>, storage: Arc<dyn Editable + 's>) -> Result<Self> {
         let terms = Terms::of(&file).map_err(|error| file.locate(error))?;
         let store = file.store();
         // Bytes that trail the superblock's end may be someone's, so they are kept too.
         let end = Address(store.size - store.base);
-        let mut output = Output::new(Box::new(Sink(storage.clone())), store.base, end, store.sizes);
+        let mut output =
+            Output::new(Box::new(Sink(storage.clone())), store.base, end, store.sizes, store.issuer);
         if let Some(page) = terms.page {
             output.use_pages(page);
         }
         let old = file.clone();
         let host = Host::new(move |path| join_point(&old, path).map_err(|error| old.locate(error)));
-        let writer = Writer::extending(output, terms.ranks, file.budget().clone(), host);
+        let writer = Writer::on(output, terms.ranks, file.budget().clone(), Some(host));
         let transaction = Transaction::new(storage, store.size);
         Ok(Self { file, writer, changes: BTreeMap::new(), transaction })
     }
@@ -102,10 +106,16 @@ impl<'s> Appender<'s> {
         &mut self.writer
     }
 
+    /// A handle that calls the work off from another thread, if the file was opened by its path.
+    #[cfg(all(feature = "std", any(unix, windows)))]
+    pub fn canceller(&self) -> Option<super::Canceller> {
+        self.transaction.locked.clone().map(super::Canceller)
+    }
+
     /// Gives `object`, which is from [`file`](Self::file), an attribute, in place of any of that name.
     pub fn set_attribute(&mut self, object: &Object<'_>, name: &str, value: Value) -> Result<()> {
         object.locating(|| {
-            let body = attribute::encode(name, &value, self.writer.output.sizes)?;
+            let body = attribute::encode(name, &value, &self.writer.output)?;
             self.changes_of(object)?.insert(name.into(), Some(body));
             Ok(())
         })
@@ -127,7 +137,7 @@ impl<'s> Appender<'s> {
     }
 
     fn changes_of(&mut self, object: &Object<'_>) -> Result<&mut Changes> {
-        let is_ours = core::ptr::addr_eq(Arc::as_ptr(&object.file.0), Arc::as_ptr(&self.file.0));
+        let is_ours = object.file.store().issuer == self.file.store().issuer;
         ensure!(is_ours, InvalidRequest, "it was not read through this appender");
         object.header.check_writable()?;
         Ok(&mut self.changes.entry(object.address).or_insert_with(|| (object.path.clone(), Changes::new())).1)

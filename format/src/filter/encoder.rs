@@ -11,7 +11,7 @@ const MAX_LEVEL: u8 = 9;
 /// Fletcher-32, and every libhdf5 reads them without a plugin.
 ///
 /// ```
-/// let compression = h5img_format::Compression::default().with_shuffle().with_deflate(4);
+/// let compression = h5img_format::Compression::new().with_shuffle().with_deflate(4);
 /// assert!(!compression.is_none());
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -22,6 +22,11 @@ pub struct Compression {
 }
 
 impl Compression {
+    /// No filters.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Compresses each chunk, at a level from 0 (stored) to 9 (smallest). Writing refuses any other.
     #[must_use]
     pub fn with_deflate(self, level: u8) -> Self {

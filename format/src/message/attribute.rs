@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use super::dataspace;
-use crate::fields::{Cursor, Fields, Sizes, until_nul};
+use crate::fields::{Cursor, Fields, until_nul};
+use crate::output::Output;
 use crate::structure::object_header::LARGEST_MESSAGE;
 use crate::{Result, Value, ensure};
 
@@ -36,12 +37,12 @@ impl<'a> AttributeParts<'a> {
     }
 }
 
-pub(crate) fn encode(name: &str, value: &Value, sizes: Sizes) -> Result<Vec<u8>> {
+pub(crate) fn encode(name: &str, value: &Value, output: &Output<'_>) -> Result<Vec<u8>> {
     let is_sound = !name.is_empty() && !name.contains('\0');
     ensure!(is_sound, InvalidRequest, "an attribute's name is empty or has a NUL");
-    dataspace::check_fits(value.shape(), sizes)?;
-    let (datatype, elements) = value.encode(sizes)?;
-    let [mut fields, mut type_fields, mut space_fields] = [sizes; 3].map(Fields::new);
+    dataspace::check_fits(value.shape(), output.sizes)?;
+    let (datatype, elements) = value.encode(output)?;
+    let [mut fields, mut type_fields, mut space_fields] = [output.sizes; 3].map(Fields::new);
     datatype.encode(&mut type_fields);
     dataspace::encode(value.shape(), &mut space_fields);
     fields

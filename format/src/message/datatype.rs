@@ -1,10 +1,8 @@
 //! The datatype message (section IV.A.2.d): what one element of a dataset or an attribute is.
 
-use core::fmt;
-
 use super::number::{self, NumberFormat};
 use crate::fields::{Cursor, Fields, width_of};
-use crate::{Result, SampleType};
+use crate::{ElementType, Result, SampleType};
 
 // The classes.
 const INTEGER: u8 = 0;
@@ -29,50 +27,6 @@ const VARIABLE_STRING: u32 = 1;
 const OLD_OBJECT_REFERENCE: u32 = 0;
 const OLD_REGION_REFERENCE: u32 = 1;
 const RECTANGULAR_COMPLEX: u32 = 1;
-
-/// What the elements of a dataset or an attribute are. It displays as NumPy's name, if there is one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ElementType {
-    /// An integer, a float, or an enum's integer. Odd widths read as the next larger type.
-    Number(SampleType),
-    /// The enum of `FALSE` and `TRUE` that h5py writes. It reads as `int8`.
-    Bool,
-    /// A real and an imaginary part. It reads as two samples.
-    Complex(SampleType),
-    /// A string in this many bytes.
-    FixedString(usize),
-    /// A string of any length.
-    VariableString,
-    /// A reference to an object.
-    Reference,
-    /// A type that cannot be read, by the name of its class.
-    Other(&'static str),
-}
-
-impl ElementType {
-    /// The type of the samples that it reads as, if it is numeric.
-    pub fn sample_type(self) -> Option<SampleType> {
-        match self {
-            Self::Number(sample) | Self::Complex(sample) => Some(sample),
-            Self::Bool => Some(SampleType::I8),
-            _ => None,
-        }
-    }
-}
-
-impl fmt::Display for ElementType {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(sample) => sample.fmt(f),
-            Self::Bool => f.write_str("bool"),
-            Self::Complex(sample) => write!(f, "complex{}", 16 * sample.size()),
-            Self::FixedString(_) | Self::VariableString => f.write_str("string"),
-            Self::Reference => f.write_str("reference"),
-            Self::Other(class) => f.write_str(class),
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Datatype {

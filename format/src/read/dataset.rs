@@ -14,8 +14,9 @@ use crate::message::layout::Layout;
 use crate::message::number::NumberFormat;
 use crate::message::{MessageType, external, pipeline};
 use crate::region::volume;
+use crate::sample::check_room;
 use crate::value::unsupported_type;
-use crate::{ElementType, Escaped, Filter, Region, Result, Sample, Value, ensure, error, filter};
+use crate::{ElementType, Escaped, Filter, Region, Result, Sample, Value, error, filter};
 
 /// How a dataset's elements are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +44,12 @@ impl Storage {
             Self::External => "external",
             Self::Virtual => "virtual",
         }
+    }
+}
+
+impl fmt::Display for Storage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }
 
@@ -219,16 +226,11 @@ impl<'s> Dataset<'s> {
     pub fn read_into<T: Sample>(&self, region: &Region, mut out: &mut [T]) -> Result<()> {
         self.locating(|| {
             let (format, count) = self.samples_in(region)?;
-            ensure!(
-                out.len() as u64 == count,
-                InvalidRequest,
-                "the buffer holds {} samples, not {count}",
-                out.len()
-            );
+            check_room(out.len(), count, "samples")?;
             if format.sample == T::TYPE {
                 return self.read_bytes(region, bytemuck::cast_slice_mut(out));
             }
-            self.read_slabs(region, &mut |bytes| {
+            self.for_each_band(region, |bytes| {
                 format.sample.convert(
                     bytes,
                     out.split_off_mut(..bytes.len() / format.sample.size()).unwrap_or_default(),
@@ -242,12 +244,7 @@ impl<'s> Dataset<'s> {
         self.locating(|| {
             let (format, count) = self.samples_in(region)?;
             let bytes = count.saturating_mul(format.sample.size() as u64);
-            ensure!(
-                out.len() as u64 == bytes,
-                InvalidRequest,
-                "the buffer holds {} bytes, not {bytes}",
-                out.len()
-            );
+            check_room(out.len(), bytes, "bytes")?;
             self.read_stored(region, out.split_at_mut(count as usize * format.size).0)?;
             format.unpack(out);
             Ok(())

@@ -4,15 +4,9 @@ use super::Dataset;
 use super::chunks::Chunks;
 use crate::message::layout::Layout;
 use crate::message::{MessageType, fill_value};
-#[cfg(feature = "parallel")]
 use crate::parallel::read_in_pieces;
 use crate::region::{run, run_mut};
 use crate::{Region, Result, ensure};
-
-#[cfg(not(feature = "parallel"))]
-fn read_in_pieces(buffer: &mut [u8], read: impl Fn(u64, &mut [u8]) -> Result<()>) -> Result<()> {
-    read(0, buffer)
-}
 
 impl Dataset<'_> {
     /// Fills `out`, which has exactly their size, with the stored elements of `region`.

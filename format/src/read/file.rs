@@ -5,13 +5,13 @@ use alloc::string::{String, ToString};
 use alloc::sync::Arc;
 use core::fmt;
 
-use super::{Dataset, Group, Object, ObjectId, Walk};
+use super::{Dataset, Group, Object, Walk};
 use crate::message::MessageType;
 use crate::store::Store;
 use crate::structure::object_header::ObjectHeader;
 use crate::structure::shared_table::SharedTable;
 use crate::structure::superblock::Superblock;
-use crate::{Budget, Error, Limits, ObjectPath, ReadAt, Result, error};
+use crate::{Budget, Error, Limits, ObjectId, ObjectPath, ReadAt, Result, error};
 
 /// An HDF5 file, open for reading. `'s` is the lifetime of its bytes, if they are borrowed.
 ///
@@ -37,7 +37,7 @@ pub(crate) struct Shared<'s> {
     name: Option<Arc<str>>,
 }
 
-/// How to open a [`File`].
+/// How to open a [`File`], or an [`Appender`](crate::Appender).
 #[derive(Clone, Debug, Default)]
 pub struct OpenOptions {
     limits: Limits,
@@ -72,14 +72,16 @@ impl OpenOptions {
 
     /// Opens the file at `path`, for positioned reads. Up to 1 MiB of what small reads touch is kept.
     #[cfg(all(feature = "std", any(unix, windows)))]
-    pub fn open(self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
-        self.open_as(path.as_ref(), crate::pages::Paged::new)
+    pub fn open(mut self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
+        let file = self.with_file(path.as_ref(), |path| Ok(std::fs::File::open(path)?))?;
+        self.open_file(file)
     }
 
     /// As [`open`](Self::open), for a file that is open already.
     #[cfg(all(feature = "std", any(unix, windows)))]
     pub fn open_file(self, file: std::fs::File) -> Result<File<'static>> {
-        let source = crate::pages::Paged::new(file).map_err(|error| named(error, self.name.as_deref()))?;
+        let source =
+            crate::io::pages::Paged::new(file).map_err(|error| named(error, self.name.as_deref()))?;
         self.open_source(source)
     }
 
@@ -90,23 +92,24 @@ impl OpenOptions {
     /// Nothing may change the file while it is open. If another process truncates it, this one is killed.
     #[cfg(feature = "mmap")]
     #[expect(unsafe_code, reason = "a map is only as stable as the file under it")]
-    pub unsafe fn map(self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
-        // SAFETY: the caller vouches that the file stays as it is.
-        self.open_as(path.as_ref(), |file| Ok(unsafe { memmap2::Mmap::map(&file) }?))
+    pub unsafe fn map(mut self, path: impl AsRef<std::path::Path>) -> Result<File<'static>> {
+        let map = self.with_file(path.as_ref(), |path| {
+            let file = std::fs::File::open(path)?;
+            // SAFETY: the caller vouches that the file stays as it is.
+            Ok(unsafe { memmap2::Mmap::map(&file) }?)
+        })?;
+        self.open_source(crate::io::positioned::Map(map))
     }
 
+    /// Has `open` open `path`, which becomes the file's name unless it has one.
     #[cfg(all(feature = "std", any(unix, windows)))]
-    fn open_as<S: ReadAt + 'static>(
-        mut self,
+    pub(crate) fn with_file<T>(
+        &mut self,
         path: &std::path::Path,
-        source: impl FnOnce(std::fs::File) -> Result<S>,
-    ) -> Result<File<'static>> {
+        open: impl FnOnce(&std::path::Path) -> Result<T>,
+    ) -> Result<T> {
         let name = self.name.get_or_insert_with(|| path.display().to_string());
-        let source = std::fs::File::open(path)
-            .map_err(Error::from)
-            .and_then(source)
-            .map_err(|error| error.in_file(name))?;
-        self.open_source(source)
+        open(path).map_err(|error| error.in_file(name))
     }
 }
 
@@ -153,6 +156,11 @@ impl<'s> File<'s> {
         OpenOptions::new().open_source(source)
     }
 
+    /// What errors call it, if it has a [name](OpenOptions::with_name). It is not escaped.
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
+    }
+
     /// The root group.
     pub fn root(&self) -> Result<Group<'s>> {
         Object::read(self, self.0.superblock.root, ObjectPath::root())?.into_group()
@@ -175,7 +183,7 @@ impl<'s> File<'s> {
 
     /// The object that a reference leads to. Its path is not known, so its ID stands in: `/#1400`.
     pub fn dereference(&self, id: ObjectId) -> Result<Object<'s>> {
-        Object::read(self, id.0, ObjectPath::new(id.to_string()))
+        Object::read(self, id.address, ObjectPath::new(id.to_string()))
     }
 
     /// Every object below the root.
@@ -206,7 +214,7 @@ impl<'s> File<'s> {
 
     /// Adds this file's name to `error`.
     pub fn locate(&self, error: Error) -> Error {
-        named(error, self.0.name.as_deref())
+        named(error, self.name())
     }
 
     pub(crate) fn store(&self) -> &Store<'s> {

@@ -1,6 +1,7 @@
 //! Reading: the handles that users hold, built on the structures and messages.
 
 mod attribute;
+mod bands;
 mod chunk_index;
 mod chunks;
 mod dataset;
@@ -8,7 +9,6 @@ mod elements;
 mod file;
 mod group;
 mod object;
-mod slabs;
 mod walk;
 
 pub use attribute::Attribute;
@@ -16,5 +16,5 @@ pub use dataset::{Dataset, Storage};
 pub use file::{File, OpenOptions};
 pub use group::Group;
 pub(crate) use group::find_link;
-pub use object::{Object, ObjectId, ObjectKind};
+pub use object::{Object, ObjectKind};
 pub use walk::Walk;

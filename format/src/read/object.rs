@@ -10,17 +10,7 @@ use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag, shared};
 use crate::store::Trail;
 use crate::structure::object_header::ObjectHeader;
-use crate::{Error, ObjectPath, Result, error};
-
-/// Which object of a file it is, by whatever path it was reached. A reference holds one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ObjectId(pub(crate) Address);
-
-impl fmt::Display for ObjectId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "#{}", self.0.0)
-    }
-}
+use crate::{Error, ObjectId, ObjectPath, Result, error};
 
 /// What an [`Object`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,7 +62,7 @@ impl<'s> Object<'s> {
 
     /// Its identity in the file.
     pub fn id(&self) -> ObjectId {
-        ObjectId(self.address)
+        self.file.store().issuer.id(self.address)
     }
 
     /// What it is.

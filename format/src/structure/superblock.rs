@@ -4,7 +4,8 @@ use crate::fields::{Address, Cursor, Fields, Sizes, width_of};
 use crate::store::Store;
 use crate::{Error, Result, ensure, error};
 
-const SIGNATURE: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
+/// The bytes that an HDF5 file starts with, unless a user block comes first.
+pub const SIGNATURE: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
 /// A user block is a power of two, and at least this large.
 const SMALLEST_USER_BLOCK: u64 = 512;
 /// More than any superblock takes.
@@ -151,11 +152,6 @@ impl Superblock {
         fields.address(Address(0)).address(None).address(end).address(root).checksum();
         fields
     }
-}
-
-/// Whether a file that starts with these bytes is HDF5 without a user block.
-pub fn has_signature(start: &[u8]) -> bool {
-    start.starts_with(SIGNATURE)
 }
 
 /// Says what a file is instead, if it is something that people mistake for HDF5.

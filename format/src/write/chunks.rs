@@ -11,6 +11,7 @@ use super::dataset::Header;
 use crate::fields::{Address, Fields};
 use crate::filter::Encoder;
 use crate::output::Output;
+use crate::parallel::{for_each, threads_for};
 use crate::region::{run, run_mut, volume};
 use crate::structure::chunk_key::{self, ChunkKey};
 use crate::{Budget, Buffer, Compression, Filter, Lease, Region, Result, ensure, error};
@@ -227,21 +228,4 @@ impl ChunkWriter {
         let tree = chunk_key::tree(chunk.len()).write(output, node_rank, addresses, &key)?;
         header.chunked(tree, chunk, *element_bytes, &self.filters)
     }
-}
-
-#[cfg(feature = "parallel")]
-use crate::parallel::{for_each, threads_for};
-
-#[cfg(not(feature = "parallel"))]
-fn threads_for(_jobs: usize, _bytes: u64) -> usize {
-    1
-}
-
-#[cfg(not(feature = "parallel"))]
-fn for_each<J, W>(
-    mut jobs: impl Iterator<Item = J>,
-    mut workers: Vec<W>,
-    work: impl Fn(&mut W, J) -> Result<()>,
-) -> Result<()> {
-    workers.iter_mut().try_for_each(|worker| jobs.try_for_each(|job| work(worker, job)))
 }

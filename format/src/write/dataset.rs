@@ -7,9 +7,10 @@ use core::fmt;
 use super::Writer;
 use super::chunks::ChunkWriter;
 use super::spec::{Attributes, DatasetSpec};
-use crate::fields::{Address, Sizes};
+use crate::fields::Address;
 use crate::message::datatype::NewDatatype;
 use crate::message::{MessageType, dataspace, fill_value, layout, pipeline};
+use crate::output::Output;
 use crate::structure::object_header::NewHeader;
 use crate::{Filter, ObjectId, ObjectPath, Result, Sample, SampleType, ensure, error};
 
@@ -17,12 +18,21 @@ use crate::{Filter, ObjectId, ObjectPath, Result, Sample, SampleType, ensure, er
 pub(super) struct Header(NewHeader);
 
 impl Header {
-    pub fn new(sizes: Sizes, datatype: NewDatatype, shape: &[u64], attributes: &Attributes) -> Result<Self> {
-        dataspace::check_fits(shape, sizes)?;
-        let mut header = attributes.start_header(sizes)?;
+    pub fn new(
+        output: &Output<'_>,
+        datatype: NewDatatype,
+        shape: &[u64],
+        attributes: &Attributes,
+    ) -> Result<Self> {
+        dataspace::check_fits(shape, output.sizes)?;
+        let mut header = attributes.start_header(output)?;
         header.message(MessageType::DATASPACE, |fields| dataspace::encode(shape, fields))?;
         header.message(MessageType::DATATYPE, |fields| datatype.encode(fields))?;
         Ok(Self(header))
+    }
+
+    pub fn of(output: &Output<'_>, spec: &DatasetSpec) -> Result<Self> {
+        Self::new(output, NewDatatype::Number(spec.sample), &spec.shape, &spec.attributes)
     }
 
     pub fn contiguous(mut self, address: Address, bytes: u64) -> Result<Vec<u8>> {
@@ -77,12 +87,7 @@ enum Body {
 impl<'a, 'w> DatasetWriter<'a, 'w> {
     pub(super) fn begin(writer: &'a mut Writer<'w>, path: ObjectPath, spec: &DatasetSpec) -> Result<Self> {
         let bytes = spec.checked_bytes()?;
-        let header = Header::new(
-            writer.output.sizes,
-            NewDatatype::Number(spec.sample),
-            &spec.shape,
-            &spec.attributes,
-        )?;
+        let header = Header::of(&writer.output, spec)?;
         let body = match &spec.chunks {
             Some((chunk, compression)) if bytes > 0 => {
                 Body::Chunked(ChunkWriter::new(spec, chunk, compression, &writer.budget)?.into())
@@ -133,7 +138,7 @@ impl<'a, 'w> DatasetWriter<'a, 'w> {
             InvalidRequest,
             "it was given more samples than its shape holds"
         );
-        let bytes = little_endian(self.sample, bytes)?;
+        let bytes = to_stored(self.sample, bytes)?;
         let offset = lane * lane_bytes + *taken;
         let outcome = match &mut self.body {
             Body::Contiguous(address) => self.writer.output.write(address.plus(offset), &bytes),
@@ -167,18 +172,10 @@ fn failed() -> crate::Error {
 }
 
 /// Whole samples in the machine's order, as the file stores them.
-pub(super) fn little_endian(sample: SampleType, bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
-    ensure!(
-        bytes.len().is_multiple_of(sample.size()),
-        InvalidRequest,
-        "{} bytes are not whole samples",
-        bytes.len()
-    );
-    let mut bytes = Cow::Borrowed(bytes);
-    if cfg!(target_endian = "big") {
-        sample.swap_bytes(bytes.to_mut());
-    }
-    Ok(bytes)
+pub(super) fn to_stored(sample: SampleType, bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    let count = bytes.len();
+    ensure!(count.is_multiple_of(sample.size()), InvalidRequest, "{count} bytes are not whole samples");
+    Ok(sample.little_endian(bytes))
 }
 
 impl fmt::Debug for DatasetWriter<'_, '_> {

@@ -14,7 +14,7 @@ use crate::output::Output;
 use crate::path::components;
 use crate::structure::btree2::{RecordType, Tree};
 use crate::structure::fractal_heap;
-use crate::{ObjectPath, Result, ensure, error};
+use crate::{Escaped, ObjectPath, Result, ensure, error};
 
 /// A link message must fit a heap's largest object, and has up to this much besides its name.
 const MOST_NAME_BYTES: usize = fractal_heap::LARGEST_OBJECT as usize - 96;
@@ -35,7 +35,7 @@ pub(crate) enum Member {
 }
 
 /// Finds the last group on a path that is in the file: its address and path, and the rest of the path.
-type JoinPoint<'w> = dyn Fn(&ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> + 'w;
+type JoinPoint<'w> = dyn Fn(&ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> + Send + 'w;
 
 /// The existing file that new objects are added to.
 pub(crate) struct Host<'w> {
@@ -46,7 +46,9 @@ pub(crate) struct Host<'w> {
 }
 
 impl<'w> Host<'w> {
-    pub fn new(join_point: impl Fn(&ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> + 'w) -> Self {
+    pub fn new(
+        join_point: impl Fn(&ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> + Send + 'w,
+    ) -> Self {
         Self { join_point: Box::new(join_point), grafts: BTreeMap::new() }
     }
 }
@@ -54,14 +56,17 @@ impl<'w> Host<'w> {
 impl NewGroup {
     /// Refuses a path that is taken, or cannot be written.
     pub fn check_free(&self, path: &ObjectPath) -> Result<()> {
-        let mut group = Some(self);
+        let (mut group, last) = (Some(self), components(path.as_bytes()).count().saturating_sub(1));
         for (depth, name) in components(path.as_bytes()).enumerate() {
             ensure!(depth < MOST_DEPTH, InvalidRequest, "the path is more than {MOST_DEPTH} groups deep");
             let is_sound = name.len() <= MOST_NAME_BYTES && !name.contains(&0);
             ensure!(is_sound, InvalidRequest, "a name has a NUL or more than {MOST_NAME_BYTES} bytes");
             group = match group.and_then(|group| group.members.get(name)) {
                 Some((_, Member::Group(child))) => Some(child),
-                Some(_) => return Err(error!(AlreadyExists, "a dataset has this path, or the start of it")),
+                Some(_) if depth == last => return Err(error!(AlreadyExists, "a dataset has this path")),
+                Some(_) => {
+                    return Err(error!(InvalidRequest, "{} is a dataset, not a group", Escaped::new(name)));
+                }
                 None => None,
             };
         }
@@ -110,7 +115,7 @@ impl NewGroup {
         let dense = is_dense.then(|| write_dense(output, names, &links));
         let storage = dense.transpose()?.map(|(storage, _)| storage);
         let next_order = self.spec.tracks_order.then_some(links.len() as u64);
-        let mut header = self.spec.attributes.start_header(output.sizes)?;
+        let mut header = self.spec.attributes.start_header(output)?;
         header.message(MessageType::LINK_INFO, |fields| {
             DenseInfo { next_order, storage, ..DenseInfo::new(Members::Links) }.encode(fields)
         })?;

@@ -4,10 +4,10 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::fields::Sizes;
 use crate::message::dataspace::MOST_DIMENSIONS;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, attribute};
+use crate::output::Output;
 use crate::region::volume;
 use crate::structure::object_header::NewHeader;
 use crate::{Compression, Result, SampleType, Value, ensure};
@@ -25,8 +25,8 @@ impl Attributes {
     }
 
     /// A header that holds them, and is ready for the object's own messages.
-    pub fn start_header(&self, sizes: Sizes) -> Result<NewHeader> {
-        let mut header = NewHeader::new(sizes);
+    pub fn start_header(&self, output: &Output<'_>) -> Result<NewHeader> {
+        let mut header = NewHeader::new(output.sizes);
         // libhdf5 counts a new-style header's attributes only if it has this message.
         let info = DenseInfo::new(Members::Attributes);
         if !self.0.is_empty() {
@@ -35,7 +35,7 @@ impl Attributes {
         let last: BTreeMap<&String, usize> = self.0.iter().map(|(name, _)| name).zip(0..).collect();
         for ((name, value), _) in self.0.iter().zip(0..).filter(|((name, _), at)| last.get(name) == Some(at))
         {
-            header.add(MessageType::ATTRIBUTE, &attribute::encode(name, value, sizes)?)?;
+            header.add(MessageType::ATTRIBUTE, &attribute::encode(name, value, output)?)?;
         }
         Ok(header)
     }
@@ -47,7 +47,7 @@ impl Attributes {
 /// use h5img_format::{Compression, DatasetSpec, SampleType, Value};
 ///
 /// let spec = DatasetSpec::new(SampleType::U16, &[4096, 4096])
-///     .with_chunks(&[256, 1024], Compression::default().with_shuffle().with_deflate(4))
+///     .with_chunks(&[256, 1024], Compression::new().with_shuffle().with_deflate(4))
 ///     .with_attribute("units", Value::text("counts"));
 /// # let _ = spec;
 /// ```

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::Writer;
-use super::dataset::little_endian;
+use super::dataset::to_stored;
 use crate::{ByteSink, Result, Sample, SampleType, WriteAt, ensure, error};
 
 /// The place of a deferred dataset's samples.
@@ -92,7 +92,7 @@ impl<S: ByteSink> Stream<S> {
         let hole = hole.ok_or_else(|| {
             error!(InvalidRequest, "the dataset was given more samples than its shape holds")
         })?;
-        self.sink.write_bytes(&little_endian(hole.sample, bytes)?)?;
+        self.sink.write_bytes(&to_stored(hole.sample, bytes)?)?;
         self.sent += bytes.len() as u64;
         self.send_to_next_hole()
     }

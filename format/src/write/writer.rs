@@ -9,7 +9,7 @@ use super::group::{Host, Member, NewGroup};
 use super::spec::{Attributes, DatasetSpec, GroupSpec};
 use super::stream::Hole;
 use crate::fields::{Address, Sizes};
-use crate::message::datatype::NewDatatype;
+use crate::id::Issuer;
 use crate::output::Output;
 use crate::structure::superblock::{self, NodeRanks, Superblock};
 use crate::{Budget, Limits, ObjectId, ObjectPath, Result, Sample, Value, WriteAt, ensure, error};
@@ -42,30 +42,24 @@ pub struct Writer<'w> {
 
 impl<'w> Writer<'w> {
     /// Starts a file in `sink`, which is empty: a `&mut Vec<u8>`, a new `std::fs::File`.
-    pub fn new(sink: impl WriteAt + 'w) -> Self {
-        let output = Output::new(Box::new(sink), 0, Address(superblock::WRITTEN_BYTES), Sizes::WIDE);
-        Self {
-            output,
-            ranks: NodeRanks::DEFAULT,
-            root: NewGroup::default(),
-            host: None,
-            budget: Budget::default(),
-            holes: None,
-        }
+    pub fn new(sink: impl WriteAt + Send + 'w) -> Self {
+        Self::with_limits(sink, &Limits::default())
     }
 
-    /// Writes past the end of an existing file.
-    pub(crate) fn extending(output: Output<'w>, ranks: NodeRanks, budget: Budget, host: Host<'w>) -> Self {
-        Self { output, ranks, root: NewGroup::default(), host: Some(host), budget, holes: None }
+    /// As [`new`](Self::new), with other limits on its bands of chunks, whose size an input may dictate.
+    pub fn with_limits(sink: impl WriteAt + Send + 'w, limits: &Limits) -> Self {
+        let start = Address(superblock::WRITTEN_BYTES);
+        let output = Output::new(Box::new(sink), 0, start, Sizes::WIDE, Issuer::unique());
+        Self::on(output, NodeRanks::DEFAULT, Budget::new(limits), None)
     }
 
-    /// Bounds the memory for bands of chunks, whose size may come from a file that is being converted.
-    #[must_use]
-    pub fn with_limits(self, limits: &Limits) -> Self {
-        Self { budget: Budget::new(limits), ..self }
+    /// Writes a new file, or past the end of a `host`.
+    pub(crate) fn on(output: Output<'w>, ranks: NodeRanks, budget: Budget, host: Option<Host<'w>>) -> Self {
+        Self { output, ranks, root: NewGroup::default(), host, budget, holes: None }
     }
 
-    /// Fails as writing a new object at `path` would: if the name is taken, or cannot be one.
+    /// Fails as writing a new object at `path` would. The error's kind is
+    /// [`AlreadyExists`](crate::ErrorKind::AlreadyExists) only if another last name might do.
     pub fn check_free(&self, path: impl AsRef<[u8]>) -> Result<()> {
         self.free_path(path.as_ref()).map(drop)
     }
@@ -73,7 +67,7 @@ impl<'w> Writer<'w> {
     /// Makes a group. Do it before anything is written into it.
     pub fn create_group(&mut self, path: impl AsRef<[u8]>, spec: &GroupSpec) -> Result<()> {
         let path = self.free_path(path.as_ref())?;
-        spec.attributes.start_header(self.output.sizes).map_err(|error| error.in_object(&path))?;
+        spec.attributes.start_header(&self.output).map_err(|error| error.in_object(&path))?;
         self.insert(&path, Member::Group(NewGroup { spec: spec.clone(), ..NewGroup::default() }))
     }
 
@@ -101,27 +95,10 @@ impl<'w> Writer<'w> {
 
     /// Writes numbers, strings or references as a contiguous dataset.
     pub fn write_value(&mut self, path: impl AsRef<[u8]>, value: &Value) -> Result<ObjectId> {
-        self.write_value_with(path.as_ref(), value, &Attributes::default())
-    }
-
-    /// As [`write_value`](Self::write_value), with these attributes.
-    pub fn write_value_with_attributes<'a>(
-        &mut self,
-        path: impl AsRef<[u8]>,
-        value: &Value,
-        attributes: impl IntoIterator<Item = (&'a str, Value)>,
-    ) -> Result<ObjectId> {
-        let spec = attributes
-            .into_iter()
-            .fold(GroupSpec::new(), |spec, (name, value)| spec.with_attribute(name, value));
-        self.write_value_with(path.as_ref(), value, &spec.attributes)
-    }
-
-    fn write_value_with(&mut self, path: &[u8], value: &Value, attributes: &Attributes) -> Result<ObjectId> {
-        let path = self.free_path(path)?;
+        let path = self.free_path(path.as_ref())?;
         let mut write = || {
-            let (datatype, bytes) = value.encode(self.output.sizes)?;
-            let header = Header::new(self.output.sizes, datatype, value.shape(), attributes)?;
+            let (datatype, bytes) = value.encode(&self.output)?;
+            let header = Header::new(&self.output, datatype, value.shape(), &Attributes::default())?;
             let address = self.output.append(&bytes)?;
             self.link(&path, header.contiguous(address, bytes.len() as u64)?)
         };
@@ -142,12 +119,7 @@ impl<'w> Writer<'w> {
                 "a stream cannot take chunks, whose sizes are not known ahead"
             );
             let bytes = spec.checked_bytes()?;
-            let header = Header::new(
-                self.output.sizes,
-                NewDatatype::Number(spec.sample),
-                &spec.shape,
-                &spec.attributes,
-            )?;
+            let header = Header::of(&self.output, spec)?;
             let address = self.output.reserve(bytes)?;
             holes.push(Hole { start: address.0, bytes, sample: spec.sample });
             self.link(&path, header.contiguous(address, bytes)?)
@@ -191,7 +163,7 @@ impl<'w> Writer<'w> {
     pub(super) fn link(&mut self, path: &ObjectPath, header: Vec<u8>) -> Result<ObjectId> {
         let address = self.output.append(&header)?;
         self.insert(path, Member::Written(address))?;
-        Ok(ObjectId(address))
+        Ok(self.output.issuer.id(address))
     }
 }
 

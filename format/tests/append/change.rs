@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use h5img_format::{
-    Appender, Compression, DatasetSpec, File, Object, ObjectKind, OpenOptions, Result, SampleType, Value,
-    Writer,
+    Appender, Compression, DatasetSpec, File, Object, ObjectKind, Result, SampleType, Value, Writer,
 };
 
 use super::disk::Disk;
@@ -17,8 +16,8 @@ pub const GROUPS: [&str; 4] = ["/empty", "/few", "/full", "/many"];
 pub fn hosts() -> Vec<(&'static str, Vec<u8>)> {
     let mut ours = Vec::new();
     let mut writer = Writer::new(&mut ours);
-    let attributes = [("a0", Value::scalar(0_u8))];
-    writer.write_value_with_attributes("/data", &Value::array(&[1_u8]), attributes).unwrap();
+    let data = DatasetSpec::new(SampleType::U8, &[1]).with_attribute("a0", Value::scalar(0_u8));
+    writer.write_dataset("/data", &data, &[1_u8]).unwrap();
     for (group, count) in GROUPS.into_iter().zip([0, 3, 8, 50]) {
         let spec = h5img_format::GroupSpec::new().with_attribute("a0", Value::scalar(0_u8));
         writer.create_group(group, &spec.with_attribute("a1", Value::scalar(1_u8))).unwrap();
@@ -71,7 +70,7 @@ impl Change {
     }
 
     pub fn apply(&self, disk: &Disk) -> Result<()> {
-        let mut appender = Appender::new(disk, OpenOptions::new())?;
+        let mut appender = Appender::new(disk)?;
         self.stage(&mut appender)?;
         appender.commit()
     }
@@ -80,7 +79,7 @@ impl Change {
         for path in &self.datasets {
             let mut spec = DatasetSpec::new(SampleType::U8, &[path.len() as u64]);
             if path.ends_with('c') {
-                spec = spec.with_chunks(&[1], Compression::default().with_deflate(1));
+                spec = spec.with_chunks(&[1], Compression::new().with_deflate(1));
             }
             appender.writer().write_dataset(path, &spec, path.as_bytes())?;
         }

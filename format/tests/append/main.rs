@@ -7,7 +7,7 @@ mod files;
 
 use change::{Change, GROUPS, contents, crash_states, host, hosts};
 use disk::{Disk, Event};
-use h5img_format::{Appender, DatasetSpec, ErrorKind, File, OpenOptions, SampleType, Value};
+use h5img_format::{Appender, DatasetSpec, ErrorKind, File, SampleType, Value};
 
 fn appended(bytes: &[u8], change: &Change) -> Vec<u8> {
     let disk = Disk::new(bytes);
@@ -121,13 +121,14 @@ fn the_last_dense_attribute_can_be_removed() {
 #[test]
 fn a_name_that_exists_is_refused() {
     for (_, host) in hosts() {
-        for path in ["/", "/data", "/data/below", "/few", "/few/m01", "/many/m42"] {
+        for path in ["/", "/data", "/few", "/few/m01", "/many/m42"] {
             assert_eq!(
                 refusal(&host, &Change::adding([path.into()])).kind(),
                 ErrorKind::AlreadyExists,
                 "{path}"
             );
         }
+        assert_eq!(refusal(&host, &Change::adding(["/data/below".into()])).kind(), ErrorKind::InvalidRequest);
         for group in GROUPS {
             let twice = Change::adding([format!("{group}/new"), format!("{group}/new")]);
             assert_eq!(refusal(&host, &twice).kind(), ErrorKind::AlreadyExists);
@@ -182,7 +183,7 @@ fn what_narrow_fields_cannot_hold_is_refused() {
     for (shape, cause) in [([1, 1 << 16], "outgrow its addresses"), ([0, 1 << 32], "dimension is too large")]
     {
         let disk = Disk::new(&before);
-        let mut appender = Appender::new(&disk, OpenOptions::new()).unwrap();
+        let mut appender = Appender::new(&disk).unwrap();
         let (spec, samples) =
             (DatasetSpec::new(SampleType::U8, &shape), vec![0_u8; (shape[0] * shape[1]) as usize]);
         let error = appender.writer().write_dataset("/new", &spec, &samples).unwrap_err();
@@ -194,12 +195,25 @@ fn what_narrow_fields_cannot_hold_is_refused() {
 fn an_object_of_another_file_and_a_missing_attribute_are_refused() {
     let bytes = host("latest");
     let disk = Disk::new(&bytes);
-    let mut appender = Appender::new(&disk, OpenOptions::new()).unwrap();
+    let mut appender = Appender::new(&disk).unwrap();
     let (own, foreign) =
         (appender.file().object("/data").unwrap(), File::new(&bytes).unwrap().object("/data").unwrap());
     let error = appender.set_attribute(&foreign, "new", Value::scalar(1_u8)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::InvalidRequest);
     assert_eq!(appender.remove_attribute(&own, "new").unwrap_err().kind(), ErrorKind::NotFound);
+    let error = appender.set_attribute(&own, "new", Value::from_references([foreign.id()])).unwrap_err();
+    assert!(error.message().contains("another file"), "{error}");
     appender.commit().unwrap();
     assert_eq!(disk.events(), []);
+}
+
+#[test]
+fn an_object_that_was_read_on_a_meter_is_still_the_appenders_own() {
+    let disk = Disk::new(&host("latest"));
+    let mut appender = Appender::new(&disk).unwrap();
+    let object = appender.file().metered().object("/data").unwrap();
+    appender.set_attribute(&object, "itself", Value::from_references([object.id()])).unwrap();
+    appender.commit().unwrap();
+    let attribute = File::new(&disk).unwrap().object("/data").unwrap().attribute("itself").unwrap().unwrap();
+    assert_eq!(attribute.value().unwrap().references(), [Some(object.id())]);
 }

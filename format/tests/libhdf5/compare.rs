@@ -119,7 +119,7 @@ impl Comparison<'_> {
             same_items(&what, &bytes, expected)?;
 
             bytes.clear();
-            dataset.read_slabs(&region, &mut |slab| {
+            dataset.for_each_band(&region, |slab| {
                 bytes.extend_from_slice(slab);
                 Ok(())
             })?;

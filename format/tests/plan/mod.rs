@@ -49,7 +49,7 @@ fn random_value(rng: &mut Rng) -> Value {
 }
 
 fn random_compression(rng: &mut Rng) -> Compression {
-    let mut compression = Compression::default();
+    let mut compression = Compression::new();
     if rng.bool() {
         compression = compression.with_shuffle();
     }
@@ -103,7 +103,7 @@ impl Array {
     /// The bytes of a region, picked one sample at a time.
     fn cut(&self, region: &Region) -> Vec<u8> {
         let mut indices = vec![0];
-        for ((&start, &count), size) in region.start().iter().zip(region.count()).zip(&self.shape) {
+        for ((&start, &count), size) in region.start().iter().zip(region.shape()).zip(&self.shape) {
             indices = indices
                 .iter()
                 .flat_map(|outer| (start..start + count).map(move |i| outer * size + i))

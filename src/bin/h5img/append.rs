@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use h5img::{Appender, Limits};
+use h5img::{Appender, Limits, OpenOptions};
 
 use crate::failure::{Failure, Outcome};
 use crate::interrupt;
@@ -13,7 +13,7 @@ pub fn edit(path: &Path, limits: &Limits, change: impl FnOnce(&mut Appender<'_>)
     if is_dash(path) {
         return Err(Failure::usage("a pipe cannot be changed in place; name a file"));
     }
-    let mut appender = Appender::open_with_limits(path, limits)?;
+    let mut appender = OpenOptions::new().with_limits(limits).append(path)?;
     interrupt::cancel_with(appender.canceller());
     let outcome = change(&mut appender).and_then(|()| Ok(appender.commit()?));
     // If an interrupt is why it failed, this waits for the interrupt to end the process.

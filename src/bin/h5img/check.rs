@@ -63,7 +63,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
 fn write(out: &mut dyn Write, label: &str, report: &Report) -> io::Result<()> {
     let label = Escaped::new(label);
     report.findings().iter().try_for_each(|finding| writeln!(out, "{label}:{finding}"))?;
-    let count = |severity| report.findings().iter().filter(|it| it.severity == severity).count() as u64;
+    let count = |severity| report.findings().iter().filter(|it| it.severity() == severity).count() as u64;
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     let objects = counted(report.objects_checked(), "object");
     match (report.objects_checked(), errors, warnings) {
@@ -82,23 +82,11 @@ fn write(out: &mut dyn Write, label: &str, report: &Report) -> io::Result<()> {
 }
 
 fn to_json(file: &str, report: &Result<Report>) -> Value {
-    let report = match report {
-        Ok(report) => report,
+    let outcome = match report {
+        Ok(report) => json!(report),
         Err(error) => {
-            return json!({"file": file, "conforms": false, "objects_checked": 0, "findings": [], "error": error.message()});
+            json!({"conforms": false, "objects_checked": 0, "findings": [], "error": error.message()})
         }
     };
-    let findings = report.findings().iter().map(|finding| {
-        json!({
-            "severity": finding.severity.to_string(),
-            "rule": finding.rule,
-            "object": finding.object.to_text(),
-            "attribute": finding.attribute,
-            "found": finding.found,
-            "required": finding.required,
-        })
-    });
-    let (conforms, objects, findings) =
-        (report.conforms(), report.objects_checked(), Value::from_iter(findings));
-    json!({"file": file, "conforms": conforms, "objects_checked": objects, "findings": findings})
+    [("file".into(), file.into())].into_iter().chain(json::members(outcome)).collect()
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
 use h5img::Error;
-use h5img::format::Escaped;
+use h5img::format::{Escaped, Object};
 
 use crate::progress;
 
@@ -21,6 +21,16 @@ pub fn warn(subject: impl Display, warnings: impl IntoIterator<Item = impl AsRef
     }
 }
 
+/// Prints each of `warnings` about `object`.
+pub fn warn_of(object: &Object<'_>, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
+    warn(full_name(object), warnings);
+}
+
+/// `FILE:/PATH`, escaped.
+pub fn full_name(object: &Object<'_>) -> String {
+    format!("{}:{}", Escaped::new(object.file().name().unwrap_or_default()), object.path())
+}
+
 /// Lends `write` the standard output, buffered.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> h5img::Result<()> {
     progress::end();
@@ -31,4 +41,9 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> h5img::Res
 /// `count` and `noun`, which takes an s unless there is one.
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `shape` as in 640x480.
+pub fn sizes(shape: &[u64]) -> String {
+    shape.iter().map(u64::to_string).collect::<Vec<_>>().join("x")
 }

@@ -50,10 +50,7 @@ impl Failure {
                 console::say(format_args!("error: {}", h5img::format::Escaped::new(message)));
                 return ExitCode::from(2);
             }
-            Self::Error(error) => match raising_flag(error) {
-                Some(flag) => console::say(format_args!("error: {error}; {flag} raises the limit")),
-                None => console::say(format_args!("error: {error}")),
-            },
+            Self::Error(error) => console::say(format_args!("error: {error}{}", limit_advice(error))),
             Self::Advised(error, advice) => {
                 console::say(format_args!("error: {error}; {}", advice.join("\n")))
             }
@@ -63,11 +60,13 @@ impl Failure {
     }
 }
 
-pub fn raising_flag(error: &Error) -> Option<&'static str> {
-    let flags =
+/// What ends the message of an error that is about a limit: the flag that raises it.
+pub fn limit_advice(error: &Error) -> String {
+    const FLAGS: [(&str, &str); 3] =
         [("memory limit", "--max-memory"), ("pixel limit", "--max-pixels"), ("work limit", "--max-work")];
-    let (_, flag) = flags.into_iter().find(|(limit, _)| error.message().contains(limit))?;
-    (error.kind() == ErrorKind::Limit).then_some(flag)
+    let is_named = |limit| error.kind() == ErrorKind::Limit && error.message().contains(limit);
+    let found = FLAGS.into_iter().find(|&(limit, _)| is_named(limit));
+    found.map(|(_, flag)| format!("; {flag} raises the limit")).unwrap_or_default()
 }
 
 impl From<Error> for Failure {

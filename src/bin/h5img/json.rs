@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use h5img::format::Escaped;
 use h5img::{Number, SampleType};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use crate::console;
 
@@ -21,6 +21,11 @@ pub fn number(number: Number, sample: SampleType) -> Value {
         _ if sample.size() <= size_of::<f32>() => (real as f32).to_string().parse().unwrap_or(real).into(),
         _ => real.into(),
     }
+}
+
+/// The members of an object; none of anything else.
+pub fn members(object: Value) -> Map<String, Value> {
+    if let Value::Object(members) = object { members } else { Map::new() }
 }
 
 pub fn is_scalar(value: &Value) -> bool {

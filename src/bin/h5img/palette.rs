@@ -1,7 +1,7 @@
 //! `h5img palette`: changes which palettes an image has, in place.
 
-use h5img::format::{Escaped, Object, ObjectPath};
-use h5img::{Appender, ErrorKind, Image, Limits, Palette, PaletteId, PaletteList, Role};
+use h5img::format::Object;
+use h5img::{Appender, Image, Limits, Palette, PaletteId, PaletteList, Role};
 
 use crate::failure::{Failure, Outcome, refusal};
 use crate::name::Name;
@@ -90,9 +90,11 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         Action::Add { target, palette, path, default } => {
             let palette = palette_file::read(palette, limits)?;
             target.change(limits, |appender, image, list| {
-                let path = path.as_ref().map(|path| ObjectPath::new(path.as_encoded_bytes()));
-                let path = path.unwrap_or_else(|| path_beside(appender, image));
-                attach(list, palette.write(appender.writer(), path)?, *default);
+                let id = match path {
+                    Some(path) => palette.write(appender.writer(), path.as_encoded_bytes())?,
+                    None => palette.write_beside(appender.writer(), image.dataset().path())?,
+                };
+                attach(list, id, *default);
                 Ok(())
             })
         }
@@ -100,15 +102,12 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
             let object = target.find(appender, palette)?;
             let role = Role::of(&object)?;
             let id = match role {
-                Role::Palette | Role::Dataset => Palette::read(&object.clone().into_dataset()?)?.id(),
+                Role::Palette | Role::Dataset => Palette::from_dataset(object.clone().into_dataset()?)?.id(),
                 _ => None,
             };
             let id = id.ok_or_else(|| object.locate(refusal("it is not a palette")))?;
             if role != Role::Palette {
-                console::warn(
-                    subject(target, &object),
-                    ["it is not marked as a palette, so others may ignore it"],
-                );
+                console::warn_of(&object, ["it is not marked as a palette, so others may ignore it"]);
             }
             attach(list, id, *default);
             Ok(())
@@ -140,7 +139,7 @@ impl Target {
             if !matches!(Role::of(&object)?, Role::Image | Role::Dataset) {
                 return Err(object.locate(refusal("it is not an image")).into());
             }
-            let image = Image::new(object.into_dataset()?)?;
+            let image = Image::from_dataset(object.into_dataset()?)?;
             let mut list = PaletteList::of(&image)?;
             change(appender, &image, &mut list)?;
             Ok(list.save(appender)?)
@@ -165,23 +164,6 @@ impl Target {
     }
 }
 
-fn subject(target: &Target, object: &Object<'_>) -> String {
-    format!("{}:{}", Escaped::new(target.image.file.as_os_str().as_encoded_bytes()), object.path())
-}
-
 fn attach(list: &mut PaletteList<'_>, palette: PaletteId, is_default: bool) {
     if is_default { list.make_default(palette) } else { list.link(palette) }
-}
-
-/// The first free one of `IMAGE_palette`, `IMAGE_palette_1` and so on.
-fn path_beside(appender: &mut Appender<'_>, image: &Image<'_>) -> ObjectPath {
-    let mut number = 0_u64;
-    loop {
-        let ending = if number == 0 { "_palette".into() } else { format!("_palette_{number}") };
-        let path = ObjectPath::new([image.dataset().path().as_bytes(), ending.as_bytes()].concat());
-        match appender.writer().check_free(&path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
-            _ => return path,
-        }
-    }
 }

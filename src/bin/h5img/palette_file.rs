@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use h5img::format::Budget;
+use h5img::format::{Budget, ElementType};
 use h5img::{Error, ErrorKind, Limits, Number, Palette, Result, npy};
 
 use crate::failure::{Outcome, refusal};
@@ -19,7 +19,7 @@ pub fn read(name: &Name, limits: &Limits) -> Outcome<Palette> {
     if name.path.is_some() || input.kind() == Kind::Other && input.is_hdf5() {
         let object = select::named(&input.into_hdf5()?, name)?;
         let object = object.ok_or_else(|| refusal("name the palette in it, as FILE:/PATH").in_file(label))?;
-        return Ok(Palette::read(&object.into_dataset()?)?);
+        return Ok(Palette::from_dataset(object.into_dataset()?)?);
     }
     let palette = match input.kind() {
         Kind::Other => from_text(&input),
@@ -40,15 +40,17 @@ fn from_picture(input: &Input) -> Result<Palette> {
 
 fn from_array(input: &Input) -> Result<Palette> {
     let mut array = npy::Reader::with_limits(input.bytes()?, &input.limits)?;
-    let ([_, columns @ (3 | 4)] | [1, _, columns @ (3 | 4)], false) = (array.shape(), array.is_complex())
-    else {
+    if matches!(array.element_type(), ElementType::Complex(_)) {
+        return Err(refusal("a palette cannot be complex"));
+    }
+    let ([_, columns @ (3 | 4)] | [1, _, columns @ (3 | 4)]) = array.shape() else {
         return Err(refusal(format!("a palette has the shape [entries, 3], not {:?}", array.shape())));
     };
     let (columns, budget) = (*columns as usize, Budget::new(&input.limits));
     let _numbers =
         budget.lease(array.data_bytes().saturating_mul(size_of::<Number>() as u64), "a palette")?;
     let mut bytes = budget.buffer(array.data_bytes(), "a palette")?;
-    array.read(&mut bytes)?;
+    array.read_bytes(&mut bytes)?;
     Palette::from_rows(&array.sample_type().numbers(&bytes).collect::<Vec<_>>(), columns)
 }
 

@@ -1,6 +1,6 @@
 //! The pictures in an input that is not HDF5.
 
-use h5img::format::{Budget, ByteSource, Escaped};
+use h5img::format::{Budget, ByteSource, ElementType, Escaped};
 use h5img::rows::{Channels, Layout, RowSource};
 use h5img::{Error, ErrorKind, File, Limits, Result, npy, png, pnm};
 
@@ -68,7 +68,7 @@ impl<S: ByteSource> Array<S> {
     fn new(bytes: S, limits: &Limits) -> Result<Self> {
         let reader = npy::Reader::with_limits(bytes, limits)?;
         let (stack, height, width, channels) = match *reader.shape() {
-            _ if reader.is_complex() => {
+            _ if matches!(reader.element_type(), ElementType::Complex(_)) => {
                 return Err(refusal("an image cannot be complex; --exchange takes that"));
             }
             [ref stack @ .., height, width, 1] => (stack, height, width, Channels::Gray),
@@ -83,7 +83,7 @@ impl<S: ByteSource> Array<S> {
         limits.check_pixels(width, height)?;
         let mut layout = Layout::new(width, height, channels, reader.sample_type())?;
         Budget::new(limits).lease(layout.row_bytes() as u64, "a row")?;
-        if reader.is_bool() {
+        if reader.element_type() == ElementType::Bool {
             layout = layout.with_maxval(1)?;
         }
         Ok(Self { frames: stack.iter().product(), reader, layout })
@@ -96,6 +96,6 @@ impl<S: ByteSource> RowSource for Array<S> {
     }
 
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        self.reader.read(rows)
+        self.reader.read_bytes(rows)
     }
 }

@@ -14,6 +14,7 @@ use alloc::vec::Vec;
 
 use h5img_format::{Budget, Error, Limits, Number, Result, ensure, error};
 
+use crate::phrases::quote;
 use cells::Separator;
 use columns::{COMPONENTS, Columns};
 
@@ -150,7 +151,7 @@ impl<'a> Body<'a> {
             if let Some(cell) = extra.filter(|_| columns.model.is_none() || cells.len() > width) {
                 return Err(error!(
                     Damaged,
-                    "line {line}: \"{}\" is a number more than line {first} has",
+                    "line {line}: {} is a number more than line {first} has",
                     quote(cell)
                 ));
             }
@@ -207,14 +208,8 @@ fn value(cells: &[&str], at: usize, line: usize) -> Result<Number> {
         "" => Err(error!(Damaged, "line {line}: the number in column {} is missing", at + 1)),
         cell => cells::number(cell)
             .filter(|number| number.to_f64().is_finite())
-            .ok_or_else(|| error!(Damaged, "line {line}: \"{}\" is not a number", quote(cell))),
+            .ok_or_else(|| error!(Damaged, "line {line}: {} is not a number", quote(cell))),
     }
-}
-
-/// As much of a cell as a message quotes.
-fn quote(cell: &str) -> &str {
-    const BYTES: usize = 40;
-    cell.split_at(cell.floor_char_boundary(BYTES)).0
 }
 
 /// The evidence on whether marks in the numbers part thousands rather than fractions.

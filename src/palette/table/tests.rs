@@ -139,7 +139,7 @@ fn a_doubtful_table_is_refused_with_its_line_and_value() {
         let error = parse(file.as_bytes()).map_err(|error| error.to_string());
         assert!(error.as_ref().is_err_and(|error| error.starts_with(start)), "{file:?}: {error:?}");
     }
-    let limits = Limits::default().with_max_memory(10);
+    let limits = Limits::new().with_max_memory(10);
     assert_eq!(ColorTable::parse(b"1 2 3", &limits).unwrap_err().kind(), ErrorKind::Limit);
 }
 

@@ -20,6 +20,12 @@ def fixed(dataset: h5py.Dataset, name: str, text: bytes, padding: int, charset: 
     h5py.h5a.create(dataset.id, name.encode(), string, scalar).write(np.array(text), mtype=string)
 
 
+def dangling(dataset: h5py.Dataset, name: str, shape: tuple[int, ...]) -> None:
+    """A reference that leads past the end of the file."""
+    space, kind = h5py.h5s.create_simple(shape), h5py.h5t.STD_REF_OBJ
+    h5py.h5a.create(dataset.id, name.encode(), kind, space).write(np.full(shape, 1 << 16, "u8"), mtype=kind)
+
+
 def main() -> None:
     with h5py.File(Path(__file__).with_name("h5py.h5"), "w", libver="v108") as file:
 
@@ -45,6 +51,8 @@ def main() -> None:
         image("null", pair, CLASS="IMAGE", PALETTE=np.array([h5py.Reference(), colors.ref], h5py.ref_dtype))
         NATIVE["write_reference"](image("newer", pair), "PALETTE", colors)
         image("listed", pair, PALETTE=COLORS.tolist())
+        dangling(image("dangling", pair, CLASS="IMAGE"), "PALETTE", (1,))
+        dangling(image("unbounded", COLORS, CLASS="PALETTE", PAL_TYPE="RANGEINDEX"), "PAL_RANGEINDEX", ())
 
 
 if __name__ == "__main__":

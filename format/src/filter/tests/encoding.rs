@@ -39,17 +39,14 @@ fn encode(compression: &Compression, element_size: usize, chunk: &[u8]) -> Vec<u
 
 #[test]
 fn the_pipeline_is_recorded_as_libhdf5_records_it() {
-    let filters = Compression::default().with_fletcher32().with_deflate(4).with_shuffle().filters(2).unwrap();
+    let filters = Compression::new().with_fletcher32().with_deflate(4).with_shuffle().filters(2).unwrap();
     let found: Vec<_> =
         filters.iter().map(|f| (f.id, f.label.as_str(), f.optional, f.parameters())).collect();
     assert_eq!(
         found,
         [(2, "shuffle", true, &[2][..]), (1, "deflate", true, &[4]), (3, "fletcher32", false, &[])]
     );
-    assert_eq!(
-        Compression::default().with_deflate(10).filters(2).unwrap_err().kind(),
-        ErrorKind::InvalidRequest
-    );
+    assert_eq!(Compression::new().with_deflate(10).filters(2).unwrap_err().kind(), ErrorKind::InvalidRequest);
 }
 
 #[test]
@@ -59,7 +56,7 @@ fn every_combination_of_filters_reads_back() {
         [(level, false, false), (level, true, false), (level, false, true), (level, true, true)]
     }) {
         let mut compression =
-            level.map_or_else(Compression::default, |level| Compression::default().with_deflate(level));
+            level.map_or_else(Compression::default, |level| Compression::new().with_deflate(level));
         compression = if shuffle { compression.with_shuffle() } else { compression };
         compression = if checksum { compression.with_fletcher32() } else { compression };
         for (size, len) in [(1, 0), (2, 1), (8, 4097), (3, 20_000), (2, mixed.len() - 1)] {
@@ -72,7 +69,7 @@ fn every_combination_of_filters_reads_back() {
 
 #[test]
 fn output_does_not_depend_on_earlier_chunks() {
-    let compression = Compression::default().with_shuffle().with_deflate(4).with_fletcher32();
+    let compression = Compression::new().with_shuffle().with_deflate(4).with_fletcher32();
     let (mut encoder, mut out) = (Encoder::new(&compression, 2), Vec::new());
     for chunk in [photograph(), detector(), drawing(), vec![1; 10]] {
         encoder.encode(&chunk, &mut out).unwrap();
@@ -89,7 +86,7 @@ fn output_is_at_most_two_percent_larger_than_zlibs() {
         (drawing(), 1, [4_922, 3_874, 1_395, 1_040]),
     ] {
         for (level, zlibs) in [1, 4, 6, 9].into_iter().zip(by_zlib) {
-            let ours = encode(&Compression::default().with_shuffle().with_deflate(level), size, &chunk).len();
+            let ours = encode(&Compression::new().with_shuffle().with_deflate(level), size, &chunk).len();
             assert!(ours * 100 <= zlibs * 102, "{ours} bytes against {zlibs} at level {level}");
         }
     }

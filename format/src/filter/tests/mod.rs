@@ -98,7 +98,7 @@ fn fletcher32_takes_either_byte_order_and_nothing_else() {
 #[test]
 fn one_stage_needs_the_memory_of_one_chunk() {
     let (filters, budget) =
-        ([filter(id::SHUFFLE, &[2])], Budget::new(&crate::Limits::default().with_max_memory(4)));
+        ([filter(id::SHUFFLE, &[2])], Budget::new(&crate::Limits::new().with_max_memory(4)));
     let mut decoder = Decoder::new(&filters, 4, &budget).unwrap();
     for _ in 0..3 {
         assert_eq!(decoder.decode(b"acbd", 0).unwrap(), b"abcd");

@@ -2,10 +2,10 @@
 
 use std::fs;
 
-use h5img::format::{Object, ObjectPath};
+use h5img::format::{Dataset, Object, ObjectPath};
 use h5img::{Error, ErrorKind, File};
 
-use super::Export;
+use super::{Export, Subject};
 use crate::failure::{Failure, Outcome, refusal};
 use crate::select::{self, Pictures};
 use crate::unique::Unique;
@@ -48,9 +48,9 @@ pub fn run(export: &Export<'_>, file: &File<'_>) -> Outcome {
 }
 
 fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcome {
-    let subject = export.open(object)?;
-    let (stem, frames) = (stem(object.path()), export.frames(&subject)?);
-    spend(export, object, frames).map_err(|error| object.locate(error))?;
+    let subject = Subject::open(export, object)?;
+    let (stem, frames) = (stem(object.path()), export.files_for(&subject));
+    spend(export, &subject, object.file()).map_err(|error| object.locate(error))?;
     let mut write = |stem: String, frame| {
         let name = format!("{stem}{}.{}", stems.ending(stem.as_bytes()), export.format);
         export.write(&subject, frame, &export.arguments.output.join(name))
@@ -65,13 +65,12 @@ fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcom
 }
 
 /// Refuses at once an object whose frames are far more, or far larger, than the file could hold.
-fn spend(export: &Export<'_>, object: &Object<'_>, frames: u64) -> h5img::Result<()> {
+fn spend(export: &Export<'_>, subject: &Subject<'_>, file: &File<'_>) -> h5img::Result<()> {
     /// Making a file takes as long as decoding this many bytes.
     const WORK_PER_FILE: u64 = 128 << 10;
-    let samples = object.clone().into_group().map_or(Ok(object.clone()), |group| group.object("image"));
-    let bytes = samples.and_then(Object::into_dataset).map_or(0, |dataset| dataset.unfiltered_bytes());
+    let (frames, bytes) = (export.files_for(subject), subject.dataset().map_or(0, Dataset::unfiltered_bytes));
     let files = if export.arguments.frame.is_some() { 1 } else { frames };
-    object.file().spend(files.saturating_mul(WORK_PER_FILE.max(bytes / frames.max(1))), "all its frames")
+    file.spend(files.saturating_mul(WORK_PER_FILE.max(bytes / frames.max(1))), "all its frames")
 }
 
 /// A name for the object at `path` that is one plain file on any system.

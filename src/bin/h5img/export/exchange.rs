@@ -4,19 +4,13 @@ use std::fs;
 use std::io::Write;
 
 use h5img::exchange::Exchange;
-use h5img::format::Object;
-use h5img::{Rect, Result, SampleType, npy};
+use h5img::format::{ElementType, Value};
+use h5img::{Number, Rect, Result, Role, SampleType, npy};
 
-use super::{Export, Format, little_endian, picture, samples, spectrum};
+use super::{Export, Format, picture, samples, spectrum};
 use crate::failure::Outcome;
-use crate::progress;
-
-/// Opens the group `object`, as the part that was asked for.
-pub fn open<'s>(export: &Export<'_>, object: &Object<'s>) -> Result<Exchange<'s>> {
-    let exchange = Exchange::new(object.clone().into_group()?)?;
-    export.warn(object, exchange.warnings());
-    export.arguments.part.map_or(Ok(exchange.clone()), |part| exchange.part(part))
-}
+use crate::stored::Stored;
+use crate::{console, progress};
 
 pub fn write(
     export: &Export<'_>,
@@ -25,33 +19,25 @@ pub fn write(
     mut file: &fs::File,
 ) -> Outcome {
     let (region, part) = (export.arguments.region, export.arguments.part);
-    let rect = region.unwrap_or(exchange.bounds());
+    let (rect, sample) = (region.unwrap_or(exchange.bounds()), exchange.sample_type());
     match export.format {
         Format::Csv => Ok(spectrum::write(exchange, rect, part, file)?),
-        Format::Npy => Ok(write_array(export, exchange, frame, rect, file)?),
+        Format::Npy => Ok(write_array(exchange, frame, rect, file)?),
         // The whole of it goes in the stored order, wherever the complex axis is.
-        Format::Raw if (frame, region, part) == (None, None, None) => match exchange.dataset() {
-            Some(dataset) => samples::write(export, dataset, None, file),
-            None => {
-                let image = exchange.group().attribute("image")?.map(|image| image.value()).transpose()?;
-                let bytes = image.as_ref().map_or(&[][..], |image| image.as_bytes());
-                Ok(file.write_all(&little_endian(exchange.sample_type(), bytes))?)
+        Format::Raw if (frame, region, part) == (None, None, None) => {
+            match Stored::of(exchange.group(), Role::Exchange)? {
+                Stored::Dataset(dataset) => samples::write(export, &dataset, None, file),
+                Stored::Attribute(value) => Ok(file.write_all(&sample.little_endian(value.as_bytes()))?),
             }
-        },
-        Format::Raw => Ok(read(exchange, frame, rect, |band| {
-            Ok(file.write_all(&little_endian(exchange.sample_type(), band))?)
-        })?),
+        }
+        Format::Raw => {
+            Ok(read(exchange, frame, rect, |band| Ok(file.write_all(&sample.little_endian(band))?))?)
+        }
         _ => picture::write_frame(export, exchange.group(), &exchange.frame(frame.unwrap_or(0))?, file),
     }
 }
 
-fn write_array(
-    export: &Export<'_>,
-    exchange: &Exchange<'_>,
-    frame: Option<u64>,
-    rect: Rect,
-    file: &fs::File,
-) -> Result<()> {
+fn write_array(exchange: &Exchange<'_>, frame: Option<u64>, rect: Rect, file: &fs::File) -> Result<()> {
     // Refuses a frame or a region that is not there, before the header says that it is.
     exchange.check_region(frame, rect)?;
     let mut shape = exchange.shape();
@@ -64,18 +50,19 @@ fn write_array(
         _ if stored.size() <= 2 => SampleType::F32,
         _ => SampleType::F64,
     };
-    let mut array = npy::Writer::new(file, &shape[fixed..], sample, is_complex)?;
+    let element = if is_complex { ElementType::Complex(sample) } else { ElementType::Number(sample) };
+    let mut array = npy::Writer::new(file, &shape[fixed..], element)?;
     let mut is_rounded = false;
     read(exchange, frame, rect, |band| {
         if sample == stored {
-            return array.write(band);
+            return array.write_bytes(band);
         }
-        is_rounded |= stored.numbers(band).any(|it| it.to_int() != h5img::Number::from(it.to_f64()).to_int());
-        array.write(h5img::format::Value::from_numbers(sample, stored.numbers(band))?.as_bytes())
+        is_rounded |= stored.numbers(band).any(|it| it.to_int() != Number::from(it.to_f64()).to_int());
+        array.write_bytes(Value::from_numbers(sample, stored.numbers(band))?.as_bytes())
     })?;
     let warning =
         format!("NumPy has no complex {stored}, so some samples are rounded; --part keeps them exact");
-    export.warn(exchange.group(), is_rounded.then_some(warning));
+    console::warn_of(exchange.group(), is_rounded.then_some(warning));
     array.finish().map(drop)
 }
 
@@ -89,7 +76,7 @@ fn read(
     let factors = [frame.map_or(exchange.frame_count(), |_| 1), rect.width, rect.height];
     let pixels = factors.into_iter().fold(1, u64::saturating_mul);
     samples::begin(exchange.group(), pixels, pixels.saturating_mul(pixel_bytes))?;
-    exchange.for_each_band(frame, rect, &mut |band| {
+    exchange.for_each_band(frame, rect, |band| {
         progress::advance(band.len());
         take(band)
     })

@@ -6,20 +6,20 @@ mod format;
 mod picture;
 mod samples;
 mod spectrum;
+mod subject;
 
 use std::path::{Path, PathBuf};
 
-use h5img::exchange::{Exchange, Part};
-use h5img::format::{Escaped, Object};
-use h5img::{Depth, Image, Limits, Number, Rect, Role};
+use h5img::exchange::Part;
+use h5img::{Depth, Limits, Number, Rect};
 
-use crate::failure::{Failure, Outcome, refusal};
+use crate::failure::{Failure, Outcome};
 use crate::name::Name;
 use crate::output::{self, Output};
 use crate::values::{self, PaletteChoice};
 use crate::{console, input, select};
 use format::Format;
-pub use samples::little_endian;
+use subject::Subject;
 
 /// Take an image out of an HDF5 file
 ///
@@ -75,7 +75,8 @@ pub struct Arguments {
     palette: Option<PaletteChoice>,
 
     /// The samples that show as darkest and brightest
-    #[arg(long, value_name = "MIN,MAX", value_parser = values::range, allow_hyphen_values = true, help_heading = "Pictures")]
+    #[arg(long, value_name = "MIN,MAX", value_parser = values::range, allow_hyphen_values = true)]
+    #[arg(help_heading = "Pictures")]
     range: Option<(Number, Number)>,
 
     /// Scale the picture to this many bits
@@ -89,12 +90,6 @@ struct Export<'a> {
     format: Format,
 }
 
-/// An object to export, opened once for all its frames.
-enum Subject<'s> {
-    Exchange(Exchange<'s>),
-    Other(Object<'s>),
-}
-
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let export = Export { arguments, format: Format::choose(arguments)? };
     let file = input::open_hdf5(&arguments.input.file, limits)?;
@@ -102,38 +97,24 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         return all::run(&export, &file);
     }
     let object = select::one(&file, &arguments.input)?;
-    let subject = export.open(&object)?;
+    let subject = Subject::open(&export, &object)?;
     if arguments.frame.is_none()
-        && let frames @ 2.. = export.frames(&subject)?
+        && let frames @ 2.. = export.files_for(&subject)
     {
-        export.warn(
-            &object,
-            [format!("this is the first of {frames} frames; --frame picks one, and --all takes all")],
-        );
+        let advice = "--frame picks one, and --all takes all";
+        console::warn_of(&object, [format!("this is the first of {frames} frames; {advice}")]);
     }
     export.write(&subject, arguments.frame, &arguments.output)
 }
 
 impl Export<'_> {
-    fn open<'s>(&self, object: &Object<'s>) -> Outcome<Subject<'s>> {
-        let option = match Role::of(object)? {
-            Role::Exchange => return Ok(Subject::Exchange(exchange::open(self, object)?)),
-            _ if self.format == Format::Csv => "the format csv",
-            _ if self.arguments.part.is_some() && !self.arguments.all => "--part",
-            _ => return Ok(Subject::Other(object.clone())),
-        };
-        let error = object.locate(refusal(format!("{option} applies only to the exchange group")));
-        Err(Failure::advised(error, "`h5img import --exchange` makes one of any dataset"))
-    }
-
     /// How many files it takes to hold `subject`.
-    fn frames(&self, subject: &Subject<'_>) -> Outcome<u64> {
-        Ok(match subject {
-            _ if !self.format.is_picture() => 1,
-            Subject::Exchange(exchange) => exchange.frame_count(),
-            Subject::Other(object) if Role::of(object)? == Role::Palette => 1,
-            Subject::Other(object) => Image::new(object.clone().into_dataset()?)?.frame_count(),
-        })
+    fn files_for(&self, subject: &Subject<'_>) -> u64 {
+        match subject {
+            Subject::Exchange(exchange) if self.format.is_picture() => exchange.frame_count(),
+            Subject::Image(image) => image.frame_count(),
+            _ => 1,
+        }
     }
 
     /// Writes one file, of one frame or of all that the format holds.
@@ -144,20 +125,12 @@ impl Export<'_> {
             Output { replaces: !all || *force, seeks: false, is_text: *plain || self.format == Format::Csv };
         output.write(path, |file| match subject {
             Subject::Exchange(exchange) => exchange::write(self, exchange, frame, file),
-            Subject::Other(object) if self.format.is_picture() => {
-                picture::write(self, object, frame.unwrap_or(0), file)
+            Subject::Image(image) => {
+                picture::write_frame(self, image.dataset(), &image.frame(frame.unwrap_or(0))?, file)
             }
-            Subject::Other(object) => samples::write(self, object, frame, file),
+            Subject::Palette(palette) => picture::write_palette(self, palette, file),
+            Subject::Samples(dataset) => samples::write(self, dataset, frame, file),
         })
-    }
-
-    /// What messages call the input; not escaped.
-    fn label(&self) -> String {
-        input::label(&self.arguments.input.file)
-    }
-
-    fn warn(&self, object: &Object<'_>, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
-        console::warn(format_args!("{}:{}", Escaped::new(&self.label()), object.path()), warnings);
     }
 }
 

@@ -4,32 +4,24 @@ use std::fs;
 
 use h5img::format::Object;
 use h5img::rows::{self, Channels, Layout, RowSink, RowSource};
-use h5img::{Frame, Image, Palette, RenderOptions, Result, Role, SampleType, png, pnm};
+use h5img::{Frame, Palette, RenderOptions, Result, SampleType, png, pnm};
 
 use super::{Export, Format};
+use crate::console;
 use crate::failure::Outcome;
 use crate::progress::Tracked;
 use crate::values::PaletteChoice;
 
-pub fn write(export: &Export<'_>, object: &Object<'_>, frame: u64, file: &fs::File) -> Outcome {
-    if Role::of(object)? == Role::Palette {
-        return write_palette(export, &Palette::read(&object.clone().into_dataset()?)?, file);
-    }
-    let image = Image::new(object.clone().into_dataset()?)?;
-    export.warn(object, image.warnings());
-    write_frame(export, object, &image.frame(frame)?, file)
-}
-
 pub fn write_frame(export: &Export<'_>, object: &Object<'_>, frame: &Frame<'_>, file: &fs::File) -> Outcome {
-    let label = export.label();
-    let mut picture = Tracked::new(frame.render(&render_options(export))?, &label);
+    let label = object.file().name().unwrap_or_default();
+    let mut picture = Tracked::new(frame.render(&render_options(export))?, label);
     encode(export, &picture.layout().clone(), file, |sink| rows::copy(&mut picture, sink))?;
-    export.warn(object, picture.take_warnings());
+    console::warn_of(object, picture.take_warnings());
     Ok(())
 }
 
 /// Writes its colours as a picture of one row, which `import --palette` takes back.
-fn write_palette(export: &Export<'_>, palette: &Palette, file: &fs::File) -> Outcome {
+pub fn write_palette(export: &Export<'_>, palette: &Palette, file: &fs::File) -> Outcome {
     let row: Vec<u8> = palette.colors().flatten().collect();
     let layout = Layout::new(palette.entry_count() as u64, 1, Channels::Rgb, SampleType::U8)?;
     Ok(encode(export, &layout, file, |sink| sink.write_rows(&row))?)

@@ -10,8 +10,7 @@ use super::{Export, Format};
 use crate::failure::{Outcome, refusal};
 use crate::progress;
 
-pub fn write(export: &Export<'_>, object: &Object<'_>, frame: Option<u64>, mut file: &fs::File) -> Outcome {
-    let dataset = object.clone().into_dataset()?;
+pub fn write(export: &Export<'_>, dataset: &Dataset<'_>, frame: Option<u64>, mut file: &fs::File) -> Outcome {
     dataset.check_supported()?;
     let element = dataset.element_type();
     let sample = match element.sample_type() {
@@ -22,15 +21,15 @@ pub fn write(export: &Export<'_>, object: &Object<'_>, frame: Option<u64>, mut f
         }
     };
     let is_complex = matches!(element, ElementType::Complex(_));
-    let (region, shape) = part(export, &dataset, frame)?;
+    let (region, shape) = part(export, dataset, frame)?;
     let bytes = region.element_count().saturating_mul((sample.size() << u8::from(is_complex)) as u64);
-    begin(&dataset, region.element_count(), bytes)?;
+    begin(dataset, region.element_count(), bytes)?;
     if export.format == Format::Npy {
-        let mut array = npy::Writer::new(file, &shape, sample, is_complex)?;
-        read(&dataset, &region, |slab| array.write(slab))?;
+        let mut array = npy::Writer::new(file, &shape, element)?;
+        read(dataset, &region, |band| array.write_bytes(band))?;
         return Ok(array.finish().map(drop)?);
     }
-    Ok(read(&dataset, &region, |slab| Ok(file.write_all(&little_endian(sample, slab))?))?)
+    Ok(read(dataset, &region, |band| Ok(file.write_all(&sample.little_endian(band))?))?)
 }
 
 /// Starts on `count` elements. Past one frame's worth, the file's size must explain their `bytes`.
@@ -45,29 +44,20 @@ pub fn begin(object: &Object<'_>, count: u64, bytes: u64) -> Result<()> {
 /// The part of `dataset` that was asked for, and its shape without the dimensions that a frame fixes.
 fn part(export: &Export<'_>, dataset: &Dataset<'_>, frame: Option<u64>) -> Result<(Region, Vec<u64>)> {
     let rect = export.arguments.region;
-    let image = match Image::new(dataset.clone()) {
+    let image = match Image::from_dataset(dataset.clone()) {
         Ok(image) if dataset.element_count() > 0 => image,
         Err(error) if frame.is_some() || rect.is_some() => return Err(error),
         _ => return Ok((Region::whole(dataset.shape()), dataset.shape().to_vec())),
     };
     let region = image.region(frame, rect.unwrap_or(image.frame(0)?.bounds()))?;
     let fixed = if frame.is_some() { image.stack_shape().len() } else { 0 };
-    let shape = region.count()[fixed..].to_vec();
+    let shape = region.shape()[fixed..].to_vec();
     Ok((region, shape))
 }
 
 fn read(dataset: &Dataset<'_>, region: &Region, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-    dataset.read_slabs(region, &mut |slab| {
-        progress::advance(slab.len());
-        take(slab)
+    dataset.for_each_band(region, |band| {
+        progress::advance(band.len());
+        take(band)
     })
-}
-
-/// `samples`, which are in the machine's byte order, as raw output and digests have them.
-pub fn little_endian(sample: h5img::SampleType, samples: &[u8]) -> std::borrow::Cow<'_, [u8]> {
-    let mut samples = std::borrow::Cow::from(samples);
-    if cfg!(target_endian = "big") {
-        sample.swap_bytes(samples.to_mut());
-    }
-    samples
 }

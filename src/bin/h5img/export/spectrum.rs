@@ -26,7 +26,7 @@ pub fn write(exchange: &Exchange<'_>, rect: Rect, part: Option<Part>, file: &fs:
     } else {
         write_heading(&mut out, &axes, "index", part.map_or("value", Part::name))?;
         let (sample, mut indices) = (exchange.sample_type(), rect.x..);
-        exchange.for_each_band(None, rect, &mut |band| {
+        exchange.for_each_band(None, rect, |band| {
             Ok(sample.numbers(band).zip(&mut indices).try_for_each(|(value, index)| match value {
                 Number::Float(wide) if sample != SampleType::F64 => {
                     write_line(&mut out, &axes, index, format_args!("{:?}", wide as f32))

@@ -58,7 +58,7 @@ struct Stack {
 impl Stack {
     fn add(&mut self, source: &Source, label: &str) -> Outcome {
         let mut number = 0;
-        source.survey(label, &mut |layer| {
+        source.survey(&mut |layer| {
             let (first, first_label) = self.first.get_or_insert_with(|| (layer.clone(), label.into()));
             let it = if number == 0 { "it".into() } else { format!("its frame {number}") };
             if !layer.is_like(first) {

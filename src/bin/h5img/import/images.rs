@@ -2,7 +2,7 @@
 
 use h5img::format::{Escaped, ObjectPath};
 use h5img::rows::RowSource;
-use h5img::{ColorIndex, ColorModel, Image, Import, Imported, Limits, RenderOptions, Result, Role, Writer};
+use h5img::{ColorIndex, ColorModel, Image, Import, Limits, RenderOptions, Result, Role, Writer};
 
 use super::Arguments;
 use super::names::Names;
@@ -31,7 +31,7 @@ pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) ->
         import = import.with_origin(origin);
     }
     for (index, name) in arguments.palette.iter().enumerate() {
-        let path = names.palette(index, &arguments.inputs[0], writer)?;
+        let path = names.palette(index, writer)?;
         import = import.with_palette(palette_file::read(name, limits)?.write(writer, path)?);
     }
     let mut importer = Importer { writer, import, names, is_indexed: arguments.indexed };
@@ -61,36 +61,35 @@ impl Importer<'_, '_> {
                 Some(colors) => self.import.write_indexed(self.writer, path, picture, colors),
                 None => self.import.write(self.writer, path, picture),
             };
-            console::warn(Escaped::new(&input.label), imported?.warnings);
+            console::warn(Escaped::new(&input.label), imported?.warnings());
             count += 1;
             Ok(())
         })
     }
 
     fn dataset(&mut self, name: &Name, input: Input) -> Outcome {
-        let label = input.label.clone();
         let object = select::one(&pictures::or_hdf5(input)?, name)?;
         if Role::of(&object)? == Role::Exchange {
             return Err(object.locate(refusal("it is not an image; --exchange takes it")).into());
         }
-        let image = Image::new(object.into_dataset()?)?;
-        let subject = format!("{}:{}", Escaped::new(&label), image.dataset().path());
-        progress::begin(&subject, None);
+        let image = Image::from_dataset(object.into_dataset()?)?;
+        progress::begin(console::full_name(image.dataset()), None);
         let has_indices = image.components() == 1 && image.palette_count() > 0;
         for frame in 0..image.frame_count().max(1) {
             let path = self.names.image(name, frame);
-            let imported = match self.is_indexed && !has_indices {
-                true => self.index(&path, &image, frame)?,
-                false => self.import.copy(self.writer, path, &image, frame)?,
+            let warnings = if self.is_indexed && !has_indices {
+                self.index(&path, &image, frame)?
+            } else {
+                self.import.copy(self.writer, path, &image, frame)?.warnings().to_vec()
             };
             // Every frame has the same attributes, and so the same warnings.
-            console::warn(&subject, imported.warnings.iter().filter(|_| frame == 0));
+            console::warn_of(image.dataset(), warnings.iter().filter(|_| frame == 0));
         }
         Ok(())
     }
 
-    /// Indexes the colours of a frame, if its picture holds its samples unchanged.
-    fn index(&mut self, path: &ObjectPath, image: &Image<'_>, frame: u64) -> Result<Imported> {
+    /// Indexes the colours of a frame, if its picture holds its samples unchanged. Returns the warnings.
+    fn index(&mut self, path: &ObjectPath, image: &Image<'_>, frame: u64) -> Result<Vec<String>> {
         let (frame, dataset) = (image.frame(frame)?, image.dataset());
         let mut picture = frame.render(&RenderOptions::new())?;
         let is_exact = picture.layout().sample_type() == image.sample_type()
@@ -102,11 +101,12 @@ impl Importer<'_, '_> {
         }
         let colors = ColorIndex::scan(&mut picture).map_err(|error| dataset.locate(error))?;
         let mut picture = frame.render(&RenderOptions::new())?;
-        let mut imported = self.import.write_indexed(self.writer, path, &mut picture, &colors)?;
+        let mut warnings =
+            self.import.write_indexed(self.writer, path, &mut picture, &colors)?.warnings().to_vec();
         for attribute in image.other_attributes()? {
             let name = Escaped::new(attribute.name());
-            imported.warnings.push(format!("the attribute {name} is not carried over with --indexed"));
+            warnings.push(format!("the attribute {name} is not carried over with --indexed"));
         }
-        Ok(imported)
+        Ok(warnings)
     }
 }

@@ -4,9 +4,10 @@ use std::fmt;
 
 use h5img::exchange::Exchange;
 use h5img::format::{Dataset, ElementType, Escaped, Region};
-use h5img::rows::{self, Channels, Layout, RowSink, RowSource, Widen};
+use h5img::rows::{self, Layout, RowSink, RowSource};
 use h5img::{Error, Image, Limits, Origin, Result, Role, SampleType, npy, png, pnm};
 
+use super::gray::{not_gray, with_gray};
 use crate::failure::{Outcome, refusal};
 use crate::input::{Input, Kind};
 use crate::name::Name;
@@ -46,14 +47,10 @@ impl Layer {
 /// Its sizes, fastest first, and its type.
 impl fmt::Display for Layer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let sizes: Vec<_> = self.shape.iter().rev().map(u64::to_string).collect();
+        let sizes: Vec<_> = self.shape.iter().rev().copied().collect();
+        let sizes = if sizes.is_empty() { "one".into() } else { console::sizes(&sizes) };
         let element = if self.is_complex { ElementType::Complex } else { ElementType::Number };
-        write!(
-            f,
-            "{} {}",
-            if sizes.is_empty() { "one".into() } else { sizes.join("x") },
-            element(self.sample)
-        )
+        write!(f, "{sizes} {}", element(self.sample))
     }
 }
 
@@ -73,17 +70,18 @@ impl Source {
         }
         let object = select::one(&pictures::or_hdf5(input)?, name)?;
         Ok(match Role::of(&object)? {
-            Role::Exchange => Self::Group(Exchange::new(object.into_group()?)?),
+            Role::Exchange => Self::Group(Exchange::from_group(object.into_group()?)?),
             _ => Self::Dataset(object.into_dataset()?),
         })
     }
 
     /// Describes each of its layers to `take`.
-    pub fn survey(&self, label: &str, take: &mut dyn FnMut(Layer) -> Result<()>) -> Result<()> {
+    pub fn survey(&self, take: &mut dyn FnMut(Layer) -> Result<()>) -> Result<()> {
         match self {
             Self::Stream(input) if input.kind() == Kind::Npy => {
                 let array = npy::Reader::with_limits(input.bytes()?, &input.limits)?;
-                take(Layer::array(array.shape(), array.sample_type(), array.is_complex())?)
+                let is_complex = matches!(array.element_type(), ElementType::Complex(_));
+                take(Layer::array(array.shape(), array.sample_type(), is_complex)?)
             }
             Self::Stream(input) if input.kind() == Kind::Png => {
                 take(Layer::picture(&mut png::Reader::with_limits(input.bytes()?, &input.limits)?)?)
@@ -96,13 +94,10 @@ impl Source {
                 Ok(())
             }
             Self::Dataset(dataset) => {
-                dataset_layer(dataset, label).and_then(take).map_err(|error| dataset.locate(error))
+                dataset_layer(dataset).and_then(take).map_err(|error| dataset.locate(error))
             }
             Self::Group(group) => {
-                console::warn(
-                    format_args!("{}:{}", Escaped::new(label), group.group().path()),
-                    group.warnings(),
-                );
+                console::warn_of(group.group(), group.warnings());
                 take(Layer::array(&group.shape(), group.sample_type(), group.is_complex())?)
             }
         }
@@ -122,7 +117,7 @@ impl Source {
                 progress::begin(Escaped::new(&input.label), Some(total));
                 (0..total).step_by(PIECE_BYTES as usize).try_for_each(|done| {
                     piece.resize((total - done).min(PIECE_BYTES) as usize, 0);
-                    array.read(&mut piece).map_err(named)?;
+                    array.read_bytes(&mut piece).map_err(named)?;
                     take(&piece)
                 })
             }
@@ -133,7 +128,7 @@ impl Source {
             }),
             Self::Dataset(dataset) => {
                 progress::begin(dataset.path(), Some(dataset.unfiltered_bytes()));
-                dataset.read_slabs(&Region::whole(dataset.shape()), &mut take)
+                dataset.for_each_band(&Region::whole(dataset.shape()), &mut take)
             }
             Self::Group(group) => {
                 progress::begin(group.group().path(), group.dataset().map(Dataset::unfiltered_bytes));
@@ -143,59 +138,7 @@ impl Source {
     }
 }
 
-/// Lends `picture` as gray. The format cannot say that 1 is black or an index, so those become levels.
-fn with_gray<T>(
-    picture: &mut dyn RowSource,
-    work: impl FnOnce(&mut dyn RowSource) -> Result<T>,
-) -> Result<T> {
-    match picture.layout().channels() {
-        Channels::Gray => work(picture),
-        Channels::Indexed => work(&mut GrayEntries::new(picture)?),
-        _ => work(&mut Widen::new(picture, Channels::Gray).map_err(|_| not_gray())?),
-    }
-}
-
-/// A picture of 8-bit indices whose colours are all gray, as optimisers save a gray PNG.
-struct GrayEntries<'a> {
-    picture: &'a mut dyn RowSource,
-    layout: Layout,
-}
-
-impl<'a> GrayEntries<'a> {
-    fn new(picture: &'a mut dyn RowSource) -> Result<Self> {
-        let indexed = picture.layout();
-        let is_gray = indexed.colors().iter().all(|&[red, green, blue]| red == green && green == blue);
-        if !is_gray || indexed.sample_type() != SampleType::U8 {
-            return Err(not_gray());
-        }
-        Ok(Self {
-            layout: Layout::new(indexed.width(), indexed.height(), Channels::Gray, SampleType::U8)?,
-            picture,
-        })
-    }
-}
-
-impl RowSource for GrayEntries<'_> {
-    fn layout(&self) -> &Layout {
-        &self.layout
-    }
-
-    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        self.picture.read_rows(rows)?;
-        let colors = self.picture.layout().colors();
-        rows.iter_mut().try_for_each(|sample| {
-            let missing = || refusal(format!("a frame has the index {sample}, which its palette lacks"));
-            [*sample, _, _] = *colors.get(usize::from(*sample)).ok_or_else(missing)?;
-            Ok(())
-        })
-    }
-}
-
-fn not_gray() -> Error {
-    refusal("it has colour or alpha, and a frame of the exchange format has one sample a pixel; make it gray")
-}
-
-fn dataset_layer(dataset: &Dataset<'_>, label: &str) -> Result<Layer> {
+fn dataset_layer(dataset: &Dataset<'_>) -> Result<Layer> {
     dataset.check_supported()?;
     let element = dataset.element_type();
     let sample =
@@ -203,7 +146,7 @@ fn dataset_layer(dataset: &Dataset<'_>, label: &str) -> Result<Layer> {
     if Role::of(dataset)? != Role::Image {
         return Layer::array(dataset.shape(), sample, matches!(element, ElementType::Complex(_)));
     }
-    let image = Image::new(dataset.clone())?;
+    let image = Image::from_dataset(dataset.clone())?;
     if image.components() != 1 {
         return Err(not_gray());
     }
@@ -213,8 +156,8 @@ fn dataset_layer(dataset: &Dataset<'_>, label: &str) -> Result<Layer> {
         ("origin", image.properties().origin.is_some_and(|origin| origin != Origin::UpperLeft)),
     ];
     let lost = lost.iter().filter(|(_, is_lost)| *is_lost);
-    console::warn(
-        format_args!("{}:{}", Escaped::new(label), dataset.path()),
+    console::warn_of(
+        dataset,
         lost.map(|(what, _)| format!("the samples go in as they are stored, without its {what}")),
     );
     Layer::array(&[image.stack_shape(), &[image.height(), image.width()]].concat(), sample, false)

@@ -1,6 +1,7 @@
 //! `h5img import`: pictures, arrays and datasets into an HDF5 file.
 
 mod exchange;
+mod gray;
 mod images;
 mod layers;
 mod meta;
@@ -43,7 +44,8 @@ pub struct Arguments {
     append: bool,
 
     /// Compress, from 1 (fastest) to 9 (smallest)
-    #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(..=9), help_heading = "Storage")]
+    #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(..=9))]
+    #[arg(help_heading = "Storage")]
     deflate: Option<u8>,
 
     /// Group the samples' bytes by significance, which helps samples of 16 bits or more to compress
@@ -75,11 +77,13 @@ pub struct Arguments {
     palette: Vec<Name>,
 
     /// Stack the inputs into /image_exchange: gray frames of one size, or arrays of any rank, real or complex
-    #[arg(long, conflicts_with_all = ["chunk", "interlace", "origin", "indexed", "palette"], help_heading = "Exchange")]
+    #[arg(long, conflicts_with_all = ["chunk", "interlace", "origin", "indexed", "palette"])]
+    #[arg(help_heading = "Exchange")]
     exchange: bool,
 
     /// The axes and notes, as `h5img info --json` prints them
-    #[arg(long, value_name = "META.json", requires = "exchange", value_hint = clap::ValueHint::FilePath, help_heading = "Exchange")]
+    #[arg(long, value_name = "META.json", requires = "exchange", value_hint = clap::ValueHint::FilePath)]
+    #[arg(help_heading = "Exchange")]
     meta: Option<Name>,
 }
 
@@ -90,7 +94,7 @@ impl Arguments {
     }
 
     fn compression(&self) -> Compression {
-        let mut compression = Compression::default();
+        let mut compression = Compression::new();
         if let Some(level) = self.deflate {
             compression = compression.with_deflate(level);
         }
@@ -135,7 +139,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         return Err(output::exists("--force replaces it, and --append adds to it").in_file(path.display()));
     }
     Output { replaces: arguments.force, seeks: true, is_text: false }.write(path, |file| {
-        let mut writer = Writer::new(file).with_limits(limits);
+        let mut writer = Writer::with_limits(file, limits);
         arguments.write(&mut writer, limits)?;
         Ok(writer.finish()?)
     })

@@ -24,31 +24,25 @@ impl Names {
         Self { target, is_group, taken: Unique::exactly() }
     }
 
-    /// The path of the palette that `--palette` number `index` gives to every image, from `first` on.
-    pub fn palette(&mut self, index: usize, first: &Name, writer: &Writer<'_>) -> Result<ObjectPath> {
+    /// The path of the palette that `--palette` number `index` gives to every image.
+    pub fn palette(&mut self, index: usize, writer: &Writer<'_>) -> Result<ObjectPath> {
         let path =
             if self.is_group { self.target.join("palette") } else { with_ending(&self.target, "_palette") };
         let wanted = if index == 0 { path } else { with_ending(&path, &format!("_{index}")) };
         loop {
             let path = self.take(wanted.clone());
             match writer.check_free(&path) {
-                // An earlier import may have left one. If the image can go beside it, another name will do.
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                    writer.check_free(self.own(first))?
-                }
+                // An earlier import may have left one.
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 outcome => return outcome.map(|()| path),
             }
         }
     }
 
-    fn own(&self, input: &Name) -> ObjectPath {
-        if self.is_group { self.target.join(stem(input)) } else { self.target.clone() }
-    }
-
     /// The path of picture number `index` of `input`. A pipe does not tell whether more will follow, so the
     /// first has no number.
     pub fn image(&mut self, input: &Name, index: u64) -> ObjectPath {
-        let path = self.own(input);
+        let path = if self.is_group { self.target.join(stem(input)) } else { self.target.clone() };
         let wanted = if index == 0 { path } else { with_ending(&path, &format!("_{index:04}")) };
         let path = self.take(wanted.clone());
         if path != wanted {

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use h5img::exchange::Exchange;
-use h5img::format::{Attribute, Dataset, ElementType, Escaped, Lease, Object, ObjectId, ObjectKind};
+use h5img::format::{Attribute, Dataset, ElementType, Lease, Object, ObjectId, ObjectKind};
 use h5img::{File, Image, Number, Palette, Result, Role, SampleType};
 use serde_json::{Map, Value, json};
 
-use super::{Arguments, exchange};
-use crate::{console, input, json};
+use super::exchange;
+use crate::{console, json};
 
 /// About what a description takes, without its lists.
 const OBJECT_BYTES: u64 = 4096;
@@ -22,9 +22,7 @@ fn add(description: &mut Description, more: Value) {
             || value.as_object().is_some_and(Map::is_empty)
             || value.as_array().is_some_and(Vec::is_empty)
     };
-    if let Value::Object(more) = more {
-        description.extend(more.into_iter().filter(|(_, value)| !is_empty(value)));
-    }
+    description.extend(json::members(more).into_iter().filter(|(_, value)| !is_empty(value)));
 }
 
 fn range(range: Option<(Number, Number)>, sample: SampleType) -> Option<[Value; 2]> {
@@ -36,20 +34,22 @@ pub struct Describer<'a, 's> {
     /// The first path of each object, once a reference has needed one.
     paths: Option<HashMap<ObjectId, String>>,
     lease: Lease,
-    arguments: &'a Arguments,
-    /// Whether there is only one object to describe.
-    pub is_alone: bool,
+    form: Form,
+}
+
+/// Who a description is for. Only the exchange group's differs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Outline,
+    /// One of an array.
+    JsonItem,
+    /// All of the output, which for the exchange group is what `import --meta` takes.
+    JsonAlone,
 }
 
 impl<'a, 's> Describer<'a, 's> {
-    pub fn new(file: &'a File<'s>, arguments: &'a Arguments) -> Result<Self> {
-        Ok(Self {
-            lease: file.budget().lease(0, "a description")?,
-            file,
-            paths: None,
-            arguments,
-            is_alone: true,
-        })
+    pub fn new(file: &'a File<'s>, form: Form) -> Result<Self> {
+        Ok(Self { lease: file.budget().lease(0, "a description")?, file, paths: None, form })
     }
 
     pub fn object(&mut self, object: &Object<'_>) -> Result<Description> {
@@ -60,7 +60,7 @@ impl<'a, 's> Describer<'a, 's> {
         self.lease.grow(OBJECT_BYTES + object.path().as_bytes().len() as u64, "a description")?;
         let (role, is_group) = (Role::of(object)?, object.kind() == ObjectKind::Group);
         if role == Role::Exchange {
-            return self.exchange(&Exchange::new(object.clone().into_group()?)?);
+            return self.exchange(&Exchange::from_group(object.clone().into_group()?)?);
         }
         let (mut about, mut attributes) = (Description::new(), object.attributes()?);
         add(
@@ -75,12 +75,12 @@ impl<'a, 's> Describer<'a, 's> {
             let dataset = object.clone().into_dataset()?;
             match role {
                 Role::Image => {
-                    let image = Image::new(dataset.clone())?;
+                    let image = Image::from_dataset(dataset.clone())?;
                     attributes = image.other_attributes()?;
                     self.image(&image, &mut about)?;
                 }
                 Role::Palette => {
-                    let palette = Palette::read(&dataset)?;
+                    let palette = Palette::from_dataset(dataset.clone())?;
                     add(&mut about, self.palette(&palette)?);
                     add(&mut about, json!({"table": self.value(palette.table())?}));
                 }
@@ -95,13 +95,13 @@ impl<'a, 's> Describer<'a, 's> {
     }
 
     fn exchange(&mut self, exchange: &Exchange<'_>) -> Result<Description> {
-        let (path, label) = (exchange.group().path(), input::label(&self.arguments.input.file));
-        console::warn(format_args!("{}:{path}", Escaped::new(&label)), exchange.warnings());
+        let path = exchange.group().path();
+        console::warn_of(exchange.group(), exchange.warnings());
         let mut about = Description::new();
-        if !(self.arguments.json && self.is_alone) {
+        if self.form != Form::JsonAlone {
             add(&mut about, json!({"path": path.to_text(), "kind": Role::Exchange.name()}));
         }
-        if self.arguments.json {
+        if self.form != Form::Outline {
             about.extend(exchange::items(exchange.metadata(), &mut self.lease)?);
             return Ok(about);
         }
@@ -122,30 +122,17 @@ impl<'a, 's> Describer<'a, 's> {
                 Err(error) => json!({"error": error.message()}),
             });
         }
-        let it = image.properties();
-        add(
-            about,
-            json!({
-                "width": image.width(),
-                "height": image.height(),
-                "components": image.components(),
-                "frames": image.frame_count(),
-                "version": it.version,
-                "subclass": it.subclass.map(|subclass| subclass.name()),
-                "interlace": image.interlace().or(it.interlace).map(|interlace| interlace.name()),
-                "white_is_zero": it.white_is_zero,
-                "range": range(it.range, if image.sample_type().is_float() { image.sample_type() } else { SampleType::F64 }),
-                "maxval": it.maxval,
-                "background": it.background,
-                "transparent": it.transparent,
-                "aspect_ratio": it.aspect_ratio,
-                "color_model": it.color_model.map(|model| model.name()),
-                "gamma": it.gamma.map(|gamma| json::number(gamma.into(), SampleType::F32)),
-                "origin": it.origin.map(|origin| origin.name()),
-                "palettes": palettes,
-                "warnings": image.warnings(),
-            }),
-        );
+        let (width, height, it) = (image.width(), image.height(), image.properties());
+        let (components, frames) = (image.components(), image.frame_count());
+        add(about, json!({"width": width, "height": height, "components": components, "frames": frames}));
+        // The shape may show the interlace, and a float needs no more digits than its type has.
+        let range_type = if image.sample_type().is_float() { image.sample_type() } else { SampleType::F64 };
+        let mut properties = json!(it);
+        properties["interlace"] = json!(image.interlace().or(it.interlace));
+        properties["range"] = json!(range(it.range, range_type));
+        properties["gamma"] = json!(it.gamma.map(|gamma| json::number(gamma.into(), SampleType::F32)));
+        add(about, properties);
+        add(about, json!({"palettes": palettes, "warnings": image.warnings()}));
         Ok(())
     }
 

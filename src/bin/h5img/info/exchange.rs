@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 /// Its items, as `import --meta` takes them.
 pub fn items(metadata: &Metadata, lease: &mut Lease) -> Result<Map<String, Value>> {
     lease.grow((metadata.positions.len() * size_of::<Value>()) as u64, "a description")?;
-    Ok(json!(metadata).as_object_mut().map(std::mem::take).unwrap_or_default())
+    Ok(crate::json::members(json!(metadata)))
 }
 
 /// The same for people, with a line for each axis in place of the lists that run across them.

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Outcome};
 use crate::name::Name;
 use crate::select::{self, Pictures};
 use crate::{console, input, json, table};
-use describe::Describer;
+use describe::{Describer, Form};
 
 /// Describe an image, a palette, the exchange group or any other object
 ///
@@ -32,18 +32,18 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
-    let mut describer = Describer::new(&file, arguments)?;
-    let (mut described, mut errors) = (Vec::new(), Vec::new());
-    match select::named(&file, &arguments.input)? {
-        Some(object) => described.push(describer.object(&object)?),
-        None => {
-            let found = Pictures::find(&file, None)?;
-            errors = found.errors;
-            describer.is_alone = found.objects.len() + errors.len() == 1;
-            for object in &found.objects {
-                describer.object(object).map_or_else(|error| errors.push(error), |it| described.push(it));
-            }
-        }
+    let (objects, mut errors) = match select::named(&file, &arguments.input)? {
+        Some(object) => (vec![object], Vec::new()),
+        None => Pictures::find(&file, None).map(|found| (found.objects, found.errors))?,
+    };
+    let form = match objects.len() + errors.len() {
+        _ if !arguments.json => Form::Outline,
+        1 => Form::JsonAlone,
+        _ => Form::JsonItem,
+    };
+    let (mut describer, mut described) = (Describer::new(&file, form)?, Vec::new());
+    for object in &objects {
+        describer.object(object).map_or_else(|error| errors.push(error), |it| described.push(it));
     }
     if described.is_empty() && errors.is_empty() {
         let label = input::label(&arguments.input.file);
@@ -52,10 +52,10 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
             Escaped::new(&label)
         ));
     }
-    match (arguments.json, described.len() + errors.len()) {
-        (true, 1) => described.pop().map_or(Ok(()), |only| json::print(&only.into()))?,
-        (true, _) => json::print(&described.into())?,
-        (false, _) => console::print(|out| {
+    match form {
+        Form::JsonAlone => described.pop().map_or(Ok(()), |only| json::print(&only.into()))?,
+        Form::JsonItem => json::print(&described.into())?,
+        Form::Outline => console::print(|out| {
             described.iter().enumerate().try_for_each(|(index, object)| {
                 write!(out, "{}", if index == 0 { "" } else { "\n" })?;
                 table::outline(out, object, 0)

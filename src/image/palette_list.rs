@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 
 use h5img_format::{Appender, ElementType, Object, ObjectId, Result, Value, ensure};
 
-use super::PaletteId;
-use crate::Image;
+use super::Image;
+use crate::PaletteId;
+use crate::palette::check_number;
 use crate::spec::PALETTE;
 
 /// The palettes that an image lists, to change and then [`save`](Self::save). The first is its default.
@@ -73,12 +74,7 @@ impl<'s> PaletteList<'s> {
 
     /// Takes number `index` off the list. The palette itself stays in the file.
     pub fn unlink(&mut self, index: usize) -> Result<()> {
-        let count = self.references.len();
-        if index >= count {
-            let error =
-                h5img_format::error!(NotFound, "there is no palette {index}; it has {count}, counted from 0");
-            return Err(self.image.locate(error));
-        }
+        check_number(index, self.references.len()).map_err(|error| self.image.locate(error))?;
         self.references.remove(index);
         Ok(())
     }

@@ -1,5 +1,12 @@
 //! Moves components between planes and pixels.
 
+/// Makes `pixels` of all their `planes`, which lie end to end and are not empty.
+pub(crate) fn join(size: usize, components: usize, planes: &[u8], pixels: &mut [u8]) {
+    for (index, plane) in planes.chunks(pixels.len() / components).enumerate() {
+        interleave(size, components, index, plane, pixels);
+    }
+}
+
 /// Spreads the samples of `plane` over component `index` of `pixels`.
 pub(crate) fn interleave(size: usize, components: usize, index: usize, plane: &[u8], pixels: &mut [u8]) {
     fn spread<const SIZE: usize>(components: usize, index: usize, plane: &[u8], pixels: &mut [u8]) {

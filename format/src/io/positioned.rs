@@ -1,4 +1,4 @@
-//! Where bytes come from and go to: positioned access for HDF5, streams for everything else.
+//! Bytes at any offset, as HDF5 needs them.
 
 use alloc::vec::Vec;
 
@@ -76,7 +76,20 @@ read_through! {
     [T: ReadAt + ?Sized] &T;
     [T: ReadAt + ?Sized] alloc::boxed::Box<T>;
     [T: ReadAt + ?Sized] alloc::sync::Arc<T>;
-    #[cfg(feature = "mmap")] [] memmap2::Mmap;
+    #[cfg(feature = "mmap")] [] Map;
+}
+
+/// A mapped file. It is wrapped so that the version of `memmap2` is no part of the API.
+#[cfg(feature = "mmap")]
+pub(crate) struct Map(pub memmap2::Mmap);
+
+#[cfg(feature = "mmap")]
+impl core::ops::Deref for Map {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
 }
 
 #[cfg(all(feature = "std", any(unix, windows)))]
@@ -140,69 +153,5 @@ impl WriteAt for &std::fs::File {
 impl WriteAt for std::fs::File {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         (&*self).write_at(offset, bytes)
-    }
-}
-
-/// A stream to read. With `std`, every [`std::io::Read`] is one; without, `&[u8]` is.
-pub trait ByteSource {
-    /// Reads into the start of `buffer` and returns how many bytes came. Zero means the end.
-    fn read_bytes(&mut self, buffer: &mut [u8]) -> Result<usize>;
-}
-
-/// A stream to write. With `std`, every [`std::io::Write`] is one; without, `Vec<u8>` and `&mut Vec<u8>` are.
-pub trait ByteSink {
-    /// Writes all of `bytes`.
-    fn write_bytes(&mut self, bytes: &[u8]) -> Result<()>;
-
-    /// Passes on anything that the sink has buffered. Writers call it when they finish.
-    fn flush_bytes(&mut self) -> Result<()> {
-        Ok(())
-    }
-}
-
-#[cfg(feature = "std")]
-impl<T: std::io::Read + ?Sized> ByteSource for T {
-    fn read_bytes(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        loop {
-            match self.read(buffer) {
-                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-                outcome => return Ok(outcome?),
-            }
-        }
-    }
-}
-
-#[cfg(feature = "std")]
-impl<T: std::io::Write + ?Sized> ByteSink for T {
-    fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        Ok(self.write_all(bytes)?)
-    }
-
-    fn flush_bytes(&mut self) -> Result<()> {
-        Ok(self.flush()?)
-    }
-}
-
-#[cfg(not(feature = "std"))]
-impl ByteSource for &[u8] {
-    fn read_bytes(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        let (bytes, rest) = self.split_at(self.len().min(buffer.len()));
-        buffer.split_at_mut(bytes.len()).0.copy_from_slice(bytes);
-        *self = rest;
-        Ok(bytes.len())
-    }
-}
-
-#[cfg(not(feature = "std"))]
-impl ByteSink for Vec<u8> {
-    fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        self.write_at(self.len() as u64, bytes)
-    }
-}
-
-#[cfg(not(feature = "std"))]
-impl ByteSink for &mut Vec<u8> {
-    fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        (**self).write_bytes(bytes)
     }
 }

@@ -1,4 +1,4 @@
-//! Reading a large region piece by piece, in pieces that follow its chunks.
+//! Reading a large region in bands that follow its chunks.
 
 use super::Dataset;
 use crate::region::volume;
@@ -17,13 +17,17 @@ impl Dataset<'_> {
     /// Bands that start at multiples of this decode each chunk once, if the memory limit allows that.
     pub fn band_size(&self, axis: usize, slice_bytes: u64) -> u64 {
         let slice_bytes = slice_bytes.max(1);
-        let unit = self.chunk_size(axis).min(self.most_slab_bytes() / slice_bytes).max(1);
-        unit * (self.slab_bytes() / slice_bytes / unit).max(1)
+        let unit = self.chunk_size(axis).min(self.most_band_bytes() / slice_bytes).max(1);
+        unit * (self.band_bytes() / slice_bytes / unit).max(1)
     }
 
     /// Passes the samples of `region` to `take` in row-major order, a bounded piece at a time, in their own
     /// type and the machine's byte order. Errors from `take` come back unchanged.
-    pub fn read_slabs(&self, region: &Region, take: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    pub fn for_each_band(&self, region: &Region, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.read_bands(region, &mut take)
+    }
+
+    fn read_bands(&self, region: &Region, take: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let (format, samples) = self.locating(|| self.samples_in(region))?;
         if samples == 0 {
             return Ok(());
@@ -35,12 +39,12 @@ impl Dataset<'_> {
         // Cut along the slowest axis whose slices are small, or share their chunks and can be afforded.
         let is_cut = |&(axis, &count): &(usize, &u64)| {
             let shares_chunks = self.chunk_size(axis).min(count) > 1;
-            slice_bytes(axis) <= if shares_chunks { self.most_slab_bytes() } else { self.slab_bytes() }
+            slice_bytes(axis) <= if shares_chunks { self.most_band_bytes() } else { self.band_bytes() }
         };
         let last_axis = region.count.len().saturating_sub(1);
         let cut = region.count.iter().enumerate().find(is_cut).map_or(last_axis, |(axis, _)| axis);
         let band = self.band_size(cut, slice_bytes(cut));
-        // The slabs are the cells of a grid over the dataset, clipped to the region.
+        // The bands are the cells of a grid over the dataset, clipped to the region.
         let cell = self.shape().iter().enumerate().map(|(axis, &size)| match axis.cmp(&cut) {
             core::cmp::Ordering::Less => 1,
             core::cmp::Ordering::Equal => band,
@@ -53,9 +57,9 @@ impl Dataset<'_> {
         let mut buffer = self.locating(|| self.file.budget().buffer(most_bytes, "a band of samples"))?;
         let mut position = cells.start.clone();
         loop {
-            let slab = Region::of_chunk(&position, &cell).intersect(region);
-            let (bytes, _) = buffer.split_at_mut((slab.element_count() * element_bytes) as usize);
-            self.read_bytes(&slab, bytes)?;
+            let part = Region::of_chunk(&position, &cell).intersect(region);
+            let (bytes, _) = buffer.split_at_mut((part.element_count() * element_bytes) as usize);
+            self.read_bytes(&part, bytes)?;
             take(bytes)?;
             if !cells.step(&mut position) {
                 return Ok(());
@@ -67,11 +71,11 @@ impl Dataset<'_> {
         self.chunk_shape().and_then(|shape| shape.get(axis)).copied().unwrap_or(1)
     }
 
-    fn slab_bytes(&self) -> u64 {
-        if self.filters().is_empty() { PLAIN_BYTES } else { CHUNKED_BYTES }.min(self.most_slab_bytes())
+    fn band_bytes(&self) -> u64 {
+        if self.filters().is_empty() { PLAIN_BYTES } else { CHUNKED_BYTES }.min(self.most_band_bytes())
     }
 
-    fn most_slab_bytes(&self) -> u64 {
+    fn most_band_bytes(&self) -> u64 {
         self.file.budget().limits().max_memory() / MEMORY_SHARE
     }
 }

@@ -1,8 +1,8 @@
-//! Where samples lie in a range, and the range that a frame's samples span.
+//! Where samples lie in a range.
 
-use h5img_format::{Number, Result, Sample, SampleType, with_sample};
+use h5img_format::{Number, Sample, SampleType, with_sample};
 
-use crate::Frame;
+use crate::rows::kernels::samples;
 
 /// Maps a range of samples linearly onto 0 to 1.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +33,7 @@ impl Scale {
 
     /// Where each sample of `bytes` lies, clamped to 0 to 1. NaN gives 0.
     pub fn to_units(self, bytes: &[u8], units: &mut [f64]) {
-        widen(self.sample, self.shift, bytes, units);
+        to_floats(self.sample, self.shift, bytes, units);
         normalize(self.factor, self.low, self.span, units);
     }
 }
@@ -46,17 +46,14 @@ fn shifted(number: Number, shift: i128) -> f64 {
     }
 }
 
-#[inline(always)]
-fn samples<T: Sample>(bytes: &[u8]) -> impl Iterator<Item = T> {
-    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)
-}
-
 /// The samples of `bytes` as floats, less `shift` if they are 64-bit integers.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-pub(super) fn widen(sample: SampleType, shift: i128, bytes: &[u8], out: &mut [f64]) {
+pub(crate) fn to_floats(sample: SampleType, shift: i128, bytes: &[u8], out: &mut [f64]) {
     with_sample!(sample, T => {
         let shift = if matches!(T::TYPE, SampleType::U64 | SampleType::I64) { shift } else { 0 };
-        out.iter_mut().zip(samples::<T>(bytes)).for_each(|(slot, sample)| *slot = shifted(sample.to_number(), shift));
+        for (slot, sample) in out.iter_mut().zip(samples::<T>(bytes)) {
+            *slot = shifted(sample.to_number(), shift);
+        }
     });
 }
 
@@ -80,27 +77,4 @@ pub(crate) fn quantize(unit: f64, maxval: u16) -> u16 {
     // A hair over 1, so that halves round up even when the division before fell just short.
     const TIES_UP: f64 = 1.0 + 4.0 * f64::EPSILON;
     (clamp_unit(unit) * (f64::from(maxval) * TIES_UP) + NO_FRACTION).to_bits() as u16
-}
-
-/// The least and greatest finite samples of the whole of `frame`; both zero if it has none.
-pub(super) fn scan(frame: &Frame<'_>) -> Result<(Number, Number)> {
-    let (lowest, highest) = frame.sample.range();
-    let (mut min, mut max) = (highest, lowest);
-    frame.for_each_band(frame.bounds(), &mut |band| {
-        let (least, greatest) = extremes(frame.sample, band);
-        (min, max) = (if least < min { least } else { min }, if greatest > max { greatest } else { max });
-        Ok(())
-    })?;
-    Ok(if min <= max { (min, max) } else { (0.into(), 0.into()) })
-}
-
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn extremes(sample: SampleType, bytes: &[u8]) -> (Number, Number) {
-    with_sample!(sample, T => {
-        let finite = T::MIN..=T::MAX;
-        let (min, max) = samples::<T>(bytes).filter(|sample| finite.contains(sample)).fold((T::MAX, T::MIN), |(min, max), sample| {
-            (if sample < min { sample } else { min }, if sample > max { sample } else { max })
-        });
-        (min.to_number(), max.to_number())
-    })
 }

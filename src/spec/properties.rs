@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{Number, Result, SampleType, Value};
+use h5img_format::{Number, Result, SampleType, Value, ensure};
 
 use crate::spec::{self, Attribute, Class, ColorModel, Form, Found, Interlace, Origin, Presence, Subclass};
 
@@ -84,6 +84,13 @@ impl Properties {
             (&spec::DISPLAY_ORIGIN, self.origin.map(|origin| Content::Word(origin.name()))),
         ];
         contents.into_iter().filter_map(|(attribute, content)| Some((attribute, content?)))
+    }
+
+    /// Refuses pixels with too few components for the colour model.
+    pub(crate) fn check_components(&self, components: u64) -> Result<()> {
+        let is_short = components == 3 && self.color_model == Some(ColorModel::Cmyk);
+        ensure!(!is_short, Damaged, "its colour model is CMYK, but its pixels have 3 components");
+        Ok(())
     }
 
     fn allows(&self, attribute: &Attribute) -> bool {

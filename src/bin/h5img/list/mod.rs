@@ -1,14 +1,18 @@
 //! `h5img ls`: what is in a file.
 
+mod facts;
+
 use std::collections::HashMap;
 
-use h5img::format::{Dataset, Escaped, Object, ObjectId, ObjectPath, Region};
+use h5img::format::{Escaped, Object, ObjectId, ObjectKind, ObjectPath};
 use h5img::{Error, ErrorKind, Limits, Result, Role};
 use serde_json::{Value, json};
 
-use crate::failure::{Failure, Outcome, raising_flag};
+use crate::console::sizes;
+use crate::failure::{Failure, Outcome};
 use crate::name::Name;
-use crate::{console, export, input, json, progress, select, table};
+use crate::{console, input, json, select, table};
+use facts::{Facts, Wanted};
 
 /// About what a row takes as JSON, without its path.
 const ROW_BYTES: usize = 1024;
@@ -42,17 +46,6 @@ struct Row {
     facts: Facts,
 }
 
-/// What is known of an object, by whichever of its paths.
-#[derive(Clone, Default)]
-struct Facts {
-    shape: Option<Vec<u64>>,
-    dtype: Option<String>,
-    /// How it is stored, and how many times smaller that makes it.
-    storage: (String, Option<f64>),
-    crc: Option<u32>,
-    error: Option<(ErrorKind, String)>,
-}
-
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
     let start = select::named(&file, &arguments.input)?;
@@ -63,7 +56,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         let row = object.and_then(|object| arguments.row(&object, &mut known)).unwrap_or_else(|error| Row {
             path: error.object().cloned().unwrap_or_else(ObjectPath::root),
             role: Role::Other,
-            facts: Facts { error: Some(cause(&error)), ..Facts::default() },
+            facts: Facts::unreadable(&error),
         });
         if arguments.lists(row.role) || row.facts.error.is_some() {
             let bytes = ROW_BYTES + 2 * row.path.as_bytes().len();
@@ -92,11 +85,8 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         })?;
     }
     // What is merely outside the subset is no fault of the file.
-    match rows
-        .iter()
-        .filter(|row| row.facts.error.as_ref().is_some_and(|it| it.0 != ErrorKind::Unsupported))
-        .count()
-    {
+    let is_faulty = |row: &&Row| row.facts.error.as_ref().is_some_and(|it| it.0 != ErrorKind::Unsupported);
+    match rows.iter().filter(is_faulty).count() {
         0 => Ok(()),
         count => {
             let message = format!("{} could not be read", console::counted(count as u64, "object"));
@@ -115,87 +105,13 @@ impl Arguments {
         if let Some((role, facts)) = known.get(&object.id()) {
             return Ok(Row { path, role: *role, facts: facts.clone() });
         }
-        let (role, mut facts) = (Role::of(object)?, Facts::default());
-        if self.lists(role) {
-            facts.error = self.learn(object, role, &mut facts).err().as_ref().map(cause);
-        }
-        if object.kind() == h5img::format::ObjectKind::Dataset {
+        let (role, wanted) = (Role::of(object)?, Wanted { storage: !self.json, crc: self.crc });
+        let facts = if self.lists(role) { Facts::of(object, role, wanted) } else { Facts::default() };
+        if object.kind() == ObjectKind::Dataset {
             known.insert(object.id(), (role, facts.clone()));
         }
         Ok(Row { path, role, facts })
     }
-
-    fn learn(&self, object: &Object<'_>, role: Role, facts: &mut Facts) -> Result<()> {
-        let dataset = match role {
-            Role::Exchange => match object.clone().into_group()?.object("image") {
-                Ok(image) => image.into_dataset()?,
-                Err(error) => {
-                    return self.learn_value(&object.attribute("image")?.ok_or(error)?.value()?, facts);
-                }
-            },
-            _ => object.clone().into_dataset()?,
-        };
-        facts.shape = (!dataset.is_null()).then(|| dataset.shape().to_vec());
-        facts.dtype = Some(dataset.element_type().to_string());
-        if !self.json {
-            facts.storage.0 = storage(&dataset);
-            let stored = dataset.stored_bytes()?;
-            facts.storage.1 = (stored > 0).then(|| dataset.unfiltered_bytes() as f64 / stored as f64);
-        }
-        dataset.check_supported()?;
-        if self.crc {
-            facts.crc = Some(crc(&dataset)?);
-        }
-        Ok(())
-    }
-
-    /// An exchange group may keep its samples in an attribute.
-    fn learn_value(&self, image: &h5img::format::Value, facts: &mut Facts) -> Result<()> {
-        let sample = image.element_type().sample_type().filter(|_| self.crc);
-        facts.shape = Some(image.shape().to_vec());
-        facts.dtype = Some(image.element_type().to_string());
-        facts.storage.0 = "attribute".into();
-        facts.crc = sample.map(|sample| crc32fast::hash(&export::little_endian(sample, image.as_bytes())));
-        Ok(())
-    }
-}
-
-fn cause(error: &Error) -> (ErrorKind, String) {
-    let place = error.offset().map(|offset| format!(" (at byte {offset})")).unwrap_or_default();
-    let advice = raising_flag(error).map(|flag| format!("; {flag} raises the limit")).unwrap_or_default();
-    (error.kind(), format!("{}{place}{advice}", error.message()))
-}
-
-fn crc(dataset: &Dataset<'_>) -> Result<u32> {
-    let element = dataset.element_type();
-    let not_numeric =
-        || Error::new(ErrorKind::Unsupported, format!("the type {element} has no samples to digest"));
-    let sample = element.sample_type().ok_or_else(not_numeric)?;
-    let mut hasher = crc32fast::Hasher::new();
-    if !dataset.is_null() {
-        dataset.file().spend(dataset.unfiltered_bytes(), "a digest of its samples")?;
-        progress::begin(dataset.path(), Some(dataset.unfiltered_bytes()));
-        dataset.read_slabs(&Region::whole(dataset.shape()), &mut |slab| {
-            progress::advance(slab.len());
-            hasher.update(&export::little_endian(sample, slab));
-            Ok(())
-        })?;
-    }
-    Ok(hasher.finalize())
-}
-
-fn sizes(shape: &[u64]) -> String {
-    shape.iter().map(u64::to_string).collect::<Vec<_>>().join("x")
-}
-
-fn storage(dataset: &Dataset<'_>) -> String {
-    let chunks = dataset.chunk_shape().map(sizes);
-    let words = [dataset.storage().name().into()].into_iter().chain(chunks);
-    let filters = dataset.filters().iter().map(|filter| match filter.name() {
-        "" => format!("filter-{}", filter.id()),
-        name => Escaped::new(name).to_string(),
-    });
-    words.chain(filters).collect::<Vec<_>>().join(" ")
 }
 
 impl Row {
@@ -213,7 +129,7 @@ impl Row {
     }
 
     fn cells(&self) -> [String; 7] {
-        let Facts { shape, dtype, storage: (storage, ratio), crc, error } = &self.facts;
+        let Facts { shape, dtype, storage, ratio, crc, error } = &self.facts;
         let or_dash = |cell: Option<String>| cell.filter(|cell| !cell.is_empty()).unwrap_or("-".into());
         let error = error.as_ref().map(|(_, cause)| format!("({})", Escaped::new(cause)));
         [

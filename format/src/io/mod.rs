@@ -1,0 +1,9 @@
+//! Where bytes come from and go to.
+
+#[cfg(all(feature = "std", any(unix, windows)))]
+pub(crate) mod pages;
+pub(crate) mod positioned;
+mod sequential;
+
+pub use positioned::{ReadAt, WriteAt};
+pub use sequential::{ByteSink, ByteSource};

@@ -1,0 +1,21 @@
+//! What stands in for `parallel.rs` without the feature `parallel`.
+
+use alloc::vec::Vec;
+
+use crate::Result;
+
+pub(crate) fn threads_for(_jobs: usize, _bytes: u64) -> usize {
+    1
+}
+
+pub(crate) fn for_each<J, W>(
+    mut jobs: impl Iterator<Item = J>,
+    mut workers: Vec<W>,
+    work: impl Fn(&mut W, J) -> Result<()>,
+) -> Result<()> {
+    workers.iter_mut().try_for_each(|worker| jobs.try_for_each(|job| work(worker, job)))
+}
+
+pub(crate) fn read_in_pieces(buffer: &mut [u8], read: impl Fn(u64, &mut [u8]) -> Result<()>) -> Result<()> {
+    read(0, buffer)
+}

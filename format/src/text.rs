@@ -1,0 +1,54 @@
+//! Text from a file: how it is decoded, and how it is shown.
+
+use alloc::borrow::Cow;
+use alloc::string::String;
+use core::fmt::{self, Write};
+
+use crate::fields::until_nul;
+
+/// A stored string up to its first NUL, read as UTF-8 if it is that, and otherwise as Latin-1.
+pub fn decode_text(stored: &[u8]) -> Cow<'_, str> {
+    let bytes = until_nul(stored);
+    str::from_utf8(bytes)
+        .map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect::<String>().into(), Cow::from)
+}
+
+/// Displays text from a file so that a terminal cannot act on it.
+///
+/// Control characters, those that reorder text, and bytes that are not UTF-8 become `\xNN`.
+#[derive(Clone, Copy, Debug)]
+pub struct Escaped<'a>(&'a [u8]);
+
+impl<'a> Escaped<'a> {
+    /// Wraps a string or bytes.
+    pub fn new(text: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
+        Self(text.as_ref())
+    }
+
+    /// Whether `character` is one of those that get escaped.
+    pub fn escapes(character: char) -> bool {
+        character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    }
+}
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        escape(self.0, f, Self::escapes)
+    }
+}
+
+pub(crate) fn escape(text: &[u8], out: &mut dyn Write, hide: fn(char) -> bool) -> fmt::Result {
+    let hex =
+        |out: &mut dyn Write, bytes: &[u8]| bytes.iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"));
+    for piece in text.utf8_chunks() {
+        for character in piece.valid().chars() {
+            if hide(character) {
+                hex(out, character.encode_utf8(&mut [0; 4]).as_bytes())?;
+            } else {
+                out.write_char(character)?;
+            }
+        }
+        hex(out, piece.invalid())?;
+    }
+    Ok(())
+}

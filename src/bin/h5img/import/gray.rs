@@ -1,0 +1,58 @@
+//! A picture as one gray sample a pixel, which is all that a frame of the exchange format holds.
+
+use h5img::rows::{Channels, Layout, RowSource, Widen};
+use h5img::{Error, Result, SampleType};
+
+use crate::failure::refusal;
+
+/// Lends `picture` as gray. The format cannot say that 1 is black or an index, so those become levels.
+pub fn with_gray<T>(
+    picture: &mut dyn RowSource,
+    work: impl FnOnce(&mut dyn RowSource) -> Result<T>,
+) -> Result<T> {
+    match picture.layout().channels() {
+        Channels::Gray => work(picture),
+        Channels::Indexed => work(&mut GrayEntries::new(picture)?),
+        _ => work(&mut Widen::new(picture, Channels::Gray).map_err(|_| not_gray())?),
+    }
+}
+
+/// A picture of 8-bit indices whose colours are all gray, as optimisers save a gray PNG.
+struct GrayEntries<'a> {
+    picture: &'a mut dyn RowSource,
+    layout: Layout,
+}
+
+impl<'a> GrayEntries<'a> {
+    fn new(picture: &'a mut dyn RowSource) -> Result<Self> {
+        let indexed = picture.layout();
+        let is_gray = indexed.colors().iter().all(|&[red, green, blue]| red == green && green == blue);
+        if !is_gray || indexed.sample_type() != SampleType::U8 {
+            return Err(not_gray());
+        }
+        Ok(Self {
+            layout: Layout::new(indexed.width(), indexed.height(), Channels::Gray, SampleType::U8)?,
+            picture,
+        })
+    }
+}
+
+impl RowSource for GrayEntries<'_> {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        self.picture.read_rows(rows)?;
+        let colors = self.picture.layout().colors();
+        rows.iter_mut().try_for_each(|sample| {
+            let missing = || refusal(format!("a frame has the index {sample}, which its palette lacks"));
+            [*sample, _, _] = *colors.get(usize::from(*sample)).ok_or_else(missing)?;
+            Ok(())
+        })
+    }
+}
+
+pub fn not_gray() -> Error {
+    refusal("it has colour or alpha, and a frame of the exchange format has one sample a pixel; make it gray")
+}

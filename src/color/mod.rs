@@ -1,0 +1,7 @@
+//! The arithmetic of colour, which palettes and rendering share.
+
+mod model;
+mod scale;
+
+pub(crate) use model::to_rgb;
+pub(crate) use scale::{Scale, quantize, to_floats};
