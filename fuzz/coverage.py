@@ -13,9 +13,9 @@ DECODERS = {
     "Groups, attributes and chunks": "format/src/read format/src/region.rs",
     "Filters": "format/src/filter",
     "Images, palettes, `check` and rendering": "src/image/read.rs src/image/geometry.rs src/spec/found.rs "
-    "src/palette/read.rs src/palette/links.rs src/palette/colors.rs src/check src/frame src/render",
+    "src/palette/read.rs src/palette/links.rs src/palette/colors.rs src/color src/check src/frame src/render",
     "The exchange group": "src/exchange/read.rs src/exchange/samples.rs src/exchange/stored.rs "
-    "src/exchange/strings.rs src/exchange/survey.rs",
+    "src/exchange/selection.rs src/exchange/spectrum.rs src/exchange/strings.rs src/exchange/survey.rs",
     "PNM": "src/pnm",
     "PNG, `.npy` and colour tables": "src/png/reader.rs src/png/describe.rs src/npy src/palette/table",
 }

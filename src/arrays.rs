@@ -47,7 +47,8 @@ impl Image<'_> {
 }
 
 impl Frame<'_> {
-    /// The samples of `rect` as `[height, width, components]`, as [`read_region`](Self::read_region) gives them.
+    /// The samples of `rect` as `[height, width, components]`, as [`read_region`](Self::read_region) gives
+    /// them.
     pub fn read_array<T: Sample>(&self, rect: Rect) -> Result<Array3<T>> {
         let samples = self.read_region(rect)?;
         // The samples are in memory, so each size fits.
@@ -79,7 +80,8 @@ impl Exchange<'_> {
         shaped(&shape, self.read()?).map_err(|error| self.group().locate(error))
     }
 
-    /// As [`read_array`](Self::read_array), without a copy, where [`Image::array_view`] could and the data is real.
+    /// As [`read_array`](Self::read_array), without a copy, where [`Image::array_view`] could and the data is
+    /// real.
     pub fn array_view<T: Sample>(&self) -> Option<ArrayViewD<'_, T>> {
         lend(self.dataset().filter(|_| self.metadata().complex_index.is_none())?, &self.shape())
     }

@@ -34,7 +34,8 @@ const EXTENSIONS: [&str; 2] = ["h5", "hdf5"];
 /// Teaches `image::open` and its kin to read HDF5, by the extensions `.h5` and `.hdf5` or by content.
 ///
 /// They give what [`Decoder::first_in`] does. The `image` crate lends its input to one thread only, so the
-/// whole file is read into memory, within the default [limits](crate::Limits); a [`Decoder`] does not do that.
+/// whole file is read into memory, within the default [limits](crate::Limits); a [`Decoder`] does not do
+/// that.
 pub fn register() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
@@ -66,6 +67,13 @@ fn image_error(error: Error) -> ImageError {
 
 /// A [rendered](Frame::render) frame as an [`ImageDecoder`]: gray or RGB, with alpha if any pixel can be
 /// transparent, scaled to fill 8 or 16 bits. The trait has no place for the rendering's warnings.
+///
+/// ```
+/// let decoder = h5img::image_rs::Decoder::first_in(&h5img::File::open("golden/gray.h5")?)?;
+/// let picture = image::DynamicImage::from_decoder(decoder)?;
+/// assert_eq!((picture.width(), picture.color()), (12, image::ColorType::L8));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Decoder<'s> {
     rows: Widen<Rendering<'s>>,

@@ -73,6 +73,6 @@ pub use render::{Depth, RenderOptions, Rendering};
 pub use role::Role;
 pub use spec::{ColorModel, Interlace, Origin, Properties, Subclass};
 
-#[cfg(all(doctest, feature = "image", feature = "ndarray", feature = "png"))]
+#[cfg(all(doctest, feature = "image", feature = "ndarray", feature = "png", feature = "serde"))]
 #[doc = include_str!("../docs/library.md")]
 mod tour {}

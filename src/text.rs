@@ -47,7 +47,8 @@ impl Utf16 {
 /// # Ok::<(), h5img::Error>(())
 /// ```
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    /// Western words never have this many accented letters in a row; Cyrillic and CJK ones are all such bytes.
+    /// Western words never have this many accented letters in a row; Cyrillic and CJK ones are all such
+    /// bytes.
     const FOREIGN_RUN: usize = 5;
     let text = decode_roughly(bytes)?;
     if let (None, Err(fault)) = (Utf16::detect(bytes), core::str::from_utf8(bytes)) {

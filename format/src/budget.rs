@@ -8,6 +8,17 @@ use core::sync::atomic::{AtomicUsize, Ordering};
 use crate::{Limits, Result, Sample, ensure, error};
 
 /// [`Limits`] in force: the account that one input's allocations draw on. Clones share it.
+///
+/// ```
+/// use h5img_format::{Budget, Limits};
+///
+/// let budget = Budget::new(&Limits::new().with_max_memory(100));
+/// let held = budget.buffer(60, "a row")?;
+/// assert!(budget.buffer(60, "another row").is_err());
+/// drop(held);
+/// assert!(budget.buffer(60, "another row").is_ok());
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Budget(Arc<Account>);
 

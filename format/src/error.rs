@@ -38,6 +38,14 @@ pub enum ErrorKind {
 /// A failure: its [kind](Self::kind), and the file, object and offset where they are known.
 ///
 /// It displays as one line, with any control characters from the input escaped.
+///
+/// ```
+/// use h5img_format::{ErrorKind, File};
+///
+/// let error = File::new(b"CDF\x01").unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::WrongFormat);
+/// assert!(error.to_string().starts_with("not an HDF5 file: it is classic netCDF"));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
 pub struct Error(Box<Details>);

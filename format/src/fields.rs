@@ -9,6 +9,7 @@ use core::ops::RangeInclusive;
 use byteorder::{ByteOrder, LittleEndian};
 
 use crate::checksum::{self, lookup3};
+use crate::text::until_nul;
 use crate::{Error, Result, error};
 
 /// Bytes in a structure's signature.
@@ -207,11 +208,6 @@ impl<'a> Cursor<'a> {
         self.bytes = self.bytes.get(..end.position).unwrap_or_default();
         end.checksum()
     }
-}
-
-/// `bytes` up to their first NUL.
-pub(crate) fn until_nul(bytes: &[u8]) -> &[u8] {
-    bytes.split(|&byte| byte == 0).next().unwrap_or_default()
 }
 
 /// A structure being encoded, field by field.

@@ -76,8 +76,8 @@ pub use text::{Escaped, decode_text};
 pub use value::Value;
 pub use write::{DatasetSpec, DatasetWriter, GroupSpec, Stream, Writer};
 
-/// What `h5img` shares with this crate, besides the hidden macros. None of it is part of the API, so `h5img`
-/// depends on one exact version.
+/// What `h5img` shares with this crate. Like every hidden item, it is no part of the API, so `h5img` depends
+/// on one exact version.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::format_error;

@@ -3,9 +3,14 @@
 use core::cmp::Ordering;
 use core::fmt;
 
-use crate::Sample;
-
 /// One sample of any type, held without loss. Numbers compare by value.
+///
+/// ```
+/// use h5img_format::{Number, Sample};
+///
+/// assert_eq!(Number::from(255_u8), Number::from(255.0));
+/// assert_eq!(u8::from_number(256.into()), None);
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub enum Number {
     /// A sample of an integer type.
@@ -32,12 +37,6 @@ impl Number {
             Self::Int(int) => Some(int),
             Self::Float(float) => Some(float as i128).filter(|&int| int as f64 == float),
         }
-    }
-}
-
-impl<T: Sample> From<T> for Number {
-    fn from(sample: T) -> Self {
-        sample.to_number()
     }
 }
 

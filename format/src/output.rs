@@ -75,7 +75,8 @@ impl<'w> Output<'w> {
         Ok(address)
     }
 
-    /// Makes the next `length` bytes lie within one sector if they can, for a structure that gets overwritten.
+    /// Makes the next `length` bytes lie within one sector if they can, for a structure that gets
+    /// overwritten.
     pub fn keep_in_sector(&mut self, length: u64) -> Result<()> {
         let left = SECTOR_BYTES - self.end.plus(self.base).0 % SECTOR_BYTES;
         if (left + 1..=SECTOR_BYTES).contains(&length) {

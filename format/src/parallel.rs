@@ -1,4 +1,5 @@
-//! Shares chunks out among the threads of the current rayon pool, with the outcome that one thread would have.
+//! Shares chunks out among the threads of the current rayon pool, with the outcome that one thread would
+//! have.
 
 use alloc::vec::Vec;
 use std::sync::{Mutex, MutexGuard, PoisonError};

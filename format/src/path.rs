@@ -9,6 +9,11 @@ use crate::text::{Escaped, escape};
 /// The absolute path of an object in a file, such as `/images/moon`.
 ///
 /// It need not be UTF-8. It displays as [`Escaped`] does.
+///
+/// ```
+/// let path = h5img_format::ObjectPath::new("images/").join("moon");
+/// assert_eq!((path.as_bytes(), path.name()), (&b"/images/moon"[..], &b"moon"[..]));
+/// ```
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ObjectPath(Vec<u8>);
 

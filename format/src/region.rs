@@ -5,6 +5,9 @@ use core::ops::Range;
 
 use crate::{Result, ensure, error};
 
+/// The most dimensions that HDF5 allows.
+pub(crate) const MOST_DIMENSIONS: usize = 32;
+
 /// A box of elements in a dataset: a range of indices in each dimension, slowest first.
 ///
 /// ```
@@ -87,7 +90,8 @@ impl Region {
         })
     }
 
-    /// Moves `point` forward, in row-major order, until it is in the box. If it is past the box, returns false.
+    /// Moves `point` forward, in row-major order, until it is in the box. If it is past the box, returns
+    /// false.
     pub(crate) fn seek(&self, point: &mut [u64]) -> bool {
         let outside =
             self.ranges().zip(point.iter()).enumerate().find(|(_, (range, index))| !range.contains(index));

@@ -8,6 +8,12 @@ use half::f16;
 use crate::{Number, Result, ensure, error};
 
 /// The type of a sample in memory. Buffers of bytes always hold samples in the machine's byte order.
+///
+/// ```
+/// use h5img_format::{Sample, SampleType};
+///
+/// assert_eq!((u16::TYPE, u16::TYPE.size(), u16::TYPE.name()), (SampleType::U16, 2, "uint16"));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -75,6 +81,7 @@ impl SampleType {
     }
 
     /// Converts the samples in `bytes` to `T`, as [`Sample::from_number`] does, or says which does not fit.
+    #[doc(hidden)]
     pub fn convert<T: Sample>(self, bytes: &[u8], out: &mut [T]) -> Result<()> {
         check_room(out.len(), (bytes.len() / self.size()) as u64, "samples")?;
         if self == T::TYPE && bytes.len() == size_of_val(out) {
@@ -89,6 +96,7 @@ impl SampleType {
     }
 
     /// Reverses the bytes of each sample in `bytes`.
+    #[doc(hidden)]
     pub fn swap_bytes(self, bytes: &mut [u8]) {
         swap_bytes(self.size(), bytes);
     }
@@ -149,6 +157,12 @@ pub trait Sample: sealed::Sealed + PartialOrd + Send + Sync {
     /// `number` in this type. An integer type takes only the whole numbers in its range; a float type
     /// rounds, but does not let a finite number become infinite.
     fn from_number(number: Number) -> Option<Self>;
+}
+
+impl<T: Sample> From<T> for Number {
+    fn from(sample: T) -> Self {
+        sample.to_number()
+    }
 }
 
 macro_rules! samples {

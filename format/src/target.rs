@@ -1,4 +1,5 @@
-//! What depends on where the code runs: firmware is short of memory, and WebAssembly pays for each byte of code.
+//! What depends on where the code runs: firmware is short of memory, and WebAssembly pays for each byte of
+//! code.
 
 use core::cmp::Ordering;
 

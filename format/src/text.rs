@@ -4,7 +4,10 @@ use alloc::borrow::Cow;
 use alloc::string::String;
 use core::fmt::{self, Write};
 
-use crate::fields::until_nul;
+/// `bytes` up to their first NUL.
+pub(crate) fn until_nul(bytes: &[u8]) -> &[u8] {
+    bytes.split(|&byte| byte == 0).next().unwrap_or_default()
+}
 
 /// A stored string up to its first NUL, read as UTF-8 if it is that, and otherwise as Latin-1.
 pub fn decode_text(stored: &[u8]) -> Cow<'_, str> {
@@ -16,6 +19,10 @@ pub fn decode_text(stored: &[u8]) -> Cow<'_, str> {
 /// Displays text from a file so that a terminal cannot act on it.
 ///
 /// Control characters, those that reorder text, and bytes that are not UTF-8 become `\xNN`.
+///
+/// ```
+/// assert_eq!(h5img_format::Escaped::new("\x1b[2J").to_string(), r"\x1b[2J");
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Escaped<'a>(&'a [u8]);
 

@@ -39,6 +39,8 @@ fn read(exchange: &Exchange<'_>) -> Result<()> {
         let pixel = ours.len() / (corner.width * corner.height) as usize;
         assert!(samples(exchange, None, exchange.bounds())?.ends_with(&ours[ours.len() - pixel..]));
         assert!(samples(exchange, None, corner)?.ends_with(&ours));
+        let parts = if exchange.is_complex() { 2 } else { 1 };
+        assert_eq!(exchange.read::<f64>()?.len() as u64, parts * width * height * (last + 1));
         let points = if exchange.shape().len() > 1 { last + 1 } else { corner.width };
         assert_eq!(exchange.spectrum(corner)?.len() as u64, points);
     }

@@ -70,12 +70,12 @@ fn samples(dataset: &Dataset<'_>) -> Option<()> {
         return None;
     }
     let value = ok(dataset.value())?;
-    let mut slabs = Vec::new();
-    ok(dataset.for_each_band(&Region::whole(shape), |slab| {
-        slabs.extend_from_slice(slab);
+    let mut bands = Vec::new();
+    ok(dataset.for_each_band(&Region::whole(shape), |band| {
+        bands.extend_from_slice(band);
         Ok(())
     }))?;
-    assert!(slabs == value.as_bytes());
+    assert!(bands == value.as_bytes());
     let all: Vec<f64> = value.numbers().map(|number| number.to_f64()).collect();
     for (ours, theirs) in [(all.first()?, first?.first()?), (all.last()?, last?.last()?)] {
         assert!(ours == theirs || ours.is_nan() && theirs.is_nan());
@@ -93,13 +93,20 @@ fn render(frame: &Frame<'_>, options: &RenderOptions) -> Option<()> {
 }
 
 fn image(dataset: Dataset<'_>) -> Option<()> {
-    ok(Palette::from_dataset(dataset)).map(|palette| palette.colors().take(300).count());
+    ok(Palette::from_dataset(dataset.clone())).map(|palette| palette.colors().take(300).count());
     let image = ok(Image::from_dataset(dataset))?;
     let frame = ok(image.frame(image.frame_count().saturating_sub(1)))?;
     let corner = Rect::new(frame.width() / 2, frame.height() / 2, frame.width().div_ceil(2), 1);
     ok(frame.read_region::<f32>(corner));
+    if image.dataset().element_count() <= MOST_ELEMENTS
+        && let (Some(all), Some(last)) = (ok(image.read::<u8>()), ok(frame.read::<u8>()))
+    {
+        assert!(all.ends_with(&last));
+    }
     let options = RenderOptions::new().with_region(corner);
-    ok(frame.render(&options.clone().without_palette().with_range(-1, 300)).and_then(|mut it| it.read_rgba8()));
+    ok(frame
+        .render(&options.clone().without_palette().with_range(-1, 300))
+        .and_then(|mut it| it.read_rgba8()));
     for index in 0..image.palette_count().min(3) {
         ok(image.palette(index));
         render(&frame, &options.clone().with_palette(index).with_depth(Depth::Sixteen));
@@ -127,8 +134,7 @@ fn explore(file: &File<'_>) -> Option<()> {
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let limits =
-        Limits::new().with_max_memory(MEMORY).with_max_pixels(MOST_ELEMENTS).with_max_work(16 << 20);
+    let limits = Limits::new().with_max_memory(MEMORY).with_max_pixels(MOST_ELEMENTS).with_max_work(16 << 20);
     let options = OpenOptions::new().with_limits(&limits);
     let lends = data.len().is_multiple_of(2);
     let file = if lends { options.open_source(data) } else { options.open_source(Copying(data)) };

@@ -24,13 +24,13 @@ fn picture(data: &[u8]) {
 fn array(data: &[u8]) -> Result<()> {
     let mut reader = npy::Reader::with_limits(data, &limits())?;
     let sample = reader.sample_type();
-    let mut writer = npy::Writer::new(Vec::new(), reader.shape(), sample, reader.is_complex()).unwrap();
+    let mut writer = npy::Writer::new(Vec::new(), reader.shape(), reader.element_type()).unwrap();
     let mut left = reader.data_bytes();
     while left > 0 {
         // An odd count stops between the parts of a complex number.
         let mut samples = vec![0; left.min(3 * sample.size() as u64) as usize];
-        reader.read(&mut samples)?;
-        writer.write(&samples).unwrap();
+        reader.read_bytes(&mut samples)?;
+        writer.write_bytes(&samples).unwrap();
         left -= samples.len() as u64;
     }
     assert_eq!(npy::Reader::new(&writer.finish().unwrap()[..]).unwrap().shape(), reader.shape());

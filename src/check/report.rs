@@ -92,6 +92,16 @@ impl Display for Finding {
 }
 
 /// The outcome of [`check`](fn@crate::check).
+///
+/// ```
+/// use h5img::{File, Severity};
+///
+/// let report = h5img::check(&File::open("golden/range-index.h5")?)?;
+/// let finding = &report.findings()[0];
+/// assert_eq!((finding.severity(), finding.rule()), (Severity::Warning, "range-index-deprecated"));
+/// assert!(report.conforms());
+/// # Ok::<(), h5img::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Report {
     findings: Vec<Finding>,

@@ -20,7 +20,18 @@ use crate::{Frame, Rect};
 /// The exchange group of a file. Opening it reads no samples, and clones are cheap.
 ///
 /// Without the complex axis, the first two dimensions are x and y, and the rest count frames, fastest first.
-/// Data of one dimension is one frame of one row. See the [module](super) for an example.
+/// Data of one dimension is one frame of one row.
+///
+/// ```
+/// use h5img::File;
+/// use h5img::exchange::Exchange;
+///
+/// let stack = Exchange::open(&File::open("golden/exchange-stack.h5")?)?;
+/// assert_eq!(stack.shape(), [stack.frame_count(), stack.height(), stack.width()]);
+/// let last: Vec<f32> = stack.frame(stack.frame_count() - 1)?.read()?;
+/// assert!(stack.read::<f32>()?.ends_with(&last));
+/// # Ok::<(), h5img::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Exchange<'s> {
     shared: Arc<Shared<'s>>,
@@ -167,9 +178,9 @@ impl<'s> Exchange<'s> {
         read().map_err(|error| self.group().locate(error))
     }
 
-    /// Passes the samples of `rect`, in one frame or in all, to `take` a bounded piece at a time: x fastest, in
-    /// the machine's byte order. Complex data comes as pairs, the real part first, whichever axis holds them.
-    /// Errors from `take` come back unchanged.
+    /// Passes the samples of `rect`, in one frame or in all, to `take` a bounded piece at a time: x fastest,
+    /// in the machine's byte order. Complex data comes as pairs, the real part first, whichever axis holds
+    /// them. Errors from `take` come back unchanged.
     pub fn for_each_band(
         &self,
         frame: Option<u64>,

@@ -34,7 +34,8 @@ impl Exchange<'_> {
         Ok(means)
     }
 
-    /// A small file can claim any number of samples that were never written, and their mean is no large output.
+    /// A small file can claim any number of samples that were never written, and their mean is no large
+    /// output.
     fn check_effort(&self, pixels: u64) -> Result<()> {
         const BEST_COMPRESSION: u64 = 1 << 16;
         let limit = self.group().file().budget().limits().max_pixels();

@@ -18,7 +18,18 @@ use crate::rows::RowSink;
 const MOST_CHUNK_BYTES: u64 = 1 << 20;
 const LEAST_CHUNK_BYTES: u64 = 1 << 10;
 
-/// An exchange group to write. See the [module](super) for an example.
+/// An exchange group to write: whole, or a frame at a time as in the [module's example](super).
+///
+/// ```
+/// use h5img::exchange::{ExchangeSpec, Metadata};
+/// use h5img::{SampleType, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// ExchangeSpec::new(Metadata::new([3]), SampleType::F32).write(&mut writer, &[0.5_f32, 2.0, 0.5])?;
+/// writer.finish()?;
+/// # Ok::<(), h5img::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ExchangeSpec {
     pub(crate) metadata: Metadata,
@@ -55,7 +66,8 @@ impl ExchangeSpec {
         image.finish()
     }
 
-    /// Starts the group, whose samples then come in pieces. If the description is refused, nothing is written.
+    /// Starts the group, whose samples then come in pieces. If the description is refused, nothing is
+    /// written.
     pub fn begin<'a, 'w>(&self, writer: &'a mut Writer<'w>) -> Result<ExchangeWriter<'a, 'w>> {
         let image = self.write_items(writer)?;
         Ok(ExchangeWriter(writer.begin_dataset(path_of(items::IMAGE), &image)?))

@@ -132,7 +132,8 @@ impl Import {
         Ok(imported)
     }
 
-    /// Writes one frame of `source`, with its samples, palettes and attributes, mending what does not conform.
+    /// Writes one frame of `source`, with its samples, palettes and attributes, mending what does not
+    /// conform.
     pub fn copy(
         &mut self,
         writer: &mut Writer<'_>,

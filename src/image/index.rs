@@ -17,6 +17,20 @@ type Color = (bool, [u16; 3]);
 /// The distinct colours of a picture, for [`Import::write_indexed`](super::Import::write_indexed).
 ///
 /// A picture is read twice, first for its colours and then for its pixels, so that it is never held whole.
+///
+/// ```
+/// use h5img::{ColorIndex, File, Image, Import, RenderOptions, Writer};
+///
+/// let frame = Image::open(&File::open("golden/truecolor.h5")?, "/image")?.frame(0)?;
+/// let picture = || frame.render(&RenderOptions::new());
+/// let colors = ColorIndex::scan(&mut picture()?)?;
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// Import::new().write_indexed(&mut writer, "/image", &mut picture()?, &colors)?;
+/// writer.finish()?;
+/// # Ok::<(), h5img::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ColorIndex {
     /// The picture once it is RGB or RGBA.

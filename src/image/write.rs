@@ -58,7 +58,23 @@ impl<S: ByteSink> RowSink for Stream<S> {
     }
 }
 
-/// Takes an image's rows from the top down, with each pixel's components together; made by [`ImageSpec::begin`].
+/// Takes an image's rows from the top down, with each pixel's components together.
+///
+/// [`ImageSpec::begin`] makes one. If it is dropped unfinished, the file does not get the image.
+///
+/// ```
+/// use h5img::{ImageSpec, SampleType, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// let mut rows = ImageSpec::gray(640, 480, SampleType::U16).begin(&mut writer, "/ramp")?;
+/// for y in 0..480_u16 {
+///     rows.write(&[y; 640])?;
+/// }
+/// rows.finish()?;
+/// writer.finish()?;
+/// # Ok::<(), h5img::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct ImageWriter<'a, 'w> {
     dataset: DatasetWriter<'a, 'w>,

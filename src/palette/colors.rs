@@ -24,7 +24,8 @@ impl Palette {
     /// The components that mean none and all where the palette does not say.
     pub(super) fn implied_range(&self) -> (Number, Number) {
         if !self.sample.is_float() {
-            // Python stores a list of 8-bit colours in 64 bits, whose whole range would make them all one gray.
+            // Python stores a list of 8-bit colours in 64 bits, whose whole range would make them all one
+            // gray.
             let is_bytes = self.sample.size() > 2
                 && self.table.numbers().all(|number| u8::from_number(number).is_some());
             return if is_bytes { SampleType::U8 } else { self.sample }.range();

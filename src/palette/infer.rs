@@ -8,8 +8,8 @@ use crate::ColorModel;
 
 impl Palette {
     /// Reads a text table of numbers, as a spreadsheet, a script or a hand saves it, and scales it as
-    /// [`from_rows`](Self::from_rows) does. A header such as `C,M,Y,K` sets the colour model. Whatever could be
-    /// read in two ways is an error that names its line.
+    /// [`from_rows`](Self::from_rows) does. A header such as `C,M,Y,K` sets the colour model. Whatever could
+    /// be read in two ways is an error that names its line.
     ///
     /// ```
     /// let text = b"Heat\r\nIndex;Red;Green;Blue\r\n0;0;0;0\r\n1;1;0,2;0\r\n";

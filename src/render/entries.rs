@@ -24,7 +24,8 @@ pub(super) struct Entries {
     /// A transparent index beyond the palette. It takes an entry of its own, after the `count` others.
     pub beyond: Option<u32>,
     pub output: SampleType,
-    /// Each entry's red, green, blue and alpha, and how many of those to give. `None` gives the entry's number.
+    /// Each entry's red, green, blue and alpha, and how many of those to give. `None` gives the entry's
+    /// number.
     pub colors: Option<(Vec<[u16; 4]>, usize)>,
     /// The pixels so far whose index was outside the palette.
     pub strays: u64,

@@ -33,6 +33,15 @@ pub(super) enum PaletteChoice {
 }
 
 /// How to [render](crate::Frame::render) a frame. By default, as its attributes say.
+///
+/// ```
+/// use h5img::{File, Image, Rect, RenderOptions};
+///
+/// let frame = Image::open(&File::open("golden/gray.h5")?, "/image")?.frame(0)?;
+/// let options = RenderOptions::new().with_range(0, 13).with_region(Rect::new(0, 0, 2, 1));
+/// assert_eq!(frame.render(&options)?.read_rgba8()?, [0, 0, 0, 255, 255, 255, 255, 255]);
+/// # Ok::<(), h5img::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct RenderOptions {

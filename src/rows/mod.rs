@@ -24,6 +24,31 @@ pub use widen::Widen;
 pub(crate) const BATCH_BYTES: usize = if h5img_format::internal::HAS_ROOM { 512 << 10 } else { 1 << 10 };
 
 /// A picture that can be read once, from its top row down.
+///
+/// ```
+/// use h5img::rows::{Channels, Layout, RowSource};
+/// use h5img::{Import, Result, SampleType, Writer};
+///
+/// struct Blank(Layout);
+///
+/// impl RowSource for Blank {
+///     fn layout(&self) -> &Layout {
+///         &self.0
+///     }
+///
+///     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+///         rows.fill(0);
+///         Ok(())
+///     }
+/// }
+///
+/// let mut blank = Blank(Layout::new(64, 48, Channels::Rgb, SampleType::U8)?);
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// Import::new().write(&mut writer, "/image", &mut blank)?;
+/// writer.finish()?;
+/// # Ok::<(), h5img::Error>(())
+/// ```
 pub trait RowSource {
     /// What the rows hold.
     fn layout(&self) -> &Layout;

@@ -49,7 +49,8 @@ macro_rules! keywords {
             type Err = Error;
 
             fn from_str(text: &str) -> Result<Self> {
-                Self::parse(text).ok_or_else(|| error!(InvalidRequest, "\"{text}\" is none of {}", Self::NAMES.join(", ")))
+                let unknown = || error!(InvalidRequest, "\"{text}\" is none of {}", Self::NAMES.join(", "));
+                Self::parse(text).ok_or_else(unknown)
             }
         }
 

@@ -8,6 +8,15 @@ use h5img_format::{Number, Result, SampleType, Value, ensure};
 use crate::spec::{self, Attribute, Class, ColorModel, Form, Found, Interlace, Origin, Presence, Subclass};
 
 /// The attributes of an [`Image`](crate::Image). Each is `None` if it is absent, or makes no sense.
+///
+/// ```
+/// use h5img::{File, Image, Subclass};
+///
+/// let image = Image::open(&File::open("golden/gray-12-bit.h5")?, "/image")?;
+/// assert_eq!(image.properties().subclass, Some(Subclass::Gray));
+/// assert_eq!(image.properties().range, Some((0.into(), 4095.into())));
+/// # Ok::<(), h5img::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Properties {
@@ -102,7 +111,8 @@ impl Properties {
         self.contents().filter(|(attribute, _)| !self.allows(attribute)).map(|(attribute, _)| attribute.name)
     }
 
-    /// The attributes to write on a dataset of type `sample`: all that the subclass requires, none that it forbids.
+    /// The attributes to write on a dataset of type `sample`: all that the subclass requires, none that it
+    /// forbids.
     pub(crate) fn encode(&self, sample: SampleType) -> Result<Vec<(&'static str, Value)>> {
         let encode = |(attribute, content): (&'static Attribute, Content)| {
             let value = match (content, attribute.form) {

@@ -128,7 +128,8 @@ fn import_pnm(source: &Source, limits: &Limits, warnings: &mut Vec<String>) -> R
         let size = picture.layout().row_bytes() as u64 * picture.layout().height();
         held.grow(size.saturating_add(HEADER_BYTES), "a PNM picture")?;
         let path = if number == 0 { "/image".into() } else { format!("/image_{number:04}") };
-        warnings.extend_from_slice(Import::new().write(&mut writer, path.as_bytes(), &mut picture)?.warnings());
+        warnings
+            .extend_from_slice(Import::new().write(&mut writer, path.as_bytes(), &mut picture)?.warnings());
     }
     warnings.extend(reader.take_warnings());
     writer.finish()?;

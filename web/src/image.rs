@@ -99,7 +99,8 @@ impl Image {
         bytes.map_err(|error| self.object.locate(error))
     }
 
-    /// The pixels of `rect` that `view` keeps, of those that `give` passes on for the parts that it is asked for.
+    /// The pixels of `rect` that `view` keeps, of those that `give` passes on for the parts that it is asked
+    /// for.
     fn gather(
         &self,
         view: &View,
@@ -136,7 +137,8 @@ impl Image {
             Content::Image(it) => object! {
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
                 "dtype": it.sample_type().name(), "warnings": it.warnings(), "components": it.components(),
-                "origin": it.properties().origin.unwrap_or_default().name(), "paletteCount": it.palette_count() as u64,
+                "origin": it.properties().origin.unwrap_or_default().name(),
+                "paletteCount": it.palette_count() as u64,
             },
             Content::Exchange(it) => object! {
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
@@ -203,7 +205,8 @@ impl Image {
         Ok(Answer::new(object! { "dtype": sample.name() }, bytes))
     }
 
-    /// A file of one frame, with its palettes and attributes. Nothing for an exchange stack, which has neither.
+    /// A file of one frame, with its palettes and attributes. Nothing for an exchange stack, which has
+    /// neither.
     pub fn copy(&self, view: &View, storage: &Storage) -> Outcome<Option<Vec<u8>>> {
         let Content::Image(image) = &self.content else { return Ok(None) };
         let mut bytes = Vec::new();

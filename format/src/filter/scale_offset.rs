@@ -68,8 +68,8 @@ fn fill_value(parameters: &[u32], size: usize) -> Result<u64> {
     }
 }
 
-/// `core` has no `pow`, and its parser's tables would take 15 KB. Working in 124 bits rounds as the parser does.
-/// glibc's `pow` gives the same for every exponent but 23 and 210, where it is one bit off.
+/// `core` has no `pow`, and its parser's tables would take 15 KB. Working in 124 bits rounds as the parser
+/// does. glibc's `pow` gives the same for every exponent but 23 and 210, where it is one bit off.
 fn power_of_ten(exponent: u32) -> f64 {
     /// Beyond this, every power is zero or infinite.
     const MOST_EXPONENT: u32 = 400;

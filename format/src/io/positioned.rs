@@ -30,7 +30,8 @@ pub trait ReadAt: Send + Sync {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()>;
 
     /// The `length` bytes at `offset`, if they are in memory already. Lending them saves a copy.
-    fn lend(&self, _offset: u64, _length: usize) -> Option<&[u8]> {
+    fn lend(&self, offset: u64, length: usize) -> Option<&[u8]> {
+        let _ = (offset, length);
         None
     }
 }
@@ -53,30 +54,31 @@ impl ReadAt for [u8] {
 }
 
 macro_rules! read_through {
-    ($($(#[$attribute:meta])* [$($generics:tt)*] $type:ty;)*) => {$(
+    ($($(#[$attribute:meta])* [$($generics:tt)*] $type:ty => $inner:ty;)*) => {$(
         $(#[$attribute])*
         impl<$($generics)*> ReadAt for $type {
             fn size(&self) -> Result<u64> {
-                (**self).size()
+                <$inner>::size(self)
             }
 
             fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
-                (**self).read_at(offset, buffer)
+                <$inner>::read_at(self, offset, buffer)
             }
 
             fn lend(&self, offset: u64, length: usize) -> Option<&[u8]> {
-                (**self).lend(offset, length)
+                <$inner>::lend(self, offset, length)
             }
         }
     )*};
 }
 
 read_through! {
-    [] Vec<u8>;
-    [T: ReadAt + ?Sized] &T;
-    [T: ReadAt + ?Sized] alloc::boxed::Box<T>;
-    [T: ReadAt + ?Sized] alloc::sync::Arc<T>;
-    #[cfg(feature = "mmap")] [] Map;
+    [] Vec<u8> => [u8];
+    [const N: usize] [u8; N] => [u8];
+    [T: ReadAt + ?Sized] &T => T;
+    [T: ReadAt + ?Sized] alloc::boxed::Box<T> => T;
+    [T: ReadAt + ?Sized] alloc::sync::Arc<T> => T;
+    #[cfg(feature = "mmap")] [] Map => [u8];
 }
 
 /// A mapped file. It is wrapped so that the version of `memmap2` is no part of the API.

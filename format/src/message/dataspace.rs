@@ -3,10 +3,9 @@
 use alloc::vec::Vec;
 
 use crate::fields::{Cursor, Fields, Sizes, width_of};
+use crate::region::MOST_DIMENSIONS;
 use crate::{Result, ensure};
 
-/// The most dimensions that HDF5 allows.
-pub(crate) const MOST_DIMENSIONS: usize = 32;
 const HAS_MAXIMUM: u8 = 0x01;
 
 const SCALAR: u8 = 0;

@@ -4,6 +4,7 @@ pub(crate) mod attribute;
 pub(crate) mod dataspace;
 pub(crate) mod datatype;
 pub(crate) mod dense;
+pub(crate) mod elements;
 pub(crate) mod external;
 pub(crate) mod file_space;
 pub(crate) mod fill_value;

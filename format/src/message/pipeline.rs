@@ -3,7 +3,8 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::fields::{Cursor, Fields, until_nul};
+use crate::fields::{Cursor, Fields};
+use crate::text::until_nul;
 use crate::{Filter, Result};
 
 /// A chunk's filter mask has a bit for each.

@@ -13,6 +13,19 @@ use crate::store::Block;
 use crate::{ElementType, Escaped, Result, Value};
 
 /// A named value that is attached to an [`Object`].
+///
+/// ```
+/// use h5img_format::{File, Value};
+/// # let mut bytes = Vec::new();
+/// # let mut writer = h5img_format::Writer::new(&mut bytes);
+/// # let spec = h5img_format::GroupSpec::new().with_attribute("energy", Value::scalar(285.5));
+/// # writer.create_group("/scan", &spec)?;
+/// # writer.finish()?;
+///
+/// let energy = File::new(&bytes)?.object("/scan")?.attribute("energy")?;
+/// assert_eq!(energy.map(|energy| energy.value()).transpose()?, Some(Value::scalar(285.5)));
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 pub struct Attribute<'s> {
     owner: Arc<Object<'s>>,
     message: Block<'static>,

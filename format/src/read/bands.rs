@@ -15,6 +15,7 @@ impl Dataset<'_> {
     /// How many indices of `axis` to read at once, if each takes `slice_bytes`. Never zero.
     ///
     /// Bands that start at multiples of this decode each chunk once, if the memory limit allows that.
+    #[doc(hidden)]
     pub fn band_size(&self, axis: usize, slice_bytes: u64) -> u64 {
         let slice_bytes = slice_bytes.max(1);
         let unit = self.chunk_size(axis).min(self.most_band_bytes() / slice_bytes).max(1);

@@ -30,7 +30,8 @@ pub(super) struct StoredChunk {
 type Visitor<'a> = dyn FnMut(&[u64], StoredChunk, &mut Trail) -> Result<()> + 'a;
 
 impl Chunks<'_> {
-    /// Visits the chunks in `wanted` that were written. It reads only the parts of the index that lead to them.
+    /// Visits the chunks in `wanted` that were written. It reads only the parts of the index that lead to
+    /// them.
     pub fn for_each(
         &self,
         wanted: &Region,

@@ -111,7 +111,8 @@ impl<'a> Chunks<'a> {
         out: &mut [u8],
         worker: impl Fn() -> Worker<'w> + Sync,
     ) -> Option<Result<()>> {
-        /// A thread holds a chunk as stored, as decoded, and between two filters. This leaves room for the output.
+        /// A thread holds a chunk as stored, as decoded, and between two filters. This leaves room for the
+        /// output.
         const CHUNKS_OF_BUDGET_PER_THREAD: u64 = 8;
         let affordable =
             self.store().budget.limits().max_memory() / CHUNKS_OF_BUDGET_PER_THREAD / self.chunk_bytes;

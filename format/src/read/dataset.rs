@@ -10,12 +10,12 @@ use super::chunks::Chunks;
 use crate::fields::Cursor;
 use crate::message::dataspace::Dataspace;
 use crate::message::datatype::{Class, Datatype};
+use crate::message::elements::unsupported_type;
 use crate::message::layout::Layout;
 use crate::message::number::NumberFormat;
 use crate::message::{MessageType, external, pipeline};
 use crate::region::volume;
 use crate::sample::check_room;
-use crate::value::unsupported_type;
 use crate::{ElementType, Escaped, Filter, Region, Result, Sample, Value, error, filter};
 
 /// How a dataset's elements are stored.

@@ -15,7 +15,8 @@ use crate::{Budget, Error, Limits, ObjectId, ObjectPath, ReadAt, Result, error};
 
 /// An HDF5 file, open for reading. `'s` is the lifetime of its bytes, if they are borrowed.
 ///
-/// It is `Send + Sync` and no thread waits for another. Clones are cheap, and every object that it gives out holds one.
+/// It is `Send + Sync` and no thread waits for another. Clones are cheap, and every object that it gives out
+/// holds one.
 ///
 /// ```
 /// # let mut bytes = Vec::new();
@@ -38,6 +39,19 @@ pub(crate) struct Shared<'s> {
 }
 
 /// How to open a [`File`], or an [`Appender`](crate::Appender).
+///
+/// ```
+/// use h5img_format::{Limits, OpenOptions};
+/// # let mut bytes = Vec::new();
+/// # let mut writer = h5img_format::Writer::new(&mut bytes);
+/// # writer.write_value("/scan/counts", &h5img_format::Value::array(&[3_u8, 1, 4]))?;
+/// # writer.finish()?;
+///
+/// let limits = Limits::new().with_max_memory(64 << 20);
+/// let file = OpenOptions::new().with_limits(&limits).with_name("upload").open_source(bytes)?;
+/// assert_eq!(file.object("/dark").unwrap_err().to_string(), "upload:/dark: no such object");
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct OpenOptions {
     limits: Limits,

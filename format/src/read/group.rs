@@ -14,6 +14,17 @@ use crate::structure::symbol_table::SymbolTable;
 use crate::{Escaped, Lease, ObjectKind, Result, ensure, error};
 
 /// An [`Object`] that holds links to others.
+///
+/// ```
+/// # let mut bytes = Vec::new();
+/// # let mut writer = h5img_format::Writer::new(&mut bytes);
+/// # writer.write_value("/scan/counts", &h5img_format::Value::array(&[3_u8, 1, 4]))?;
+/// # writer.finish()?;
+/// let scan = h5img_format::File::new(&bytes)?.group("/scan")?;
+/// assert_eq!(scan.links()?[0].name(), b"counts");
+/// assert_eq!(scan.object("counts")?.path().to_string(), "/scan/counts");
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Group<'s>(pub(super) Object<'s>);
 

@@ -25,6 +25,19 @@ pub enum ObjectKind {
 }
 
 /// A group, a dataset or a named type.
+///
+/// ```
+/// use h5img_format::{File, ObjectKind};
+/// # let mut bytes = Vec::new();
+/// # let mut writer = h5img_format::Writer::new(&mut bytes);
+/// # writer.write_value("/scan/counts", &h5img_format::Value::array(&[3_u8, 1, 4]))?;
+/// # writer.finish()?;
+///
+/// let object = File::new(&bytes)?.object("/scan/counts")?;
+/// assert_eq!(object.kind(), ObjectKind::Dataset);
+/// assert_eq!(object.into_dataset()?.shape(), [3]);
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Object<'s> {
     pub(crate) file: File<'s>,

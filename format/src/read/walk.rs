@@ -20,6 +20,19 @@ const REREAD_BYTES: usize = 4096;
 /// It gives an object for every hard link, and enters each group once. Soft and external links are passed
 /// over. An object or a group that cannot be read gives an error, and the walk goes on, unless the
 /// work limit is spent.
+///
+/// ```
+/// # let mut bytes = Vec::new();
+/// # let mut writer = h5img_format::Writer::new(&mut bytes);
+/// # writer.write_value("/scan/counts", &h5img_format::Value::array(&[3_u8, 1, 4]))?;
+/// # writer.finish()?;
+/// let mut paths = Vec::new();
+/// for object in h5img_format::File::new(&bytes)?.walk()? {
+///     paths.push(object?.path().to_string());
+/// }
+/// assert_eq!(paths, ["/scan", "/scan/counts"]);
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 pub struct Walk<'s> {
     file: File<'s>,
     /// The same, for the walk's own reads.

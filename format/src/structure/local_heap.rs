@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use crate::Result;
-use crate::fields::{Address, Fields, SIGNATURE_BYTES, until_nul};
+use crate::fields::{Address, Fields, SIGNATURE_BYTES};
 use crate::plan::Plan;
 use crate::store::{Block, Store, Trail};
+use crate::text::until_nul;
 
 const SIGNATURE: &[u8; 4] = b"HEAP";
 const WHAT: &str = "local heap";

@@ -117,6 +117,7 @@ impl<'a, 'w> DatasetWriter<'a, 'w> {
     ///
     /// Planes can be filled in turn, a row of each at a time. No chunk may span two, and a dataset is
     /// written either this way or in row-major order.
+    #[doc(hidden)]
     pub fn write_plane_bytes(&mut self, plane: u64, bytes: &[u8]) -> Result<()> {
         self.write_lane(plane, self.planes, bytes).map_err(|error| error.in_object(&self.path))
     }

@@ -4,11 +4,10 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::message::dataspace::MOST_DIMENSIONS;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, attribute};
 use crate::output::Output;
-use crate::region::volume;
+use crate::region::{MOST_DIMENSIONS, volume};
 use crate::structure::object_header::NewHeader;
 use crate::{Compression, Result, SampleType, Value, ensure};
 
@@ -108,6 +107,16 @@ impl DatasetSpec {
 }
 
 /// A group to write. One that is only on the way to a dataset needs none: it is made as needed.
+///
+/// ```
+/// use h5img_format::{GroupSpec, Value, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// writer.create_group("/entry", &GroupSpec::new().with_attribute("NX_class", Value::text("NXentry")))?;
+/// writer.finish()?;
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct GroupSpec {
     pub(crate) tracks_order: bool,

@@ -62,7 +62,8 @@ pub struct Stream<S> {
 }
 
 impl<S: ByteSink> Stream<S> {
-    /// Has `describe` write the file, with [`Writer::defer_dataset`] for what is large, and starts to send it.
+    /// Has `describe` write the file, with [`Writer::defer_dataset`] for what is large, and starts to send
+    /// it.
     pub fn begin(sink: S, describe: impl FnOnce(&mut Writer<'_>) -> Result<()>) -> Result<Self> {
         let mut outline = Outline::default();
         let mut writer = Writer::new(&mut outline);

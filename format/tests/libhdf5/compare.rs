@@ -119,11 +119,11 @@ impl Comparison<'_> {
             same_items(&what, &bytes, expected)?;
 
             bytes.clear();
-            dataset.for_each_band(&region, |slab| {
-                bytes.extend_from_slice(slab);
+            dataset.for_each_band(&region, |band| {
+                bytes.extend_from_slice(band);
                 Ok(())
             })?;
-            same_items(&format!("{what} in slabs,"), &bytes, expected)?;
+            same_items(&format!("{what} in bands,"), &bytes, expected)?;
         }
         Ok(())
     }

@@ -82,7 +82,8 @@ fn check_with_h5dump(plan: &Plan, file: &Path) {
     }
 }
 
-/// Our reader must find each plan in its file, and libhdf5 what our reader does, before and after it edits them.
+/// Our reader must find each plan in its file, and libhdf5 what our reader does, before and after it edits
+/// them.
 fn judge_written(name: &str, plans: impl IntoIterator<Item = Plan>) {
     in_folder(name, |folder| {
         let write = |plan: Plan| {

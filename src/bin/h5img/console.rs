@@ -1,6 +1,7 @@
 //! Text for standard output and standard error. Unlike `println!`, none of it panics on a closed pipe.
 
 use std::fmt::Display;
+use std::fs;
 use std::io::{self, BufWriter, Write};
 
 use h5img::Error;
@@ -36,6 +37,17 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> h5img::Res
     progress::end();
     let mut out = BufWriter::new(io::stdout().lock());
     write(&mut out).and_then(|()| out.flush()).map_err(|error| Error::from(error).in_file("standard output"))
+}
+
+/// A standard stream as a file, without the buffering that `std` gives it.
+#[cfg(unix)]
+pub fn as_file(stream: impl std::os::fd::AsFd) -> io::Result<fs::File> {
+    stream.as_fd().try_clone_to_owned().map(Into::into)
+}
+
+#[cfg(windows)]
+pub fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result<fs::File> {
+    stream.as_handle().try_clone_to_owned().map(Into::into)
 }
 
 /// `count` and `noun`, which takes an s unless there is one.

@@ -39,7 +39,8 @@ impl Failure {
     }
 
     pub fn is_closed_pipe(&self) -> bool {
-        matches!(self, Self::Error(error) if error.io_error().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe))
+        let Self::Error(error) = self else { return false };
+        error.io_error().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe)
     }
 
     /// Prints it to standard error.

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use h5img::{Error, ErrorKind, File, Limits, OpenOptions, Result, npy, png, pnm};
 
+use crate::console;
 use crate::failure::refusal;
 use crate::name::is_dash;
 
@@ -53,7 +54,7 @@ impl Input {
     pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
         let label = label(path);
         let open = || {
-            let mut file = if is_dash(path) { standard_input() } else { fs::File::open(path) }?;
+            let mut file = if is_dash(path) { console::as_file(io::stdin()) } else { fs::File::open(path) }?;
             if file.is_terminal() {
                 return Err(refusal("it is a terminal; name a file, or pipe one in"));
             }
@@ -119,12 +120,5 @@ impl Input {
         }
         self.keep()?;
         options.open_file(self.file)
-    }
-}
-
-fn standard_input() -> io::Result<fs::File> {
-    cfg_select! {
-        windows => { std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned().map(Into::into) }
-        _ => { std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(Into::into) }
     }
 }

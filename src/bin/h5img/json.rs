@@ -12,7 +12,8 @@ pub fn print(value: &Value) -> h5img::Result<()> {
     console::print(|out| write(out, value, 0).and_then(|()| writeln!(out)))
 }
 
-/// A number of type `sample`, with no more digits than that has. JSON has no NaN or infinity, so those are text.
+/// A number of type `sample`, with no more digits than that has. JSON has no NaN or infinity, so those are
+/// text.
 pub fn number(number: Number, sample: SampleType) -> Value {
     let real = number.to_f64();
     match number {

@@ -8,8 +8,8 @@ use h5img::{Error, ErrorKind};
 use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, Outcome};
-use crate::interrupt;
 use crate::name::is_dash;
+use crate::{console, interrupt};
 
 /// How to write a file.
 #[derive(Clone, Copy, Default)]
@@ -26,7 +26,9 @@ impl Output {
     /// Has `fill` write the file at `path`. Errors that name no other file are taken to be about this one.
     pub fn write(self, path: &Path, fill: impl FnOnce(&fs::File) -> Outcome) -> Outcome {
         if is_dash(path) {
-            return self.write_stream(standard_output(), fill).map_err(|it| it.in_file("standard output"));
+            return self
+                .write_stream(console::as_file(io::stdout()), fill)
+                .map_err(|it| it.in_file("standard output"));
         }
         let outcome = match path.metadata() {
             Ok(found) if found.is_dir() => Err(io::Error::from(io::ErrorKind::IsADirectory).into()),
@@ -99,14 +101,6 @@ fn begin_beside(path: &Path) -> io::Result<NamedTempFile> {
     let file = tempfile::Builder::new().prefix(".h5img-").make_in(folder, create)?;
     unfinished.push(PathBuf::from(file.path()));
     Ok(file)
-}
-
-/// Without the line buffering of `io::stdout`.
-fn standard_output() -> io::Result<fs::File> {
-    cfg_select! {
-        windows => { std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned().map(Into::into) }
-        _ => { std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(Into::into) }
-    }
 }
 
 /// Refuses an output that would take the place of `input`.

@@ -1,4 +1,5 @@
-//! Writes packed.h5, deflated: photo.ppm, map.pgm with a palette, and the frames of scan.pgm as an exchange group.
+//! Writes packed.h5, deflated: photo.ppm, map.pgm with a palette, and the frames of scan.pgm as an exchange
+//! group.
 
 #![no_std]
 #![no_main]

@@ -1,6 +1,7 @@
 //! `import --exchange`: stacks the inputs into `/image_exchange`.
 //!
-//! The inputs are gone through twice: once for their sizes, which the group states first, and once for their samples.
+//! The inputs are gone through twice: once for their sizes, which the group states first, and once for their
+//! samples.
 
 use std::path::Path;
 
