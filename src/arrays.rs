@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use h5img_format::{Dataset, ObjectId, Result, Sample, SampleType, Writer, ensure, error};
+use h5img_format::{Dataset, ObjectId, ObjectPath, Result, Sample, SampleType, Writer, error};
 use ndarray::{Array, Array3, ArrayBase, ArrayD, ArrayRef, ArrayViewD, Axis, Dimension, IxDyn, RawData};
 
-use crate::exchange::{Exchange, ExchangeSpec};
+use crate::exchange::{Exchange, ExchangeSpec, PATH};
 use crate::rows::BATCH_BYTES;
 use crate::{Frame, Image, ImageSpec, Interlace, Rect};
 
@@ -97,10 +97,10 @@ impl<Kind> ImageSpec<Kind> {
     ) -> Result<ObjectId> {
         let (image, shape) = (&self.0, [self.0.height, self.0.width, self.0.components]);
         let rank = if image.components == 1 && array.ndim() < 3 { 2 } else { 3 };
-        check(array, shape.split_at(rank).0, image.sample)?;
+        check(path.as_ref(), array, shape.split_at(rank).0, image.sample)?;
         let mut image = self.begin(writer, path)?;
-        for_each_batch(array, |samples| image.write(samples))?;
-        image.finish()
+        let written = for_each_batch(array, |samples| image.write(samples));
+        image.end(written)
     }
 }
 
@@ -117,7 +117,7 @@ impl ExchangeSpec {
         shape.reverse();
         let (last, complex) = (shape.len(), self.metadata.complex_index);
         shape.extend(complex.map(|_| 2));
-        check(array, &shape, self.sample)?;
+        check(PATH.as_bytes(), array, &shape, self.sample)?;
         let stored = complex
             .into_iter()
             .fold(array.view().into_dyn(), |view, index| move_axis(view, last, last - index));
@@ -148,10 +148,18 @@ fn move_axis<S: RawData>(array: ArrayBase<S, IxDyn>, from: usize, to: usize) -> 
 }
 
 /// Refuses an array of another shape or type, before anything is written.
-fn check<T: Sample, D: Dimension>(array: &ArrayRef<T, D>, shape: &[u64], sample: SampleType) -> Result<()> {
-    let fits = T::TYPE == sample && sizes(shape).is_some_and(|sizes| sizes == array.shape());
-    ensure!(fits, InvalidRequest, "the array is {:?} {}, not {shape:?} {sample}", array.shape(), T::TYPE);
-    Ok(())
+fn check<T: Sample, D: Dimension>(
+    path: &[u8],
+    array: &ArrayRef<T, D>,
+    shape: &[u64],
+    sample: SampleType,
+) -> Result<()> {
+    if T::TYPE == sample && sizes(shape).is_some_and(|sizes| sizes == array.shape()) {
+        return Ok(());
+    }
+    let error =
+        error!(InvalidRequest, "the array is {:?} {}, not {shape:?} {sample}", array.shape(), T::TYPE);
+    Err(error.in_object(&ObjectPath::new(path)))
 }
 
 /// Passes the elements to `take` in row-major order, copying only if they do not lie so.

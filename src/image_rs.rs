@@ -17,7 +17,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom};
 use std::sync::Once;
 
 use ::image::error::{DecodingError, ImageFormatHint};
@@ -59,9 +59,9 @@ fn read_whole(mut reader: impl Read + Seek) -> Result<Vec<u8>> {
 }
 
 fn image_error(error: Error) -> ImageError {
-    match error.io_error().map(io::Error::kind) {
-        Some(kind) => ImageError::IoError(io::Error::new(kind, error)),
-        None => ImageError::Decoding(DecodingError::new(ImageFormatHint::Name("HDF5".into()), error)),
+    match error.kind() {
+        ErrorKind::Io => ImageError::IoError(error.into()),
+        _ => ImageError::Decoding(DecodingError::new(ImageFormatHint::Name("HDF5".into()), error)),
     }
 }
 

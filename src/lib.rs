@@ -65,7 +65,7 @@ pub use frame::{Frame, Rect};
 pub use h5img_format as format;
 pub use h5img_format::{
     Appender, Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Result, Sample, SampleType,
-    Writer,
+    Value, Writer,
 };
 pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, PaletteList, kind};
 pub use palette::{Palette, PaletteId};

@@ -151,6 +151,25 @@ impl From<std::io::Error> for Error {
     }
 }
 
+/// So that `?` works in a function that returns an [`io::Result`](std::io::Result). It is the inner error.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        use std::io::ErrorKind as Io;
+        let kind = match error.kind() {
+            ErrorKind::Io => error.io_error().map_or(Io::Other, Self::kind),
+            ErrorKind::WrongFormat | ErrorKind::Checksum | ErrorKind::Damaged => Io::InvalidData,
+            ErrorKind::Truncated => Io::UnexpectedEof,
+            ErrorKind::Unsupported => Io::Unsupported,
+            ErrorKind::Limit => Io::QuotaExceeded,
+            ErrorKind::NotFound => Io::NotFound,
+            ErrorKind::AlreadyExists => Io::AlreadyExists,
+            ErrorKind::InvalidRequest => Io::InvalidInput,
+        };
+        Self::new(kind, error)
+    }
+}
+
 /// What `error!` calls, so that its hundreds of uses share the code that builds a string.
 #[cold]
 #[inline(never)]

@@ -158,3 +158,10 @@ fn a_path_and_a_walk_stop_at_the_same_depth() {
     assert_eq!(outcomes(3), [Ok(()); 2]);
     assert_eq!(outcomes(2), [Err(ErrorKind::Limit); 2]);
 }
+
+#[test]
+fn an_error_becomes_an_io_error_of_its_kind() {
+    let kind = |error: h5img_format::Error| std::io::Error::from(error).kind();
+    assert_eq!(kind(File::open("no such file").unwrap_err()), std::io::ErrorKind::NotFound);
+    assert_eq!(kind(File::new(b"some other text").unwrap_err()), std::io::ErrorKind::InvalidData);
+}

@@ -150,6 +150,44 @@ fn a_dataset_that_was_begun_can_be_finished_on_another_thread() {
 }
 
 #[test]
+fn a_dataset_that_was_dropped_fails_the_file_and_one_that_was_abandoned_is_left_out() {
+    let forgetful = written(|writer| {
+        writer.begin_dataset("/forgotten", &pair())?.write(&[1_u8, 2])?;
+        writer.write_dataset("/later", &pair(), &[3_u8, 4]).map(drop)
+    });
+    assert_eq!(
+        forgetful.unwrap_err().to_string(),
+        "/forgotten: it was begun, but neither finished nor abandoned"
+    );
+    let bytes = written(|writer| writer.begin_dataset("/unwanted", &pair()).map(|dataset| dataset.abandon()));
+    assert_eq!(File::new(bytes.unwrap()).unwrap().walk().unwrap().count(), 0);
+}
+
+#[test]
+fn a_sink_that_holds_something_is_refused_and_keeps_it() {
+    fn refuses(sink: impl WriteAt + Send) {
+        let mut writer = Writer::new(sink);
+        let refusals = [writer.write_dataset("/data", &pair(), &[1_u8, 2]).map(drop), writer.finish()];
+        assert!(
+            refusals.iter().all(|it| it.as_ref().is_err_and(|error| error.message().contains("not empty")))
+        );
+    }
+    let mut bytes = b"precious".to_vec();
+    refuses(&mut bytes);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, &bytes).unwrap();
+    refuses(file.reopen().unwrap());
+    assert_eq!(std::fs::read(&file).unwrap(), b"precious");
+}
+
+#[test]
+fn a_file_in_append_mode_is_an_error_and_not_a_wrong_file() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let writer = Writer::new(std::fs::File::options().append(true).open(&file).unwrap());
+    assert!(writer.finish().unwrap_err().message().contains("append mode"));
+}
+
+#[test]
 fn a_file_that_was_not_finished_is_not_hdf5() {
     let mut bytes = Vec::new();
     let spec = DatasetSpec::new(SampleType::U8, &[1 << 20]);

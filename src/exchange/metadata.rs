@@ -82,12 +82,16 @@ impl Metadata {
         Self { dimensions: dimensions.into(), ..Self::default() }
     }
 
-    /// Adds a dimension, slower than those before it, with a point at each of `positions`.
+    /// Describes the next dimension, fastest first, with a point at each of `positions`. It is added, unless
+    /// [`new`](Self::new) has given its size already.
     #[must_use]
     pub fn with_axis(mut self, name: &str, unit: Unit, positions: impl IntoIterator<Item = f64>) -> Self {
         let before = self.positions.len();
         self.positions.extend(positions);
-        self.dimensions.push((self.positions.len() - before) as u64);
+        let size = (self.positions.len() - before) as u64;
+        if self.dimensions.get(self.position_names.len()) != Some(&size) {
+            self.dimensions.push(size);
+        }
         self.position_names.push(name.into());
         self.position_units.push(unit);
         self

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use h5img_format::internal::volume;
 use h5img_format::{
     ByteSink, Compression, DatasetSpec, DatasetWriter, GroupSpec, Limits, ObjectPath, Result, Sample,
-    SampleType, Stream, Value, Writer, ensure,
+    SampleType, Stream, Value, Writer, ensure, error,
 };
 
 use super::items::{self, Count, TEXT_ITEMS};
@@ -51,16 +51,15 @@ impl ExchangeSpec {
 
     /// Writes the group from all its samples, the first dimension fastest.
     pub fn write<T: Sample>(&self, writer: &mut Writer<'_>, samples: &[T]) -> Result<()> {
-        let (given, needed) = (samples.len(), self.sample_count());
-        ensure!(
-            T::TYPE == self.sample && given as u64 == needed,
-            InvalidRequest,
-            "the {} {:?} need {needed} samples of {}, not {given} of {}",
-            items::DIMENSIONS,
-            self.metadata.dimensions,
-            self.sample,
-            T::TYPE
-        );
+        let (given, needed, sizes) = (samples.len(), self.sample_count(), &self.metadata.dimensions);
+        if T::TYPE != self.sample || given as u64 != needed {
+            let (name, wanted, found) = (items::DIMENSIONS, self.sample, T::TYPE);
+            let error = error!(
+                InvalidRequest,
+                "the {name} {sizes:?} need {needed} samples of {wanted}, not {given} of {found}"
+            );
+            return Err(error.in_object(&ObjectPath::new(PATH)));
+        }
         let mut image = self.begin(writer)?;
         image.write(samples)?;
         image.finish()
@@ -98,7 +97,7 @@ impl ExchangeSpec {
             image = image.with_chunks(&[self.chunk_samples()], self.compression.clone());
         }
         // A rehearsal, so that a size or a filter that cannot be written leaves the real file untouched.
-        Writer::new(Vec::new()).begin_dataset(path_of(items::IMAGE), &image)?;
+        Writer::new(Vec::new()).begin_dataset(path_of(items::IMAGE), &image)?.abandon();
         Ok((encode(&self.metadata)?, image))
     }
 
@@ -168,7 +167,7 @@ fn encode(metadata: &Metadata) -> Result<Vec<(&'static str, Value)>> {
 
 /// Takes the samples in pieces of any size, such as a frame; made by [`ExchangeSpec::begin`].
 ///
-/// If it is dropped unfinished, the group has no image, and the file should be given up.
+/// If it is dropped unfinished, the file cannot be finished either.
 #[derive(Debug)]
 pub struct ExchangeWriter<'a, 'w>(DatasetWriter<'a, 'w>);
 

@@ -15,7 +15,8 @@ use crate::{Interlace, Origin, Palette, PaletteId, Properties, Subclass};
 
 /// How to bring pictures into a file. It picks the subclass, and carries over what the source sets.
 ///
-/// A palette that comes with a picture is written beside it, as `NAME_palette`.
+/// A palette that comes with a picture is written beside it, as `NAME_palette`. Images that shared a palette
+/// still do, if one `Import` copies them.
 ///
 /// ```
 /// let mut bytes = Vec::new();
@@ -58,7 +59,7 @@ impl Imported {
 }
 
 impl Import {
-    /// Contiguous storage, and everything else as the source has it. Use each for one file only.
+    /// Contiguous storage, and everything else as the source has it.
     pub fn new() -> Self {
         Self::default()
     }
@@ -176,8 +177,10 @@ impl Import {
         palette: Palette,
     ) -> Result<PaletteId> {
         let Some(source) = palette.id() else { return write_beside(writer, image, &palette) };
-        // An ID is only unique in its own file, so the content is compared too.
-        if let Some((_, id)) = self.copied.get(&source).filter(|(known, _)| *known == palette) {
+        // An ID is only unique in its own file, so the content is compared too. The copy may be in another.
+        if let Some((_, id)) = self.copied.get(&source).filter(|(known, _)| *known == palette)
+            && writer.can_refer_to(id.0)
+        {
             return Ok(*id);
         }
         let id = write_beside(writer, image, &palette)?;
@@ -209,8 +212,8 @@ impl Import {
             .map(|name| format!("{name} is left out: an {subclass} may not have it"));
         let warnings = warnings.collect();
         let mut sink = ImageWriter::begin(&image, writer, path.as_bytes())?;
-        rows(&mut sink)?;
-        Ok(Imported { id: sink.finish()?, warnings })
+        let written = rows(&mut sink);
+        Ok(Imported { id: sink.end(written)?, warnings })
     }
 }
 

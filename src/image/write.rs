@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use h5img_format::{
-    ByteSink, DatasetWriter, ObjectId, ObjectPath, Result, Sample, SampleType, Stream, Writer, ensure,
+    ByteSink, DatasetWriter, ObjectId, ObjectPath, Result, Sample, SampleType, Stream, Writer, ensure, error,
 };
 
 use super::ImageSpec;
@@ -23,8 +23,8 @@ impl<Kind> ImageSpec<Kind> {
         samples: &[T],
     ) -> Result<ObjectId> {
         let mut image = self.begin(writer, path)?;
-        image.write(samples)?;
-        image.finish()
+        let written = image.write(samples);
+        image.end(written)
     }
 
     /// Starts the image at `path`, whose rows then come a few at a time.
@@ -60,7 +60,8 @@ impl<S: ByteSink> RowSink for Stream<S> {
 
 /// Takes an image's rows from the top down, with each pixel's components together.
 ///
-/// [`ImageSpec::begin`] makes one. If it is dropped unfinished, the file does not get the image.
+/// [`ImageSpec::begin`] makes one. End it with [`finish`](Self::finish) or [`abandon`](Self::abandon): if it
+/// is only dropped, the file cannot be finished.
 ///
 /// ```
 /// use h5img::{ImageSpec, SampleType, Writer};
@@ -101,16 +102,30 @@ impl<'a, 'w> ImageWriter<'a, 'w> {
 
     /// Takes the next samples.
     pub fn write<T: Sample>(&mut self, samples: &[T]) -> Result<()> {
-        ensure!(T::TYPE == self.sample, InvalidRequest, "the image holds {}, not {}", self.sample, T::TYPE);
+        if T::TYPE != self.sample {
+            let error = error!(InvalidRequest, "the image holds {}, not {}", self.sample, T::TYPE);
+            return Err(error.in_object(self.dataset.path()));
+        }
         self.write_rows(bytemuck::cast_slice(samples))
     }
 
-    /// Adds the image to the file, if it has all its rows.
-    pub fn finish(mut self) -> Result<ObjectId> {
-        if let Some(planar) = &mut self.planar {
-            planar.flush(&mut self.dataset, self.sample.size())?;
+    /// Adds the image to the file if it has all its rows, and abandons it otherwise.
+    pub fn finish(self) -> Result<ObjectId> {
+        self.end(Ok(()))
+    }
+
+    /// Leaves the image out of the file. What was written of it stays as unused space.
+    pub fn abandon(self) {
+        self.dataset.abandon();
+    }
+
+    /// Finishes it if its rows were `written`, and abandons it otherwise.
+    pub(crate) fn end(mut self, mut written: Result<()>) -> Result<ObjectId> {
+        if let (Ok(()), Some(planar)) = (&written, &mut self.planar) {
+            let flushed = planar.flush(&mut self.dataset, self.sample.size());
+            written = flushed.map_err(|error| error.in_object(self.dataset.path()));
         }
-        self.dataset.finish()
+        self.dataset.end(written)
     }
 }
 

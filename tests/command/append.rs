@@ -99,3 +99,19 @@ fn a_palette_change_that_makes_no_sense_changes_nothing() {
     refused(&folder, "palette unlink x.h5:/other --number 1", 1, &["it has 1"]);
     refused(&folder, "palette unlink x.h5:/other", 2, &["PALETTE"]);
 }
+
+#[test]
+fn a_palette_that_may_not_show_is_added_with_a_warning() {
+    let folder = Folder::with_goldens(&["truecolor.h5"]);
+    folder.write("red.txt", RED);
+    assert!(folder.run("palette add truecolor.h5 red.txt").stderr.contains("colours of its own"));
+    assert_eq!(folder.ok("info truecolor.h5 --json").json()["palettes"][0]["path"], "/image_palette");
+
+    let mut bytes = Vec::new();
+    let mut writer = h5img::Writer::new(&mut bytes);
+    writer.write_value("/bare", &h5img::Value::array(&[0_u8, 1]).with_shape(&[1, 2]).unwrap()).unwrap();
+    writer.finish().unwrap();
+    folder.write("x.h5", bytes);
+    assert!(folder.run("palette add x.h5:/bare red.txt").stderr.contains("not marked as an image"));
+    assert!(folder.run("export x.h5 a.png").stderr.ends_with("as FILE:/PATH:\n  /bare\n"));
+}

@@ -46,6 +46,15 @@ fn info_prints_what_meta_takes() {
 }
 
 #[test]
+fn meta_takes_the_groups_entry_out_of_an_array_too() {
+    let folder = packed(r#"{"specimen_names": "diatom"}"#);
+    folder.ok("import --append a.pgm stack.h5:/preview");
+    folder.write("meta.json", folder.ok("info stack.h5 --json").json()[0].to_string());
+    folder.ok("import --exchange --meta meta.json a.pgm b.pgm again.h5");
+    assert_eq!(folder.ok("info again.h5 --json").json()["specimen_names"], json!(["diatom"]));
+}
+
+#[test]
 fn the_metadata_reads_as_people_save_it() {
     let text = "\u{feff}{\r\n\"specimen_names\": \"5 µm\"\r\n}\r\n";
     let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();

@@ -123,3 +123,14 @@ fn times_are_read_in_common_forms_and_written_in_one() {
         assert!(text.parse::<Timestamp>().is_err(), "{text}");
     }
 }
+
+#[test]
+fn axes_describe_the_sizes_that_were_given_or_add_them() {
+    let describe = |start: Metadata| {
+        start.with_axis("X", Unit::Microns, [0.0, 1.0]).with_axis("E", Unit::ElectronVolts, [7.0, 8.0, 9.0])
+    };
+    for start in [Metadata::default(), Metadata::new([2]), Metadata::new([2, 3])] {
+        assert_eq!(describe(start).dimensions, [2, 3]);
+    }
+    assert!(describe(Metadata::new([3, 2])).validate().is_err());
+}

@@ -181,3 +181,27 @@ fn copies_share_a_palette_only_if_their_sources_did() {
     assert_eq!(a.palette(0).unwrap().unwrap().id(), b.palette(0).unwrap().unwrap().id());
     assert_eq!((rgb(&b), rgb(&c)), (vec![RED], vec![BLUE]));
 }
+
+#[test]
+fn one_import_copies_an_image_and_its_palette_into_several_files() {
+    let source = image(|writer| {
+        let palette = h5img::Palette::rgb(&[RED])?.write(writer, "/red")?;
+        h5img::ImageSpec::indexed(1, 1, h5img::SampleType::U8, palette).write(writer, "/image", &[0_u8])
+    });
+    let mut import = Import::new();
+    for _ in 0..2 {
+        assert_eq!(rgb(&image(|writer| import.copy(writer, "/image", &source, 0))), [RED]);
+    }
+}
+
+#[test]
+fn a_picture_that_fails_is_left_out_and_the_file_goes_on() {
+    let file = file(|writer| {
+        let mut import = |path, text: &[u8]| {
+            Import::new().write(writer, path, &mut h5img::pnm::Reader::new(text).next_image()?.unwrap())
+        };
+        assert!(import("/short", b"P2 2 1 255 7").is_err());
+        import("/whole", b"P2 1 1 255 7")
+    });
+    assert!(file.object("/short").is_err() && file.object("/whole").is_ok());
+}

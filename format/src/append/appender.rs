@@ -151,6 +151,7 @@ impl<'s> Appender<'s> {
 
     fn plan_and_apply(self) -> Result<()> {
         let Self { file, mut writer, mut changes, transaction } = self;
+        writer.check_all_finished()?;
         let (store, ranks) = (file.store(), writer.ranks);
         let grafts = writer.host.take().map(|host| host.grafts).unwrap_or_default();
         let mut plan = Plan::new(store, &mut writer.output)?;

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Editable;
-use crate::{ReadAt, Result, WriteAt, ensure, error};
+use crate::{ReadAt, Result, ensure, error};
 
 #[derive(Debug)]
 pub(super) struct LockedFile {
@@ -86,7 +86,7 @@ impl ReadAt for LockedFile {
 impl Editable for LockedFile {
     fn store_at(&self, offset: u64, bytes: &[u8]) -> Result<()> {
         let _stage = self.unless_cancelled()?;
-        (&self.file).write_at(offset, bytes)
+        Ok(write_all_at(&self.file, bytes, offset)?)
     }
 
     fn set_size(&self, size: u64) -> Result<()> {
@@ -97,6 +97,23 @@ impl Editable for LockedFile {
     fn sync(&self) -> Result<()> {
         Ok(self.file.sync_data()?)
     }
+}
+
+// These do not go by the file's cursor, which on Windows another thread's read would move.
+#[cfg(unix)]
+fn write_all_at(file: &std::fs::File, bytes: &[u8], offset: u64) -> std::io::Result<()> {
+    std::os::unix::fs::FileExt::write_all_at(file, bytes, offset)
+}
+
+#[cfg(windows)]
+fn write_all_at(file: &std::fs::File, mut bytes: &[u8], mut offset: u64) -> std::io::Result<()> {
+    while !bytes.is_empty() {
+        match std::os::windows::fs::FileExt::seek_write(file, bytes, offset)? {
+            0 => return Err(std::io::ErrorKind::WriteZero.into()),
+            count => (bytes, offset) = (bytes.split_at(count).1, offset + count as u64),
+        }
+    }
+    Ok(())
 }
 
 /// Calls an [`Appender`](crate::Appender)'s work off from another thread, such as one that waits for Ctrl-C.

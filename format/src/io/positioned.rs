@@ -121,6 +121,11 @@ impl ReadAt for std::fs::File {
 pub trait WriteAt {
     /// Writes all of `bytes` at `offset`. A write past the end leaves zeros in the gap.
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()>;
+
+    /// Whether it is known to hold bytes that a new file would overwrite.
+    fn holds_data(&self) -> bool {
+        false
+    }
 }
 
 impl WriteAt for Vec<u8> {
@@ -135,19 +140,42 @@ impl WriteAt for Vec<u8> {
         self.extend_from_slice(after);
         Ok(())
     }
+
+    fn holds_data(&self) -> bool {
+        !self.is_empty()
+    }
 }
 
 impl<T: WriteAt + ?Sized> WriteAt for &mut T {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         (**self).write_at(offset, bytes)
     }
+
+    fn holds_data(&self) -> bool {
+        (**self).holds_data()
+    }
 }
 
 #[cfg(feature = "std")]
 impl WriteAt for &std::fs::File {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
-        std::io::Seek::seek(self, std::io::SeekFrom::Start(offset))?;
-        Ok(std::io::Write::write_all(self, bytes)?)
+        use std::io::{Seek, SeekFrom, Write};
+
+        self.seek(SeekFrom::Start(offset))?;
+        self.write_all(bytes)?;
+        // A device such as /dev/null has no position.
+        let is_in_place =
+            self.stream_position()? == offset + bytes.len() as u64 || !self.metadata()?.is_file();
+        crate::ensure!(
+            is_in_place,
+            InvalidRequest,
+            "the file is open in append mode, but HDF5 is not written in order"
+        );
+        Ok(())
+    }
+
+    fn holds_data(&self) -> bool {
+        self.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
     }
 }
 
@@ -155,5 +183,9 @@ impl WriteAt for &std::fs::File {
 impl WriteAt for std::fs::File {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         (&*self).write_at(offset, bytes)
+    }
+
+    fn holds_data(&self) -> bool {
+        <&Self>::holds_data(&self)
     }
 }

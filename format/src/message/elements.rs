@@ -74,7 +74,7 @@ impl Value {
                     ensure!(
                         is_ours,
                         InvalidRequest,
-                        "it refers to an object of another file; write a copy of that first"
+                        "it refers to an object of another file, or another opening of this one"
                     );
                     fields
                         .uint(reference.map_or(0, |id| id.address.0), NewDatatype::reference_bytes(&fields));

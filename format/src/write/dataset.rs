@@ -63,7 +63,8 @@ impl Header {
 
 /// Takes a dataset's samples in pieces of any size; made by [`Writer::begin_dataset`].
 ///
-/// It holds a band of chunks at most. If it is dropped unfinished, the file does not get the dataset.
+/// It holds a band of chunks at most. End it with [`finish`](Self::finish) or [`abandon`](Self::abandon): if
+/// it is only dropped, the file cannot be finished.
 pub struct DatasetWriter<'a, 'w> {
     writer: &'a mut Writer<'w>,
     path: ObjectPath,
@@ -95,7 +96,13 @@ impl<'a, 'w> DatasetWriter<'a, 'w> {
             _ => Body::Contiguous(writer.output.reserve(bytes)?),
         };
         let planes = spec.shape.first().copied().unwrap_or(1);
+        writer.unfinished.push(path.clone());
         Ok(Self { writer, path, header, sample: spec.sample, planes, bytes, lanes: Vec::new(), body })
+    }
+
+    /// The path that it is written at.
+    pub fn path(&self) -> &ObjectPath {
+        &self.path
     }
 
     /// Takes the next samples, in row-major order.
@@ -150,9 +157,27 @@ impl<'a, 'w> DatasetWriter<'a, 'w> {
         outcome.inspect_err(|_| self.body = Body::Failed)
     }
 
-    /// Adds the dataset to the file, and returns what a reference to it holds.
+    /// Leaves the dataset out of the file. What was written of it stays as unused space.
+    pub fn abandon(self) {
+        self.writer.unfinished.pop();
+    }
+
+    /// Finishes it if its samples were `written`, and abandons it otherwise.
+    #[doc(hidden)]
+    pub fn end(self, written: Result<()>) -> Result<ObjectId> {
+        match written {
+            Ok(()) => self.finish(),
+            Err(error) => {
+                self.abandon();
+                Err(error)
+            }
+        }
+    }
+
+    /// Adds the dataset to the file, and returns what a reference to it holds. If that fails, it is abandoned.
     pub fn finish(self) -> Result<ObjectId> {
         let Self { writer, path, header, sample, bytes, lanes, body, .. } = self;
+        writer.unfinished.pop();
         let finish = || {
             let (given, needed) =
                 (lanes.iter().sum::<u64>() / sample.size() as u64, bytes / sample.size() as u64);

@@ -117,7 +117,11 @@ impl<S: ByteSink> Stream<S> {
             } else if self.holes.pop_front_if(|hole| hole.start + hole.bytes <= self.sent).is_none() {
                 let is_done_or_waiting =
                     self.holes.front().map_or(self.stretches.is_empty(), |hole| hole.start <= self.sent);
-                ensure!(is_done_or_waiting, InvalidRequest, "a dataset was begun, but not finished");
+                ensure!(
+                    is_done_or_waiting,
+                    InvalidRequest,
+                    "a stream cannot skip a dataset that was abandoned"
+                );
                 return Ok(());
             }
         }

@@ -38,24 +38,39 @@ pub struct Writer<'w> {
     pub(crate) budget: Budget,
     /// Where deferred samples go, if this is the outline of a [`Stream`](super::Stream).
     pub(super) holes: Option<Vec<Hole>>,
+    /// The datasets that were begun, and neither finished nor abandoned.
+    pub(super) unfinished: Vec<ObjectPath>,
+    /// Whether the sink held something already, so that nothing may be written.
+    is_occupied: bool,
 }
 
 impl<'w> Writer<'w> {
-    /// Starts a file in `sink`, which is empty: a `&mut Vec<u8>`, a new `std::fs::File`.
+    /// Starts a file in `sink`: a `&mut Vec<u8>`, a new `std::fs::File`. Its writes are buffered.
+    ///
+    /// If the sink is not empty, every write fails. An [`Appender`](crate::Appender) adds to a file.
     pub fn new(sink: impl WriteAt + Send + 'w) -> Self {
         Self::with_limits(sink, &Limits::default())
     }
 
     /// As [`new`](Self::new), with other limits on its bands of chunks, whose size an input may dictate.
     pub fn with_limits(sink: impl WriteAt + Send + 'w, limits: &Limits) -> Self {
-        let start = Address(superblock::WRITTEN_BYTES);
+        let (start, is_occupied) = (Address(superblock::WRITTEN_BYTES), sink.holds_data());
         let output = Output::new(Box::new(sink), 0, start, Sizes::WIDE, Issuer::unique());
-        Self::on(output, NodeRanks::DEFAULT, Budget::new(limits), None)
+        Self { is_occupied, ..Self::on(output, NodeRanks::DEFAULT, Budget::new(limits), None) }
     }
 
     /// Writes a new file, or past the end of a `host`.
     pub(crate) fn on(output: Output<'w>, ranks: NodeRanks, budget: Budget, host: Option<Host<'w>>) -> Self {
-        Self { output, ranks, root: NewGroup::default(), host, budget, holes: None }
+        Self {
+            output,
+            ranks,
+            root: NewGroup::default(),
+            host,
+            budget,
+            holes: None,
+            unfinished: Vec::new(),
+            is_occupied: false,
+        }
     }
 
     /// Fails as writing a new object at `path` would. The error's kind is
@@ -89,8 +104,8 @@ impl<'w> Writer<'w> {
         samples: &[T],
     ) -> Result<ObjectId> {
         let mut dataset = self.begin_dataset(path, spec)?;
-        dataset.write(samples)?;
-        dataset.finish()
+        let written = dataset.write(samples);
+        dataset.end(written)
     }
 
     /// Writes numbers, strings or references as a contiguous dataset.
@@ -127,15 +142,34 @@ impl<'w> Writer<'w> {
         defer().map_err(|error| error.in_object(&path))
     }
 
-    /// Writes the groups and the superblock.
+    /// Writes the groups and the superblock. It fails if a dataset was begun and then dropped.
     pub fn finish(mut self) -> Result<()> {
         ensure!(self.host.is_none(), InvalidRequest, "an appender's writer is finished by its commit");
+        self.check_sink()?;
+        self.check_all_finished()?;
         let root = self.root.write(&mut self.output)?;
         self.output.write(Address(0), &Superblock::encode(root, self.output.end).bytes)?;
         self.output.flush()
     }
 
+    /// Whether a reference in its file may hold `id`.
+    #[doc(hidden)]
+    pub fn can_refer_to(&self, id: ObjectId) -> bool {
+        id.issuer == self.output.issuer
+    }
+
+    pub(crate) fn check_all_finished(&self) -> Result<()> {
+        let Some(path) = self.unfinished.first() else { return Ok(()) };
+        Err(error!(InvalidRequest, "it was begun, but neither finished nor abandoned").in_object(path))
+    }
+
+    fn check_sink(&self) -> Result<()> {
+        ensure!(!self.is_occupied, InvalidRequest, "the output is not empty; an Appender adds to a file");
+        Ok(())
+    }
+
     fn free_path(&self, path: &[u8]) -> Result<ObjectPath> {
+        self.check_sink()?;
         let path = ObjectPath::new(path);
         let check = || match &self.host {
             Some(host) => {

@@ -217,3 +217,14 @@ fn an_object_that_was_read_on_a_meter_is_still_the_appenders_own() {
     let attribute = File::new(&disk).unwrap().object("/data").unwrap().attribute("itself").unwrap().unwrap();
     assert_eq!(attribute.value().unwrap().references(), [Some(object.id())]);
 }
+
+#[test]
+fn a_dataset_that_was_dropped_fails_the_commit() {
+    let before = host("latest");
+    let disk = Disk::new(&before);
+    let mut appender = Appender::new(&disk).unwrap();
+    appender.writer().write_value("/whole", &Value::scalar(1_u8)).unwrap();
+    appender.writer().begin_dataset("/forgotten", &DatasetSpec::new(SampleType::U8, &[1])).unwrap();
+    assert!(appender.commit().unwrap_err().message().contains("neither finished"));
+    assert_eq!(disk.events(), []);
+}

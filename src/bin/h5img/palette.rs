@@ -94,11 +94,11 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
                     Some(path) => palette.write(appender.writer(), path.as_encoded_bytes())?,
                     None => palette.write_beside(appender.writer(), image.dataset().path())?,
                 };
-                attach(list, id, *default);
+                attach(image, list, id, *default);
                 Ok(())
             })
         }
-        Action::Link { target, palette, default } => target.change(limits, |appender, _, list| {
+        Action::Link { target, palette, default } => target.change(limits, |appender, image, list| {
             let object = target.find(appender, palette)?;
             let role = Role::of(&object)?;
             let id = match role {
@@ -109,7 +109,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
             if role != Role::Palette {
                 console::warn_of(&object, ["it is not marked as a palette, so others may ignore it"]);
             }
-            attach(list, id, *default);
+            attach(image, list, id, *default);
             Ok(())
         }),
         Action::Unlink { target, palette, number } => target.change(limits, |appender, image, list| {
@@ -164,6 +164,12 @@ impl Target {
     }
 }
 
-fn attach(list: &mut PaletteList<'_>, palette: PaletteId, is_default: bool) {
+fn attach(image: &Image<'_>, list: &mut PaletteList<'_>, palette: PaletteId, is_default: bool) {
+    let is_marked = Role::of(image.dataset()).is_ok_and(|role| role == Role::Image);
+    let doubts = [
+        (!is_marked).then_some("it is not marked as an image, so it shows its palette only when it is named"),
+        (image.components() > 1).then_some("it has colours of its own, so a palette does not change them"),
+    ];
+    console::warn_of(image.dataset(), doubts.into_iter().flatten());
     if is_default { list.make_default(palette) } else { list.link(palette) }
 }

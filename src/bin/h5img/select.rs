@@ -84,7 +84,9 @@ pub fn one<'s>(file: &File<'s>, name: &Name) -> Outcome<Object<'s>> {
             return Ok(found.objects.swap_remove(0));
         }
         (0, true) => {
-            found = Pictures::matching(file, group.as_ref(), |object, _| could_be_image(object))?;
+            found = Pictures::matching(file, group.as_ref(), |object, role| {
+                role != Role::Palette && could_be_image(object)
+            })?;
             "nothing in it is marked as an image".into()
         }
         (count, _) => format!("it has {count} images"),

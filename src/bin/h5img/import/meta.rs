@@ -5,12 +5,12 @@ use std::path::Path;
 
 use h5img::exchange::Metadata;
 use h5img::format::{Budget, Escaped};
-use h5img::{Error, ErrorKind, Limits, Result, text};
+use h5img::{Error, ErrorKind, Limits, Result, Role, text};
 use serde_json::Value;
 
-use crate::console;
 use crate::failure::refusal;
 use crate::input::Input;
+use crate::{console, json};
 
 /// A short number in JSON takes about this many times its text, once it is parsed.
 const PARSED_GROWTH: u64 = 64;
@@ -35,9 +35,8 @@ impl Meta {
             let tree: Value = serde_json::from_str(&text)
                 .map_err(|error| Error::new(ErrorKind::WrongFormat, format!("this is not JSON: {error}")))?;
             Ok(Self {
-                // From the text again, so that an error has its line.
-                metadata: serde_json::from_str(&text).map_err(|error| refusal(error.to_string()))?,
                 names_files: !tree["original_filenames"].is_null(),
+                metadata: parse(&text, tree).map_err(|error| refusal(error.to_string()))?,
                 label: Some(input.label.clone()),
             })
         };
@@ -72,6 +71,17 @@ impl Meta {
         }
         fitted.map_err(|error| error.in_file(label))
     }
+}
+
+/// The items in `text`, which parses as `tree`.
+fn parse(text: &str, tree: Value) -> serde_json::Result<Metadata> {
+    if tree["kind"] != Role::Exchange.name() {
+        // From the text again, so that an error has its line.
+        return serde_json::from_str(text);
+    }
+    // An entry of the array that `info --json` prints also says what it is, and where.
+    let items = json::members(tree).into_iter().filter(|(key, _)| !matches!(key.as_str(), "path" | "kind"));
+    serde_json::from_value(items.collect())
 }
 
 fn fit_real(mut metadata: Metadata, sizes: Vec<u64>) -> Result<Metadata> {

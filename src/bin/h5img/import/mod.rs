@@ -43,7 +43,7 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "force")]
     append: bool,
 
-    /// Compress, from 1 (fastest) to 9 (smallest)
+    /// Compress, from 1 (fastest) to 9 (smallest); 0 only stores
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(..=9))]
     #[arg(help_heading = "Storage")]
     deflate: Option<u8>,

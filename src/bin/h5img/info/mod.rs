@@ -24,8 +24,8 @@ pub struct Arguments {
     #[arg(value_name = "FILE[:/PATH]", value_hint = clap::ValueHint::FilePath)]
     input: Name,
 
-    /// Print an object; or an array, if there is no PATH and not exactly one image. The exchange group's
-    /// object is what `import --meta` takes
+    /// Print an object; or an array, if there is no PATH and not exactly one thing to describe. The exchange
+    /// group's object is what `import --meta` takes
     #[arg(long)]
     json: bool,
 }
