@@ -52,6 +52,7 @@ fn a_region_of_contiguous_samples_touches_only_its_own_rows() {
 }
 
 #[test]
+#[cfg(target_endian = "little")]
 fn only_contiguous_samples_are_lent_without_a_copy() {
     let file = File::new(INDEXES).unwrap();
     assert_eq!(file.dataset("btree1").unwrap().lend_bytes(), None);

@@ -172,6 +172,7 @@ pub fn word(name: &str, text: &str) -> Vec<u8> {
     attribute(name, fields![0x13_u32, text.len() as u32], &[], text.as_bytes())
 }
 
+#[cfg(all(feature = "cli", target_os = "linux"))]
 pub fn numbers(name: &str, numbers: &[u64]) -> Vec<u8> {
     attribute(name, fields![0x10_u32, 8_u32, [0_u16, 64]], &[numbers.len() as u64], &fields![numbers])
 }

@@ -58,7 +58,9 @@ impl Input {
             if file.is_terminal() {
                 return Err(refusal("it is a terminal; name a file, or pipe one in"));
             }
-            let is_file = file.metadata()?.is_file() && file.stream_position()? == 0;
+            // Windows fails to describe a pipe, or calls it a file.
+            let may_seek = !(cfg!(windows) && is_dash(path));
+            let is_file = may_seek && file.metadata()?.is_file() && file.stream_position()? == 0;
             let mut start = Vec::new();
             (&file).take(START_BYTES).read_to_end(&mut start)?;
             Ok(Self { label: label.clone(), limits: limits.clone(), file, start, is_file })
