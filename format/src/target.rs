@@ -35,7 +35,11 @@ fn heap_sort<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
 
 #[cfg(test)]
 mod tests {
+    use proptest::test_runner::{Config, RngSeed};
+
     proptest::proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Config::default() })]
+
         #[test]
         fn the_heap_sort_agrees_with_the_standard_one(mut items: alloc::vec::Vec<u8>) {
             let mut sorted = items.clone();

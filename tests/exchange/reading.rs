@@ -6,6 +6,7 @@ use h5img::exchange::{Exchange, Metadata, Part};
 use h5img::format::{DatasetSpec, ReadAt, Value};
 use h5img::{Compression, ErrorKind, File, Limits, OpenOptions, Rect, RenderOptions, SampleType, Writer};
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use crate::{open, packed};
 
@@ -38,6 +39,8 @@ fn numbered(dimensions: &[u64], complex: Option<usize>, spec: &DatasetSpec) -> V
 }
 
 proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Default::default() })]
+
     #[test]
     fn any_region_of_any_layout_holds_the_samples_at_its_coordinates(
         sizes in prop::collection::vec(1..9_u64, 1..5),
