@@ -61,15 +61,19 @@ def prepare(request: list[str]) -> Work:
     raise ValueError(f"unknown request {request}")
 
 
+def timed(work: Work) -> tuple[float, int]:
+    """The seconds and the CRC-32. The arrays are freed on return, so that no request pays for the one before."""
+    start = time.perf_counter()
+    arrays = work()
+    seconds, crc = time.perf_counter() - start, 0
+    for array in arrays:
+        crc = zlib.crc32(array, crc)
+    return seconds, crc
+
+
 def main() -> None:
     for line in sys.stdin:
-        work = prepare(line.rstrip("\n").split("\t"))
-        start = time.perf_counter()
-        arrays = work()
-        seconds, crc = time.perf_counter() - start, 0
-        for array in arrays:
-            crc = zlib.crc32(array, crc)
-        print(seconds, crc, flush=True)
+        print(*timed(prepare(line.rstrip("\n").split("\t"))), flush=True)
 
 
 if __name__ == "__main__":
