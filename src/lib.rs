@@ -68,6 +68,8 @@ pub use h5img_format::{
     Value, Writer,
 };
 pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, PaletteList, kind};
+#[cfg(feature = "pictures")]
+pub use palette::Colormap;
 pub use palette::{Palette, PaletteId};
 pub use render::{Depth, RenderOptions, Rendering};
 pub use role::Role;

@@ -1,5 +1,7 @@
 //! Palettes: tables of colours, in any type, length and colour model.
 
+#[cfg(feature = "pictures")]
+mod colormap;
 mod colors;
 mod infer;
 mod links;
@@ -14,6 +16,8 @@ use h5img_format::{Number, ObjectId, Result, Sample, SampleType, Value, ensure};
 use crate::ColorModel;
 use crate::rows::{self, Channels, RowSource, Widen};
 use crate::spec::range_value;
+#[cfg(feature = "pictures")]
+pub use colormap::Colormap;
 pub(crate) use links::{PaletteLinks, check_number};
 pub(crate) use read::read_table;
 
