@@ -20,7 +20,7 @@
 //! | write an image | [`Writer`], [`ImageSpec`], [`Palette`] |
 //! | read or write a stack with its axes | [`exchange`] |
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
-//! | convert between formats | [`Import`], [`rows`], [`pnm`] |
+//! | convert between formats | [`Import`], `formats` with the feature `std`, [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
 //! | use the `image` crate or `ndarray`, with the features of those names | `image_rs`, `Image::read_array` |
 //! | reach other HDF5 objects | [`format`](mod@format) |
@@ -40,6 +40,8 @@ mod arrays;
 mod check;
 mod color;
 pub mod exchange;
+#[cfg(feature = "std")]
+pub mod formats;
 mod frame;
 mod image;
 #[cfg(feature = "image")]

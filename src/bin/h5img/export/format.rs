@@ -1,21 +1,19 @@
 //! The formats that an image can leave in.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use clap::ValueEnum;
+use clap::builder::PossibleValue;
+use h5img::formats::OutputFormat;
 
 use super::Arguments;
 use crate::failure::{Failure, Outcome};
 use crate::name::is_dash;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
-    Pbm,
-    Pgm,
-    Ppm,
-    Pnm,
-    Pam,
-    Png,
+    Picture(OutputFormat),
     Npy,
     Raw,
     Csv,
@@ -30,8 +28,8 @@ impl Format {
                 return Err(Failure::usage("--all writes into a folder"));
             }
             (Some(format), _) => format,
-            _ if is_dash(output) || arguments.all && arguments.plain => Self::Pnm,
-            _ if arguments.all => Self::Png,
+            _ if is_dash(output) || arguments.all && arguments.plain => Self::Picture(OutputFormat::PNM),
+            _ if arguments.all => Self::Picture(OutputFormat::PNG),
             (None, Some(format)) => format,
             (None, None) => {
                 let known: Vec<_> =
@@ -47,21 +45,50 @@ impl Format {
 
     /// Whether it holds the rendered picture, and not the stored samples.
     pub fn is_picture(self) -> bool {
-        self.has_plain_form() || self.has_alpha()
+        matches!(self, Self::Picture(_))
     }
 
     pub fn has_plain_form(self) -> bool {
-        matches!(self, Self::Pbm | Self::Pgm | Self::Ppm | Self::Pnm)
+        matches!(self, Self::Picture(format) if format.plain().is_some())
     }
 
     pub fn has_alpha(self) -> bool {
-        matches!(self, Self::Pam | Self::Png)
+        matches!(self, Self::Picture(format) if format.has_alpha())
+    }
+
+    /// The library's format, in its text form if `plain` asks for that.
+    pub fn picture(self, plain: bool) -> h5img::Result<OutputFormat> {
+        let format: OutputFormat = self.extension().parse()?;
+        Ok(format.plain().filter(|_| plain).unwrap_or(format))
+    }
+
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Picture(format) => format.extension(),
+            Self::Npy => "npy",
+            Self::Raw => "raw",
+            Self::Csv => "csv",
+        }
+    }
+}
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Format>> = LazyLock::new(|| {
+            let pictures = OutputFormat::all().iter().copied().map(Format::Picture);
+            pictures.chain([Format::Npy, Format::Raw, Format::Csv]).collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.extension()))
     }
 }
 
 /// Its extension.
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+        f.write_str(self.extension())
     }
 }

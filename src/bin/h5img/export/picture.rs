@@ -4,9 +4,9 @@ use std::fs;
 
 use h5img::format::Object;
 use h5img::rows::{self, Channels, Layout, RowSink, RowSource};
-use h5img::{Frame, Palette, RenderOptions, Result, SampleType, png, pnm};
+use h5img::{Frame, Palette, RenderOptions, Result, SampleType};
 
-use super::{Export, Format};
+use super::Export;
 use crate::console;
 use crate::failure::Outcome;
 use crate::progress::Tracked;
@@ -48,23 +48,10 @@ fn render_options(&Export { arguments, format }: &Export<'_>) -> RenderOptions {
 fn encode(
     export: &Export<'_>,
     layout: &Layout,
-    file: &fs::File,
+    mut file: &fs::File,
     fill: impl FnOnce(&mut dyn RowSink) -> Result<()>,
 ) -> Result<()> {
-    let format = match export.format {
-        Format::Png => {
-            let mut writer = png::Writer::new(std::io::BufWriter::new(file), layout)?;
-            fill(&mut writer)?;
-            return writer.finish().map(drop);
-        }
-        Format::Pbm => pnm::Format::Pbm,
-        Format::Pgm => pnm::Format::Pgm,
-        Format::Ppm => pnm::Format::Ppm,
-        Format::Pam => pnm::Format::Pam,
-        _ => pnm::Format::fitting(layout).min(pnm::Format::Ppm),
-    };
-    let start = if export.arguments.plain { pnm::Writer::plain } else { pnm::Writer::new };
-    let mut writer = start(file, layout, format)?;
+    let mut writer = export.format.picture(export.arguments.plain)?.writer(&mut file, layout)?;
     fill(&mut writer)?;
-    writer.finish().map(drop)
+    writer.finish()
 }
