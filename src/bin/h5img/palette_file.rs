@@ -3,15 +3,26 @@
 use std::io::Read;
 
 use h5img::format::{Budget, ElementType};
-use h5img::{Error, ErrorKind, Limits, Number, Palette, Result, npy};
+use h5img::{Colormap, Error, ErrorKind, Limits, Number, Palette, Result, npy};
 
-use crate::failure::{Outcome, refusal};
+use crate::failure::{Failure, Outcome, refusal};
 use crate::input::{Input, Kind};
-use crate::name::Name;
+use crate::name::{Name, is_dash};
 use crate::{pictures, select};
 
 /// Room for 65,536 colours on lines of 256 bytes.
 const MOST_TABLE_BYTES: u64 = 16 << 20;
+
+/// The colour map that `name` is the name of, or else the palette in that file.
+#[allow(dead_code)]
+pub fn read_colormap(name: &Name, limits: &Limits) -> Outcome<Palette> {
+    let is_file = name.path.is_some() || is_dash(&name.file) || name.file.exists();
+    match name.file.to_string_lossy().parse::<Colormap>() {
+        Ok(map) if name.path.is_none() => Ok(map.palette()?),
+        Err(error) if !is_file => Err(Failure::usage(format!("{}; nor is it a file", error.message()))),
+        _ => read(name, limits),
+    }
+}
 
 pub fn read(name: &Name, limits: &Limits) -> Outcome<Palette> {
     let input = Input::open(&name.file, limits)?;
