@@ -66,8 +66,8 @@ pub use check::{Finding, Report, Severity, check};
 pub use frame::{Frame, Rect};
 pub use h5img_format as format;
 pub use h5img_format::{
-    Appender, Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Result, Sample, SampleType,
-    Value, Writer,
+    Appender, Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Reason, Result, Sample,
+    SampleType, Value, Writer,
 };
 pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, PaletteList, kind};
 #[cfg(feature = "pictures")]

@@ -93,7 +93,11 @@ impl Lease {
         let most = limits.max_memory().min(isize::MAX as u64);
         let draw = |held: usize| held.checked_add(more).filter(|&total| total as u64 <= most);
         let drawn = held.try_update(Ordering::Relaxed, Ordering::Relaxed, draw).is_ok();
-        ensure!(drawn, Limit, "holding {bytes} bytes for {what} would pass the memory limit of {most} bytes");
+        ensure!(
+            drawn,
+            Limit(MemoryLimit),
+            "holding {bytes} bytes for {what} would pass the memory limit of {most} bytes"
+        );
         self.bytes += more;
         Ok(())
     }

@@ -35,7 +35,33 @@ pub enum ErrorKind {
     InvalidRequest,
 }
 
-/// A failure: its [kind](Self::kind), and the file, object and offset where they are known.
+/// What exactly went wrong, where a program may want to act on more than the [`ErrorKind`].
+///
+/// ```
+/// use h5img_format::{Limits, Reason};
+///
+/// let error = Limits::new().with_max_pixels(100).check_pixels(20, 20).unwrap_err();
+/// assert_eq!(error.reason(), Some(Reason::PixelLimit));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// [`Limits::with_max_memory`](crate::Limits::with_max_memory) would be passed.
+    MemoryLimit,
+    /// [`Limits::with_max_pixels`](crate::Limits::with_max_pixels) would be passed.
+    PixelLimit,
+    /// [`Limits::with_max_work`](crate::Limits::with_max_work) would be passed.
+    WorkLimit,
+    /// [`Limits::with_max_group_depth`](crate::Limits::with_max_group_depth) would be passed.
+    GroupDepthLimit,
+    /// [`Limits::with_max_soft_links`](crate::Limits::with_max_soft_links) would be passed.
+    SoftLinkLimit,
+    /// A path goes through a link to another file.
+    ExternalLink,
+}
+
+/// A failure: its [kind](Self::kind) and [reason](Self::reason), and the file, object and offset where they
+/// are known.
 ///
 /// It displays as one line, with any control characters from the input escaped.
 ///
@@ -53,6 +79,7 @@ pub struct Error(Box<Details>);
 #[derive(Debug, thiserror::Error)]
 struct Details {
     kind: ErrorKind,
+    reason: Option<Reason>,
     message: String,
     file: Option<String>,
     object: Option<ObjectPath>,
@@ -67,6 +94,7 @@ impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Box::new(Details {
             kind,
+            reason: None,
             message: message.into(),
             file: None,
             object: None,
@@ -79,6 +107,12 @@ impl Error {
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// What exactly went wrong, if it is one of the [`Reason`]s. The message's wording may change; this does not.
+    // `cause` would hide the method of that name in `std::error::Error`.
+    pub fn reason(&self) -> Option<Reason> {
+        self.0.reason
     }
 
     /// The cause alone, without its place. Unlike the error's display, it is not escaped.
@@ -105,6 +139,20 @@ impl Error {
     #[cfg(feature = "std")]
     pub fn io_error(&self) -> Option<&std::io::Error> {
         self.0.io.as_ref()
+    }
+
+    /// Records the reason.
+    #[must_use]
+    pub fn because(mut self, reason: Reason) -> Self {
+        self.0.reason = Some(reason);
+        self
+    }
+
+    /// Puts `context` and a colon before the message, and keeps everything else.
+    #[must_use]
+    pub fn with_context(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = alloc::format!("{context}: {}", self.0.message);
+        self
     }
 
     /// Records the offset, unless one is known already.
@@ -177,10 +225,14 @@ pub fn format_error(kind: ErrorKind, message: fmt::Arguments<'_>) -> Error {
     Error::new(kind, alloc::fmt::format(message))
 }
 
-/// Builds an [`Error`] from the name of an [`ErrorKind`] and a format string.
+/// Builds an [`Error`] from the name of an [`ErrorKind`] and a format string. A [`Reason`] may follow the
+/// kind, as in `Limit(PixelLimit)`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! error {
+    ($kind:ident($reason:ident), $($message:tt)+) => {
+        $crate::error!($kind, $($message)+).because($crate::Reason::$reason)
+    };
     ($kind:ident, $($message:tt)+) => {
         $crate::internal::format_error($crate::ErrorKind::$kind, format_args!($($message)+))
     };

@@ -59,16 +59,19 @@ pub use append::Canceller;
 pub use append::{Appender, Editable};
 pub use budget::{Budget, Buffer, Lease};
 pub use element::ElementType;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Reason, Result};
 pub use filter::{Compression, Filter};
 pub use half::f16;
 pub use id::ObjectId;
 pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};
 pub use limits::Limits;
-pub use message::link::Link;
+pub use message::link::{Link, LinkTarget};
 pub use number::Number;
 pub use path::ObjectPath;
-pub use read::{Attribute, Dataset, File, Group, Object, ObjectKind, OpenOptions, Storage, Walk};
+pub use read::{
+    Attribute, Dataset, Entries, Entry, File, Group, Object, ObjectKind, OpenOptions, Storage, SymbolicLink,
+    Walk,
+};
 pub use region::Region;
 pub use sample::{Sample, SampleType};
 pub use structure::superblock::SIGNATURE;

@@ -3,7 +3,7 @@
 use crate::{Result, ensure};
 
 /// Bounds on what an input may make a parser do. Past one, the error's kind is
-/// [`Limit`](crate::ErrorKind::Limit).
+/// [`Limit`](crate::ErrorKind::Limit), and its [`Reason`](crate::Reason) says which.
 ///
 /// ```
 /// let limits = h5img_format::Limits::new().with_max_memory(64 << 20);
@@ -90,7 +90,12 @@ impl Limits {
     /// Refuses a frame with too many pixels.
     pub fn check_pixels(&self, width: u64, height: u64) -> Result<()> {
         let fits = width.checked_mul(height).is_some_and(|pixels| pixels <= self.pixels);
-        ensure!(fits, Limit, "a frame of {width}x{height} is over the pixel limit of {}", self.pixels);
+        ensure!(
+            fits,
+            Limit(PixelLimit),
+            "a frame of {width}x{height} is over the pixel limit of {}",
+            self.pixels
+        );
         Ok(())
     }
 }

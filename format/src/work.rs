@@ -45,7 +45,7 @@ impl Work {
         };
         ensure!(
             bytes <= self.most && self.left.as_ref().is_none_or(draw),
-            Limit,
+            Limit(WorkLimit),
             "the file asks for far more than its size explains: {what} would pass the work limit of {} bytes",
             self.most
         );

@@ -1,8 +1,8 @@
 //! Foreign, short, damaged and oversized input, and failing storage, each give their own kind of error.
 
 use h5img_format::{
-    Compression, DatasetSpec, Error, ErrorKind, File, Limits, ObjectKind, OpenOptions, ReadAt, Result,
-    SampleType, Writer,
+    Compression, DatasetSpec, Error, ErrorKind, File, Limits, ObjectKind, OpenOptions, ReadAt, Reason,
+    Result, SampleType, Writer,
 };
 
 const SAMPLES: &[u8; 16] = b"sixteen samples.";
@@ -164,4 +164,23 @@ fn an_error_becomes_an_io_error_of_its_kind() {
     let kind = |error: h5img_format::Error| std::io::Error::from(error).kind();
     assert_eq!(kind(File::open("no such file").unwrap_err()), std::io::ErrorKind::NotFound);
     assert_eq!(kind(File::new(b"some other text").unwrap_err()), std::io::ErrorKind::InvalidData);
+}
+
+#[test]
+fn each_limit_is_the_reason_of_its_own_error() {
+    let bytes = file_with("/a/b/data", Compression::new().with_deflate(6));
+    let open = |limits: Limits| OpenOptions::new().with_limits(&limits).open_source(&bytes).unwrap();
+    let shallow = open(Limits::new().with_max_group_depth(1));
+    for (error, reason) in [
+        (open(Limits::new()).budget().lease(u64::MAX, "all").err(), Reason::MemoryLimit),
+        (open(Limits::new()).spend(u64::MAX, "all").err(), Reason::WorkLimit),
+        (Limits::new().check_pixels(1 << 20, 1 << 20).err(), Reason::PixelLimit),
+        (shallow.object("/a/b/data").err(), Reason::GroupDepthLimit),
+        (shallow.walk().unwrap().find_map(Result::err), Reason::GroupDepthLimit),
+    ] {
+        let error = error.unwrap().with_context("while testing");
+        assert_eq!((error.kind(), error.reason()), (ErrorKind::Limit, Some(reason)), "{error}");
+        assert!(error.message().starts_with("while testing: "), "{error}");
+    }
+    assert_eq!(open(Limits::new()).object("absent").unwrap_err().reason(), None);
 }

@@ -1,6 +1,8 @@
 //! Paths, links, walks, and the types beyond plain numbers, in files that `data/make.py` had libhdf5 write.
 
-use h5img_format::{ElementType, ErrorKind, File, Limits, OpenOptions, SampleType, Storage};
+use h5img_format::{
+    ElementType, Entry, ErrorKind, File, Limits, LinkTarget, OpenOptions, Reason, SampleType, Storage,
+};
 
 const LINKS: &[u8] = include_bytes!("data/links.h5");
 const ODDITIES: &[u8] = include_bytes!("data/oddities.h5");
@@ -47,6 +49,34 @@ fn a_walk_lists_a_link_back_to_the_root_without_entering_it() {
     let walk = File::new(LINKS).unwrap().walk().unwrap();
     let paths: Vec<_> = walk.map(|object| object.unwrap().path().to_text()).collect();
     assert_eq!(paths, ["/group", "/group/parent", "/group/seven"]);
+}
+
+#[test]
+fn a_walk_with_links_gives_each_with_its_target_among_the_same_objects() {
+    let (mut objects, mut links) = (Vec::new(), Vec::new());
+    for entry in File::new(LINKS).unwrap().walk().unwrap().with_links() {
+        match entry.unwrap() {
+            Entry::Object(object) => objects.push(object.path().to_text()),
+            Entry::Link(link) if link.path().name().starts_with(b"chain") => {}
+            Entry::Link(link) => links.push(link),
+        }
+    }
+    assert_eq!(objects, ["/group", "/group/parent", "/group/seven"]);
+    let found = links.iter().map(|link| {
+        let failure = link.follow().err().map(|error| (error.kind(), error.reason()));
+        (format!("{} {}", link.path(), link.target()), failure)
+    });
+    let looping = Some((ErrorKind::Limit, Some(Reason::SoftLinkLimit)));
+    let expected = [
+        ("/dangling /nowhere", Some((ErrorKind::NotFound, None))),
+        ("/external other.h5:/data", Some((ErrorKind::Unsupported, Some(Reason::ExternalLink)))),
+        ("/group/relative seven", None),
+        ("/ping pong", looping),
+        ("/pong ping", looping),
+        ("/shortcut /group", None),
+    ];
+    assert_eq!(found.collect::<Vec<_>>(), expected.map(|(line, failure)| (line.to_string(), failure)));
+    assert!(matches!(links[1].target(), LinkTarget::External { file: b"other.h5", path: b"/data", .. }));
 }
 
 #[test]

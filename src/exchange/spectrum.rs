@@ -43,7 +43,7 @@ impl Exchange<'_> {
             let stored = dataset.stored_bytes()?;
             ensure!(
                 pixels / BEST_COMPRESSION <= stored,
-                Limit,
+                Limit(PixelLimit),
                 "averaging {pixels} pixels, with only {stored} bytes stored, is over the pixel limit of {limit}"
             );
         }

@@ -170,7 +170,7 @@ fn translate(fault: DecodingError) -> Error {
             io::ErrorKind::InvalidData => error!(Damaged, "the PNG is damaged: {io}"),
             _ => io.into(),
         },
-        DecodingError::LimitsExceeded => error!(Limit, "the PNG would pass the memory limit"),
+        DecodingError::LimitsExceeded => error!(Limit(MemoryLimit), "the PNG would pass the memory limit"),
         _ => {
             // The crate tells its format errors apart only in their text.
             let cause = alloc::format!("{fault}");

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{Budget, ByteSource, Error, Limits, Result, ensure, error};
+use h5img_format::{Budget, ByteSource, Limits, Result, ensure, error};
 
 use super::header::{self, Magic};
 use super::input::Input;
@@ -99,9 +99,7 @@ impl<S: ByteSource> Stream<S> {
         step(self).map_err(|error| {
             self.state = State::Failed;
             match error.offset() {
-                Some(offset) if self.images > 1 => {
-                    Error::new(error.kind(), format!("image {}: {}", self.images, error.message())).at(offset)
-                }
+                Some(_) if self.images > 1 => error.with_context(format_args!("image {}", self.images)),
                 _ => error,
             }
         })

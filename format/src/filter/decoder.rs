@@ -128,11 +128,7 @@ impl<'p> Decoder<'p> {
                     let most = most_bytes_after(applied.clone(), *chunk_bytes);
                     let mut output = Output { room: Room { scratch: back, most, len: 0 }, codecs };
                     rewrite(&filter.parameters, input, &mut output).map_err(|cause| {
-                        let (name, message) = (filter.name(), cause.message());
-                        crate::Error::new(
-                            cause.kind(),
-                            alloc::format!("cannot undo {name} on a chunk: {message}"),
-                        )
+                        cause.with_context(format_args!("cannot undo {} on a chunk", filter.name()))
                     })?;
                     (len, rewritten) = (output.room.len, true);
                     core::mem::swap(front, back);

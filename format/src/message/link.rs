@@ -1,9 +1,10 @@
 //! The link message (section IV.A.2.g): one name in a group, and what it leads to.
 
 use alloc::vec::Vec;
+use core::fmt;
 
-use crate::Result;
 use crate::fields::{Address, Cursor, Fields, width_of};
+use crate::{Escaped, ObjectPath, Result};
 
 // The flags.
 const NAME_WIDTH_MASK: u8 = 0x03;
@@ -31,16 +32,66 @@ pub(crate) enum Target {
     Hard(Address),
     /// A path in this file.
     Soft(Vec<u8>),
-    /// An object in another file, as `file:path`.
-    External(Vec<u8>),
+    /// An object in another file.
+    External {
+        file: Vec<u8>,
+        path: Vec<u8>,
+    },
     /// A type that only the program that wrote it understands.
     UserDefined(u8),
+}
+
+/// What a [`Link`] leads to. Names are as the file spells them, and need not be UTF-8.
+///
+/// It displays, escaped, as `/path` for a soft link and `file:/path` for an external one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinkTarget<'a> {
+    /// An object in this file.
+    Hard,
+    /// A path in this file, at which there may be nothing.
+    #[non_exhaustive]
+    Soft {
+        /// Taken from the link's own group, unless it starts with `/`.
+        path: &'a [u8],
+    },
+    /// An object in another file, which is never opened.
+    #[non_exhaustive]
+    External {
+        /// If it is relative, libhdf5 looks for it in the folder of the file that has the link.
+        file: &'a [u8],
+        /// Taken from that file's root, whether or not it starts with `/`.
+        path: &'a [u8],
+    },
+    /// A link of the type with this number, which only the program that wrote it understands.
+    UserDefined(u8),
+}
+
+impl fmt::Display for LinkTarget<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Hard => f.write_str("an object"),
+            Self::Soft { path } => Escaped::new(path).fmt(f),
+            Self::External { file, path } => write!(f, "{}:{}", Escaped::new(file), ObjectPath::new(path)),
+            Self::UserDefined(kind) => write!(f, "a link of type {kind}"),
+        }
+    }
 }
 
 impl Link {
     /// The name, which need not be UTF-8.
     pub fn name(&self) -> &[u8] {
         &self.name
+    }
+
+    /// What it leads to.
+    pub fn target(&self) -> LinkTarget<'_> {
+        match &self.target {
+            Target::Hard(_) => LinkTarget::Hard,
+            Target::Soft(path) => LinkTarget::Soft { path },
+            Target::External { file, path } => LinkTarget::External { file, path },
+            Target::UserDefined(kind) => LinkTarget::UserDefined(*kind),
+        }
     }
 
     /// Its rank by age among the group's links, if the group tracks that.
@@ -51,7 +102,8 @@ impl Link {
     /// The bytes in its name and its target's.
     pub(crate) fn text_bytes(&self) -> u64 {
         match &self.target {
-            Target::Soft(path) | Target::External(path) => (self.name.len() + path.len()) as u64,
+            Target::Soft(path) => (self.name.len() + path.len()) as u64,
+            Target::External { file, path } => (self.name.len() + file.len() + path.len()) as u64,
             Target::Hard(_) | Target::UserDefined(_) => self.name.len() as u64,
         }
     }
@@ -73,7 +125,7 @@ impl Link {
             SOFT => Target::Soft(value.rest().to_vec()),
             EXTERNAL => {
                 value.skip(1)?; // A version and flags.
-                Target::External([value.c_string(1)?, b":", value.c_string(1)?].concat())
+                Target::External { file: value.c_string(1)?.to_vec(), path: value.c_string(1)?.to_vec() }
             }
             _ => Target::UserDefined(kind),
         };

@@ -7,7 +7,7 @@ use core::ops::Deref;
 use super::{Object, Walk};
 use crate::message::MessageType;
 use crate::message::dense::{DenseInfo, Members};
-use crate::message::link::{Link, Target};
+use crate::message::link::{Link, LinkTarget, Target};
 use crate::path::components;
 use crate::store::Trail;
 use crate::structure::symbol_table::SymbolTable;
@@ -124,7 +124,11 @@ fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
     let mut detour = String::new();
     while let Some(name) = names.pop() {
         ensure!(here.kind() == ObjectKind::Group, NotFound, "no such object: {} is not a group", here.path);
-        ensure!(depth <= most_depth, Limit, "the path is over the depth limit of {most_depth} groups");
+        ensure!(
+            depth <= most_depth,
+            Limit(GroupDepthLimit),
+            "the path is over the depth limit of {most_depth} groups"
+        );
         file.store().spend(here.path.as_bytes().len() as u64)?;
         match find_link(&here, &name)?.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
             Target::Hard(address) => {
@@ -135,7 +139,7 @@ fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
                 soft_links += 1;
                 ensure!(
                     soft_links <= most_soft,
-                    Limit,
+                    Limit(SoftLinkLimit),
                     "the path is over the limit of {most_soft} soft links; they may loop"
                 );
                 if target.starts_with(b"/") {
@@ -144,10 +148,10 @@ fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
                 names.extend(components(&target).rev().map(<[u8]>::to_vec));
                 detour = alloc::format!(" (a soft link leads to {})", Escaped::new(&target));
             }
-            Target::External(target) => {
-                let target = Escaped::new(&target);
+            Target::External { file, path } => {
+                let target = LinkTarget::External { file: &file, path: &path };
                 return Err(error!(
-                    Unsupported,
+                    Unsupported(ExternalLink),
                     "it is an external link to {target}; open that file instead"
                 ));
             }

@@ -17,4 +17,4 @@ pub use file::{File, OpenOptions};
 pub use group::Group;
 pub(crate) use group::find_link;
 pub use object::{Object, ObjectKind};
-pub use walk::Walk;
+pub use walk::{Entries, Entry, SymbolicLink, Walk};

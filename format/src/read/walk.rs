@@ -7,7 +7,7 @@ use core::fmt;
 
 use super::{File, Group, Object, ObjectKind};
 use crate::fields::Address;
-use crate::message::link::{Link, Target};
+use crate::message::link::{Link, LinkTarget, Target};
 use crate::store::Trail;
 use crate::structure::object_header::ObjectHeader;
 use crate::{Lease, ObjectPath, Result, error};
@@ -18,8 +18,8 @@ const REREAD_BYTES: usize = 4096;
 /// The objects of a file, depth first by name; made by [`File::walk`] or [`Group::walk`].
 ///
 /// It gives an object for every hard link, and enters each group once. Soft and external links are passed
-/// over. An object or a group that cannot be read gives an error, and the walk goes on, unless the
-/// work limit is spent.
+/// over, unless it is made [`with_links`](Self::with_links). An object or a group that cannot be read gives
+/// an error, and the walk goes on, unless the work limit is spent.
 ///
 /// ```
 /// # let mut bytes = Vec::new();
@@ -61,7 +61,9 @@ impl<'s> Walk<'s> {
     fn enter(&mut self, group: Group<'s>) -> Result<()> {
         let most = self.file.budget().limits().max_group_depth();
         if self.levels.len() > most as usize {
-            return Err(group.locate(error!(Limit, "groups nest past the depth limit of {most}")));
+            return Err(
+                group.locate(error!(Limit(GroupDepthLimit), "groups nest past the depth limit of {most}"))
+            );
         }
         let group = Group(Object { file: self.metered.clone(), ..group.0 });
         let (links, mut lease) = group.sorted_links(&mut self.trail)?;
@@ -87,12 +89,9 @@ impl<'s> Walk<'s> {
             }
         }
     }
-}
 
-impl<'s> Iterator for Walk<'s> {
-    type Item = Result<Object<'s>>;
-
-    fn next(&mut self) -> Option<Self::Item> {
+    /// The next object or, if `has_links`, the next link of any type.
+    fn step(&mut self, has_links: bool) -> Option<Result<Entry<'s>>> {
         if let Some(group) = self.pending.take()
             && let Err(error) = self.enter(group)
         {
@@ -100,21 +99,56 @@ impl<'s> Iterator for Walk<'s> {
         }
         loop {
             let level = self.levels.last_mut()?;
-            match level.links.next() {
-                Some(Link { name, target: Target::Hard(address), .. }) => {
-                    let path = level.path.clone().child(&name);
-                    let kept = self.seen.get(&address).and_then(Option::as_ref);
-                    let messages = kept.map_or(0, |header| size_of_val(&header.messages[..]));
-                    if let Err(error) = self.metered.store().spend((path.as_bytes().len() + messages) as u64)
-                    {
-                        self.levels.clear();
-                        return Some(Err(self.file.locate(error.in_object(&path))));
-                    }
-                    return Some(self.open(address, path));
-                }
-                Some(_) => {}
-                None => drop(self.levels.pop()),
+            let Some(link) = level.links.next() else {
+                self.levels.pop();
+                continue;
+            };
+            let address = match link.target {
+                Target::Hard(address) => Some(address),
+                _ if has_links => None,
+                _ => continue,
+            };
+            let path = level.path.clone().child(&link.name);
+            let kept = address.and_then(|address| self.seen.get(&address)?.as_ref());
+            let messages = kept.map_or(0, |header| size_of_val(&header.messages[..]));
+            if let Err(error) = self.metered.store().spend((path.as_bytes().len() + messages) as u64) {
+                self.levels.clear();
+                return Some(Err(self.file.locate(error.in_object(&path))));
             }
+            return Some(match address {
+                Some(address) => self.open(address, path).map(Entry::Object),
+                None => Ok(Entry::Link(SymbolicLink { file: self.file.clone(), path, link })),
+            });
+        }
+    }
+
+    /// The same walk, which also gives every link that is not a hard one, in its place by name. It follows
+    /// none of them.
+    ///
+    /// ```
+    /// use h5img_format::{Entry, File};
+    ///
+    /// # let bytes = include_bytes!("../../tests/data/links.h5");
+    /// for entry in File::new(bytes)?.walk()?.with_links() {
+    ///     if let Entry::Link(link) = entry? {
+    ///         println!("{} -> {}", link.path(), link.target());
+    ///     }
+    /// }
+    /// # Ok::<(), h5img_format::Error>(())
+    /// ```
+    pub fn with_links(self) -> Entries<'s> {
+        Entries(self)
+    }
+}
+
+impl<'s> Iterator for Walk<'s> {
+    type Item = Result<Object<'s>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self.step(false)? {
+            Ok(Entry::Object(object)) => Some(Ok(object)),
+            Ok(Entry::Link(_)) => None,
+            Err(error) => Some(Err(error)),
         }
     }
 }
@@ -122,5 +156,52 @@ impl<'s> Iterator for Walk<'s> {
 impl fmt::Debug for Walk<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Walk").field("file", &self.file).finish_non_exhaustive()
+    }
+}
+
+/// The objects of a file and its other links; made by [`Walk::with_links`].
+#[derive(Debug)]
+pub struct Entries<'s>(Walk<'s>);
+
+impl<'s> Iterator for Entries<'s> {
+    type Item = Result<Entry<'s>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.step(true)
+    }
+}
+
+/// One name that [`Entries`] gives.
+#[derive(Clone, Debug)]
+pub enum Entry<'s> {
+    /// A hard link, as the object that it leads to.
+    Object(Object<'s>),
+    /// A link of any other type.
+    Link(SymbolicLink<'s>),
+}
+
+/// A soft, external or user-defined link, and where it stands.
+#[derive(Clone, Debug)]
+pub struct SymbolicLink<'s> {
+    file: File<'s>,
+    path: ObjectPath,
+    link: Link,
+}
+
+impl<'s> SymbolicLink<'s> {
+    /// The link's own path.
+    pub fn path(&self) -> &ObjectPath {
+        &self.path
+    }
+
+    /// What it leads to.
+    pub fn target(&self) -> LinkTarget<'_> {
+        self.link.target()
+    }
+
+    /// The object that it leads to in this file. The error's kind is [`NotFound`](crate::ErrorKind::NotFound)
+    /// if a soft link dangles, and its [reason](crate::Reason) tells a loop and a way out of the file.
+    pub fn follow(&self) -> Result<Object<'s>> {
+        self.file.object(&self.path)
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
-use h5img::{Error, ErrorKind};
+use h5img::{Error, ErrorKind, Reason};
 
 use crate::console;
 
@@ -63,11 +63,13 @@ impl Failure {
 
 /// What ends the message of an error that is about a limit: the flag that raises it.
 pub fn limit_advice(error: &Error) -> String {
-    const FLAGS: [(&str, &str); 3] =
-        [("memory limit", "--max-memory"), ("pixel limit", "--max-pixels"), ("work limit", "--max-work")];
-    let is_named = |limit| error.kind() == ErrorKind::Limit && error.message().contains(limit);
-    let found = FLAGS.into_iter().find(|&(limit, _)| is_named(limit));
-    found.map(|(_, flag)| format!("; {flag} raises the limit")).unwrap_or_default()
+    let flag = match error.reason() {
+        Some(Reason::MemoryLimit) => "--max-memory",
+        Some(Reason::PixelLimit) => "--max-pixels",
+        Some(Reason::WorkLimit) => "--max-work",
+        _ => return String::new(),
+    };
+    format!("; {flag} raises the limit")
 }
 
 impl From<Error> for Failure {
@@ -85,4 +87,16 @@ impl From<io::Error> for Failure {
 /// An error for a request that cannot be met.
 pub fn refusal(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::InvalidRequest, message)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flag_that_is_advised_follows_the_reason_and_not_the_words() {
+        let error = || Error::new(ErrorKind::Limit, "/memory limit is too deep");
+        assert_eq!(limit_advice(&error()), "");
+        assert_eq!(limit_advice(&error().because(Reason::WorkLimit)), "; --max-work raises the limit");
+    }
 }
