@@ -30,30 +30,41 @@
 
 #![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
 #[cfg(feature = "ndarray")]
+#[allow(clippy::disallowed_methods)]
 mod arrays;
 mod check;
 mod color;
+#[allow(clippy::disallowed_methods)]
 pub mod exchange;
 #[cfg(feature = "std")]
 pub mod formats;
+#[allow(clippy::disallowed_methods)]
 mod frame;
+#[allow(clippy::disallowed_methods)]
 mod image;
 #[cfg(feature = "image")]
 pub mod image_rs;
+#[allow(clippy::disallowed_methods)]
 pub mod npy;
+#[allow(clippy::disallowed_methods)]
 mod palette;
 mod phrases;
 #[cfg(feature = "png")]
+#[allow(clippy::disallowed_methods)]
 pub mod png;
+#[allow(clippy::disallowed_methods)]
 pub mod pnm;
+#[allow(clippy::disallowed_methods)]
 mod render;
 mod role;
+#[allow(clippy::disallowed_methods)]
 pub mod rows;
 #[cfg(feature = "serde")]
 mod serialize;

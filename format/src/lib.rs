@@ -21,37 +21,51 @@
 
 #![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[allow(clippy::disallowed_methods)]
 mod append;
 mod budget;
+mod checked;
+#[allow(clippy::disallowed_methods)]
 mod checksum;
 mod element;
 mod error;
 mod fields;
+#[allow(clippy::disallowed_methods)]
 mod filter;
 mod id;
+#[allow(clippy::disallowed_methods)]
 mod io;
 mod limits;
 mod message;
 mod number;
 mod output;
 #[cfg_attr(not(feature = "parallel"), path = "one_thread.rs")]
+#[allow(clippy::disallowed_methods)]
 mod parallel;
 mod path;
 mod plan;
+#[allow(clippy::disallowed_methods)]
 mod read;
+#[allow(clippy::disallowed_methods)]
 mod region;
+#[allow(clippy::disallowed_methods)]
 mod sample;
+#[allow(clippy::disallowed_methods)]
 mod store;
+#[allow(clippy::disallowed_methods)]
 mod structure;
+#[allow(clippy::disallowed_methods)]
 mod target;
 mod text;
 mod value;
 mod work;
+#[allow(clippy::disallowed_methods)]
 mod write;
 
 #[cfg(all(feature = "std", any(unix, windows)))]
@@ -83,6 +97,10 @@ pub use write::{DatasetSpec, DatasetWriter, GroupSpec, Stream, Writer};
 /// on one exact version.
 #[doc(hidden)]
 pub mod internal {
+    /// Slices, cut and copied without a panic.
+    pub mod checked {
+        pub use crate::checked::*;
+    }
     pub use crate::error::format_error;
     #[cfg(fuzzing)]
     pub use crate::filter::fuzzing;
