@@ -60,7 +60,6 @@ mod sample;
 mod store;
 #[allow(clippy::disallowed_methods)]
 mod structure;
-#[allow(clippy::disallowed_methods)]
 mod target;
 mod text;
 mod value;
@@ -74,7 +73,7 @@ pub use append::{Appender, Editable};
 pub use budget::{Budget, Buffer, Lease};
 pub use element::ElementType;
 pub use error::{Error, ErrorKind, Reason, Result};
-pub use filter::{Compression, Filter};
+pub use filter::{ChunkInfo, Codec, Compression, Decoded, Encoded, Filter};
 pub use half::f16;
 pub use id::ObjectId;
 pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};
@@ -106,5 +105,5 @@ pub mod internal {
     pub use crate::filter::fuzzing;
     pub use crate::region::volume;
     pub use crate::sample::check_room;
-    pub use crate::target::{HAS_ROOM, sort_by};
+    pub use crate::target::HAS_ROOM;
 }

@@ -59,10 +59,6 @@ impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Int(int) => int.fmt(f),
-            // The same digits, from a third of the code.
-            #[cfg(target_family = "wasm")]
-            Self::Float(float) => f.write_str(ryu::Buffer::new().format(*float)),
-            #[cfg(not(target_family = "wasm"))]
             Self::Float(float) => write!(f, "{float:?}"),
         }
     }

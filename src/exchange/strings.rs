@@ -3,7 +3,6 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::internal::sort_by;
 use h5img_format::{ElementType, Result, SampleType, Value, decode_text};
 
 use super::items::{self, Count, TEXT_ITEMS, TEXTSTRING_BYTES, TextItem};
@@ -35,7 +34,7 @@ impl Survey<'_> {
         // The oldest come first, and the rest in the table's order.
         let names = || order.iter().copied().chain(TEXT_ITEMS.iter().map(|item| item.name));
         let place = |item: &TextItem| names().position(|name| name == item.name);
-        sort_by(&mut present, |a, b| place(a.0).cmp(&place(b.0)));
+        present.sort_unstable_by_key(|item| place(item.0));
         size = size.or_else(|| {
             present.iter().find_map(|(_, stored)| match stored.as_ref()?.element_type() {
                 ElementType::FixedString(size) => Some(size),
@@ -51,7 +50,7 @@ impl Survey<'_> {
             self.attempt(Weight::Tolerated, TEXTSTRING_BYTES, self.group.links())?.unwrap_or_default();
         let age = |name: &str| links.iter().find(|link| link.name() == name.as_bytes())?.creation_order();
         let mut order: Vec<_> = items::optional_names().filter_map(|name| Some((age(name)?, name))).collect();
-        sort_by(&mut order, Ord::cmp);
+        order.sort_unstable();
         Ok(order.into_iter().map(|(_, name)| name).collect())
     }
 

@@ -2,7 +2,7 @@
 
 use super::shuffle::unshuffle;
 use super::stream::{Bytes, first};
-use super::{Output, lz4};
+use super::{Codec, Decoded, lz4};
 use crate::{Result, ensure};
 
 // The compressors.
@@ -16,38 +16,51 @@ pub(super) const GROUP: usize = u8::BITS as usize;
 const DEFAULT_BLOCK_BYTES: usize = 8192;
 const LEAST_DEFAULT_BLOCK: usize = 128;
 
-pub(super) fn decode(parameters: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    let [_major, _minor, size] = first(parameters)?;
-    let block = first(parameters).map_or(0, |[_, _, _, block]| block as usize);
-    let compressor = first(parameters).map_or(NONE, |[_, _, _, _, compressor]| compressor);
-    ensure!(matches!(compressor, NONE | LZ4 | ZSTD), Unsupported, "it uses compressor {compressor}");
-    ensure!(size > 0, Damaged, "it has no element size");
+pub(super) struct Bitshuffle;
 
-    let (mut input, size) = (Bytes(input), size as usize);
-    let (total, block) = match compressor {
-        NONE => (input.0.len(), block),
-        _ => lz4::header(&mut input).map(|(total, block_bytes)| (total, block_bytes / size))?,
-    };
-    let default = (DEFAULT_BLOCK_BYTES / size / GROUP * GROUP).max(LEAST_DEFAULT_BLOCK);
-    let block = if block == 0 { default } else { block };
-    ensure!(block % GROUP == 0, Damaged, "its blocks of {block} elements are not a multiple of {GROUP}");
-    ensure!(total % size == 0, Damaged, "its {total} bytes are not whole elements");
-
-    let (blocks, rest) = output.room.take(total)?.split_at_mut(total / size / GROUP * GROUP * size);
-    for out in blocks.chunks_mut(block.saturating_mul(size)) {
-        let len = match compressor {
-            LZ4 => lz4::decompress(lz4::next_block(&mut input)?, out)?,
-            ZSTD => output.codecs.unzstd(lz4::next_block(&mut input)?, out)?,
-            _ => {
-                out.copy_from_slice(input.take(out.len())?);
-                out.len()
-            }
-        };
-        lz4::filled(len, out)?;
-        unshuffle_bits(size, out, output.codecs.scratch.take(len)?);
+impl Codec for Bitshuffle {
+    fn id(&self) -> u16 {
+        32008
     }
-    rest.copy_from_slice(input.take(rest.len())?);
-    Ok(())
+
+    fn name(&self) -> &str {
+        "bitshuffle"
+    }
+
+    fn decode(&self, parameters: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        let [_major, _minor, size] = first(parameters)?;
+        let block = first(parameters).map_or(0, |[_, _, _, block]| block as usize);
+        let compressor = first(parameters).map_or(NONE, |[_, _, _, _, compressor]| compressor);
+        ensure!(matches!(compressor, NONE | LZ4 | ZSTD), Unsupported, "it uses compressor {compressor}");
+        ensure!(size > 0, Damaged, "it has no element size");
+
+        let (mut input, size) = (Bytes(input), size as usize);
+        let (total, block) = match compressor {
+            NONE => (input.0.len(), block),
+            _ => lz4::header(&mut input).map(|(total, block_bytes)| (total, block_bytes / size))?,
+        };
+        let default = (DEFAULT_BLOCK_BYTES / size / GROUP * GROUP).max(LEAST_DEFAULT_BLOCK);
+        let block = if block == 0 { default } else { block };
+        ensure!(block % GROUP == 0, Damaged, "its blocks of {block} elements are not a multiple of {GROUP}");
+        ensure!(total % size == 0, Damaged, "its {total} bytes are not whole elements");
+
+        let (blocks, rest) = output.room.take(total)?.split_at_mut(total / size / GROUP * GROUP * size);
+        let workspace = output.workspaces.own()?;
+        for out in blocks.chunks_mut(block.saturating_mul(size)) {
+            let len = match compressor {
+                LZ4 => lz4::decompress(lz4::next_block(&mut input)?, out)?,
+                ZSTD => workspace.engines.unzstd(lz4::next_block(&mut input)?, out)?,
+                _ => {
+                    out.copy_from_slice(input.take(out.len())?);
+                    out.len()
+                }
+            };
+            lz4::filled(len, out)?;
+            unshuffle_bits(size, out, workspace.scratch.take(len)?);
+        }
+        rest.copy_from_slice(input.take(rest.len())?);
+        Ok(())
+    }
 }
 
 /// Turns the bit planes of one or more whole groups into elements, in place. `scratch` is as long.

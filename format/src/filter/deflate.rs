@@ -4,17 +4,44 @@ use alloc::vec::Vec;
 
 use zlib_rs::adler32::adler32;
 use zlib_rs::{
-    Deflate, DeflateConfig, DeflateError, DeflateFlush, Inflate, InflateFlush, Status, Strategy,
-    compress_bound,
+    DeflateConfig, DeflateError, DeflateFlush, Inflate, InflateFlush, Status, Strategy, compress_bound,
 };
 
-use super::{Output, strategy};
-use crate::{Result, error};
+use super::stream::first;
+use super::{ChunkInfo, Codec, Decoded, Encoded, strategy};
+use crate::{Result, ensure, error};
 
+const MAX_LEVEL: u32 = 9;
 pub(super) const WINDOW_BITS: u8 = 15;
 
-pub(super) fn decode(_: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    output.room.fill(|out| output.codecs.inflate.inflate(input, out))
+pub(super) struct Deflate;
+
+impl Codec for Deflate {
+    fn id(&self) -> u16 {
+        1
+    }
+
+    fn name(&self) -> &str {
+        "deflate"
+    }
+
+    fn decode(&self, _: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        output.room.fill(|out| output.workspaces.own()?.engines.inflate.inflate(input, out))
+    }
+
+    fn parameters(&self, options: &[u32], _: &ChunkInfo<'_>) -> Result<Vec<u32>> {
+        level(options).map(|level| alloc::vec![level.into()])
+    }
+
+    fn encode(&self, parameters: &[u32], input: &[u8], output: &mut Encoded<'_>) -> Result<()> {
+        encode(level(parameters)?, output.planes, input, output.bytes)
+    }
+}
+
+fn level(parameters: &[u32]) -> Result<u8> {
+    let [level] = first(parameters)?;
+    ensure!(level <= MAX_LEVEL, InvalidRequest, "the deflate level is {level}, not 0 to {MAX_LEVEL}");
+    Ok(level as u8)
 }
 
 /// A zlib decoder that is set up once. Its state has a small, fixed size.
@@ -47,7 +74,7 @@ impl Inflater {
 }
 
 /// Replaces `out` with the zlib stream of `input`, which is `planes` equal parts that may differ in kind.
-pub(super) fn encode(level: u8, planes: usize, input: &[u8], out: &mut Vec<u8>) -> Result<()> {
+fn encode(level: u8, planes: usize, input: &[u8], out: &mut Vec<u8>) -> Result<()> {
     let parts = strategy::plan(level, planes, input, out)?;
     out.clear();
     out.extend(header(level));
@@ -112,7 +139,7 @@ pub(super) fn compress(
     };
     let failed = |fault: DeflateError| error!(Limit, "a chunk cannot be deflated: {}", fault.as_str());
     // A reset stream keeps its old window and hash chains. A new one cannot depend on earlier chunks.
-    let mut stream = Deflate::new_with_config(fit_to_target(config));
+    let mut stream = zlib_rs::Deflate::new_with_config(fit_to_target(config));
     if !history.is_empty() {
         stream.set_dictionary(history).map_err(failed)?;
     }

@@ -17,12 +17,8 @@ pub fn decode_chunk(
     stored: &[u8],
     budget: &Budget,
 ) -> Result<Vec<u8>> {
-    let filter = |(id, parameters): &(u16, Vec<u32>)| Filter {
-        id: *id,
-        label: String::new(),
-        optional: false,
-        parameters: parameters.clone(),
-    };
+    let filter =
+        |(id, parameters): &(u16, Vec<u32>)| Filter::new(*id, String::new(), false, parameters.clone());
     let filters: Vec<_> = pipeline.iter().map(filter).collect();
     let mut decoder = Decoder::new(&filters, chunk_bytes, budget)?;
     let first = decoder.decode(stored, 0)?.to_vec();

@@ -1,20 +1,32 @@
 //! The LZ4 filter: LZ4 blocks in a frame of the filter's own, whose sizes are big-endian.
 
-use super::Output;
 use super::stream::Bytes;
+use super::{Codec, Decoded};
 use crate::{Result, ensure, error};
 
-pub(super) fn decode(_: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    let mut input = Bytes(input);
-    let (total, block_bytes) = header(&mut input)?;
-    ensure!(block_bytes > 0, Damaged, "its blocks are empty");
-    for out in output.room.take(total)?.chunks_mut(block_bytes) {
-        match next_block(&mut input)? {
-            plain if plain.len() == out.len() => out.copy_from_slice(plain),
-            packed => filled(decompress(packed, out)?, out)?,
-        }
+pub(super) struct Lz4;
+
+impl Codec for Lz4 {
+    fn id(&self) -> u16 {
+        32004
     }
-    Ok(())
+
+    fn name(&self) -> &str {
+        "lz4"
+    }
+
+    fn decode(&self, _: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        let mut input = Bytes(input);
+        let (total, block_bytes) = header(&mut input)?;
+        ensure!(block_bytes > 0, Damaged, "its blocks are empty");
+        for out in output.room.take(total)?.chunks_mut(block_bytes) {
+            match next_block(&mut input)? {
+                plain if plain.len() == out.len() => out.copy_from_slice(plain),
+                packed => filled(decompress(packed, out)?, out)?,
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The decoded bytes in the chunk and in each block. Bitshuffle has the same frame.

@@ -4,8 +4,9 @@
 mod bitshuffle;
 #[cfg(feature = "blosc")]
 mod blosc;
+mod codec;
+mod compression;
 mod decoder;
-#[cfg_attr(target_family = "wasm", path = "small_deflate.rs")]
 mod deflate;
 mod encoder;
 mod fletcher32;
@@ -17,70 +18,69 @@ mod lzf;
 mod nbit;
 mod scale_offset;
 mod shuffle;
-#[cfg(not(target_family = "wasm"))]
 mod strategy;
 mod stream;
 mod szip;
 #[cfg(test)]
 mod tests;
+mod workspace;
 #[cfg(feature = "zstd")]
 mod zstd;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
+pub use codec::{ChunkInfo, Codec};
+use codec::{Handle, OneWay, Reading};
+pub use compression::Compression;
+pub use decoder::Decoded;
 pub(crate) use decoder::Decoder;
-use decoder::Output;
-pub use encoder::Compression;
+pub use encoder::Encoded;
 pub(crate) use encoder::Encoder;
 
-use crate::{Result, error};
+use crate::{Error, Result, error};
 
-/// The numbers that The HDF Group has registered for filters.
-mod id {
-    pub const DEFLATE: u16 = 1;
-    pub const SHUFFLE: u16 = 2;
-    pub const FLETCHER32: u16 = 3;
-    pub const SZIP: u16 = 4;
-    pub const NBIT: u16 = 5;
-    pub const SCALE_OFFSET: u16 = 6;
-    pub const LZF: u16 = 32000;
-    pub const BLOSC: u16 = 32001;
-    pub const LZ4: u16 = 32004;
-    pub const BITSHUFFLE: u16 = 32008;
-    pub const ZSTD: u16 = 32015;
+/// A filter that has a name here.
+enum Known {
+    Built(&'static dyn Codec),
+    /// Its number, and its name, which is that of the cargo feature.
+    #[allow(dead_code, reason = "a build may have every feature")]
+    LeftOut(u16, &'static str),
 }
 
-/// How a filter is undone.
-#[derive(Clone, Copy)]
-enum Undo {
-    /// By checking the input and keeping a part of it, which needs no copy.
-    Trim(fn(&[u8]) -> Result<&[u8]>),
-    /// By writing new bytes, given the filter's parameters and the input.
-    Rewrite(fn(&[u32], &[u8], &mut Output<'_>) -> Result<()>),
-}
-
-/// A row of [`KNOWN`] for a filter whose module and cargo feature have its name.
-macro_rules! plugin {
-    ($id:expr, $name:literal, $module:ident) => {
-        ($id, $name, cfg_select! { feature = $name => Some(Undo::Rewrite($module::decode)), _ => None })
+/// A row of [`KNOWN`]: a codec and, if a cargo feature holds it, its number and name.
+macro_rules! known {
+    ($codec:expr) => {{
+        let codec: &'static Reading<_> = &OneWay($codec);
+        Known::Built(codec)
+    }};
+    ($codec:expr, $id:literal, $name:literal) => {
+        cfg_select! { feature = $name => known!($codec), _ => Known::LeftOut($id, $name) }
     };
 }
 
-/// The filters that have a name here. One without a decoder needs the cargo feature of that name.
-const KNOWN: &[(u16, &str, Option<Undo>)] = &[
-    (id::DEFLATE, "deflate", Some(Undo::Rewrite(deflate::decode))),
-    (id::SHUFFLE, "shuffle", Some(Undo::Rewrite(shuffle::decode))),
-    (id::FLETCHER32, "fletcher32", Some(Undo::Trim(fletcher32::decode))),
-    (id::SZIP, "szip", Some(Undo::Rewrite(szip::decode))),
-    (id::NBIT, "nbit", Some(Undo::Rewrite(nbit::decode))),
-    (id::SCALE_OFFSET, "scaleoffset", Some(Undo::Rewrite(scale_offset::decode))),
-    (id::LZF, "lzf", Some(Undo::Rewrite(lzf::decode))),
-    plugin!(id::BLOSC, "blosc", blosc),
-    plugin!(id::LZ4, "lz4", lz4),
-    plugin!(id::BITSHUFFLE, "bitshuffle", bitshuffle),
-    plugin!(id::ZSTD, "zstd", zstd),
+const KNOWN: &[Known] = &[
+    known!(deflate::Deflate),
+    known!(shuffle::Shuffle),
+    known!(fletcher32::Fletcher32),
+    known!(szip::Szip),
+    known!(nbit::Nbit),
+    known!(scale_offset::ScaleOffset),
+    known!(lzf::Lzf),
+    known!(blosc::Blosc, 32001, "blosc"),
+    known!(lz4::Lz4, 32004, "lz4"),
+    known!(bitshuffle::Bitshuffle, 32008, "bitshuffle"),
+    known!(zstd::Zstd, 32015, "zstd"),
 ];
+
+impl Known {
+    fn id_and_name(&self) -> (u16, &'static str) {
+        match *self {
+            Self::Built(codec) => (codec.id(), codec.name()),
+            Self::LeftOut(id, name) => (id, name),
+        }
+    }
+}
 
 /// One stage of a dataset's filter pipeline.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -91,18 +91,28 @@ pub struct Filter {
     /// Whether a writer may skip it for a chunk that it cannot improve.
     pub(crate) optional: bool,
     pub(crate) parameters: Vec<u32>,
+    /// The codec to use rather than look one up: a user's, or one that writes.
+    codec: Option<Handle>,
 }
 
 impl Filter {
+    /// A filter as a file describes it.
+    pub(crate) fn new(id: u16, label: String, optional: bool, parameters: Vec<u32>) -> Self {
+        Self { id, label, optional, parameters, codec: None }
+    }
+
     /// Its number in The HDF Group's register of filters: 1 is deflate.
     pub fn id(&self) -> u16 {
         self.id
     }
 
-    /// A short name such as `deflate` if this crate knows the filter. Otherwise it is the file's own
-    /// text, which may be empty.
+    /// A short name such as `deflate` if this crate knows the filter, or it has been given a [`Codec`].
+    /// Otherwise it is the file's own text, which may be empty.
     pub fn name(&self) -> &str {
-        self.known().map_or(&self.label, |(_, name, _)| name)
+        match &self.codec {
+            Some(codec) => codec.name(),
+            None => self.known().map_or(&self.label, |known| known.id_and_name().1),
+        }
     }
 
     /// The values that the writer stored for the filter, which HDF5 calls client data.
@@ -110,15 +120,22 @@ impl Filter {
         &self.parameters
     }
 
-    fn known(&self) -> Option<&'static (u16, &'static str, Option<Undo>)> {
-        KNOWN.iter().find(|(id, ..)| *id == self.id)
+    fn known(&self) -> Option<&'static Known> {
+        KNOWN.iter().find(|known| known.id_and_name().0 == self.id)
     }
 
-    fn undo(&self) -> Result<Undo> {
+    /// The codec that it was given. Writing asks for no other, and so links no decoder.
+    fn bound_codec(&self) -> Result<&dyn Codec> {
+        self.codec.as_deref().ok_or_else(|| error!(InvalidRequest, "filter {} has no codec", self.id))
+    }
+
+    /// The codec that undoes it.
+    fn codec(&self) -> Result<&dyn Codec> {
         let Self { id, label, .. } = self;
         match self.known() {
-            Some((_, _, Some(undo))) => Ok(*undo),
-            Some((_, name, None)) => {
+            _ if self.codec.is_some() => self.bound_codec(),
+            Some(Known::Built(codec)) => Ok(*codec),
+            Some(Known::LeftOut(_, name)) => {
                 Err(error!(Unsupported, "filter {id} ({name}) needs a build with the cargo feature `{name}`"))
             }
             None if label.is_empty() => Err(error!(Unsupported, "filter {id} is not supported")),
@@ -129,5 +146,20 @@ impl Filter {
 
 /// Names the first filter that this build cannot undo.
 pub(crate) fn check_supported(filters: &[Filter]) -> Result<()> {
-    filters.iter().try_for_each(|filter| filter.undo().map(drop))
+    filters.iter().try_for_each(|filter| filter.codec().map(drop))
+}
+
+/// The most that a chunk can have grown to by passing through `filters`.
+fn most_bytes_after<'a>(mut filters: impl Iterator<Item = &'a Filter>, chunk_bytes: usize) -> usize {
+    /// Room for the headers that compressors put before even the smallest chunk.
+    const HEADER_ROOM: usize = 4096;
+    let exact =
+        filters.try_fold(chunk_bytes, |bytes, filter| bytes.checked_add(filter.codec().ok()?.added_bytes()?));
+    // A compressor can make noise bigger, but not twice as big.
+    exact.unwrap_or(chunk_bytes.saturating_mul(2).saturating_add(HEADER_ROOM))
+}
+
+/// The error of a codec that could not `verb` its filter.
+fn failed(verb: &str, codec: &dyn Codec, cause: Error) -> Error {
+    cause.with_context(format_args!("cannot {verb} {} on a chunk", codec.name()))
 }

@@ -1,7 +1,7 @@
 //! The scale-offset filter, which packs each element's distance from the chunk's least in few bits.
 
-use super::Output;
 use super::stream::{Bits, Bytes, first, store};
+use super::{Codec, Decoded};
 use crate::{Result, ensure};
 
 // The ways to scale. Floats are multiplied by a power of ten; libhdf5 never built the other way for them.
@@ -14,47 +14,60 @@ const BIG_ENDIAN: u32 = 1;
 /// The header has this much room for the least value, whatever its size.
 const LEAST_ROOM: usize = 16;
 
-pub(super) fn decode(parameters: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    let [scaling, factor, count, class, size, _signed, order, has_fill] = first(parameters)?;
-    let known =
-        matches!((scaling, class, size), (INTEGER, INTEGERS, 1 | 2 | 4 | 8) | (DECIMAL, FLOATS, 4 | 8));
-    ensure!(known, Unsupported, "it has scaling {scaling} for {size}-byte elements of class {class}");
-    ensure!(order <= BIG_ENDIAN, Damaged, "{order} is not a byte order");
-    let (full_width, size) = (size * u8::BITS, size as usize);
-    if scaling == INTEGER && factor == full_width {
-        // Asked to keep every bit, libhdf5 does not even write a header.
-        return output.room.copy(input);
+pub(super) struct ScaleOffset;
+
+impl Codec for ScaleOffset {
+    fn id(&self) -> u16 {
+        6
     }
 
-    let mut input = Bytes(input);
-    let width = u32::from_le_bytes(input.array()?);
-    ensure!(width <= full_width, Damaged, "it packs {full_width}-bit elements in {width} bits");
-    let least_size = input.byte()?.min(size_of::<u64>());
-    let least = input.take(LEAST_ROOM)?.iter().take(least_size);
-    let least = least.rfold(0, |value, &byte| value << u8::BITS | u64::from(byte));
-
-    let (out, big_endian) = (output.room.take(size.saturating_mul(count as usize))?, order == BIG_ENDIAN);
-    if width == full_width {
-        // These are in the writer's byte order, which is not recorded. libhdf5 assumes its own machine's.
-        out.copy_from_slice(input.take(out.len())?);
-        if big_endian {
-            out.chunks_exact_mut(size).for_each(<[u8]>::reverse);
-        }
-        return Ok(());
+    fn name(&self) -> &str {
+        "scaleoffset"
     }
 
-    let fill = (has_fill == 1).then(|| fill_value(parameters, size)).transpose()?;
-    let packed = Packed { bits: Bits::new(input.0), width, fill, size, big_endian };
-    // The float arithmetic is libhdf5's, step by step, so that it rounds alike.
-    match (class, size) {
-        (INTEGERS, _) => packed.unpack(out, |step| step.wrapping_add(least)),
-        (_, 4) => {
-            let (scale, least) = (power_of_ten(factor) as f32, f32::from_bits(least as u32));
-            packed.unpack(out, |step| (step as i32 as f32 / scale + least).to_bits().into())
+    fn decode(&self, parameters: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        let [scaling, factor, count, class, size, _signed, order, has_fill] = first(parameters)?;
+        let known =
+            matches!((scaling, class, size), (INTEGER, INTEGERS, 1 | 2 | 4 | 8) | (DECIMAL, FLOATS, 4 | 8));
+        ensure!(known, Unsupported, "it has scaling {scaling} for {size}-byte elements of class {class}");
+        ensure!(order <= BIG_ENDIAN, Damaged, "{order} is not a byte order");
+        let (full_width, size) = (size * u8::BITS, size as usize);
+        if scaling == INTEGER && factor == full_width {
+            // Asked to keep every bit, libhdf5 does not even write a header.
+            output.keep(input.len());
+            return Ok(());
         }
-        _ => {
-            let (scale, least) = (power_of_ten(factor), f64::from_bits(least));
-            packed.unpack(out, |step| (step as i64 as f64 / scale + least).to_bits())
+
+        let mut input = Bytes(input);
+        let width = u32::from_le_bytes(input.array()?);
+        ensure!(width <= full_width, Damaged, "it packs {full_width}-bit elements in {width} bits");
+        let least_size = input.byte()?.min(size_of::<u64>());
+        let least = input.take(LEAST_ROOM)?.iter().take(least_size);
+        let least = least.rfold(0, |value, &byte| value << u8::BITS | u64::from(byte));
+
+        let (out, big_endian) = (output.room.take(size.saturating_mul(count as usize))?, order == BIG_ENDIAN);
+        if width == full_width {
+            // These are in the writer's byte order, which is not recorded. libhdf5 assumes its own machine's.
+            out.copy_from_slice(input.take(out.len())?);
+            if big_endian {
+                out.chunks_exact_mut(size).for_each(<[u8]>::reverse);
+            }
+            return Ok(());
+        }
+
+        let fill = (has_fill == 1).then(|| fill_value(parameters, size)).transpose()?;
+        let packed = Packed { bits: Bits::new(input.0), width, fill, size, big_endian };
+        // The float arithmetic is libhdf5's, step by step, so that it rounds alike.
+        match (class, size) {
+            (INTEGERS, _) => packed.unpack(out, |step| step.wrapping_add(least)),
+            (_, 4) => {
+                let (scale, least) = (power_of_ten(factor) as f32, f32::from_bits(least as u32));
+                packed.unpack(out, |step| (step as i32 as f32 / scale + least).to_bits().into())
+            }
+            _ => {
+                let (scale, least) = (power_of_ten(factor), f64::from_bits(least));
+                packed.unpack(out, |step| (step as i64 as f64 / scale + least).to_bits())
+            }
         }
     }
 }

@@ -1,13 +1,44 @@
 //! The shuffle filter, which stores the first byte of every element, then the second, and so on.
 
-use super::Output;
+use alloc::vec::Vec;
+
+use super::stream::first;
+use super::{ChunkInfo, Codec, Decoded, Encoded};
 use crate::{Result, error};
 
-pub(super) fn decode(parameters: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    let size = parameters.first().filter(|&&size| size > 0);
-    let size = size.ok_or_else(|| error!(Damaged, "it has no element size"))?;
-    unshuffle(*size as usize, input, output.room.take(input.len())?);
-    Ok(())
+pub(super) struct Shuffle;
+
+impl Codec for Shuffle {
+    fn id(&self) -> u16 {
+        2
+    }
+
+    fn name(&self) -> &str {
+        "shuffle"
+    }
+
+    fn decode(&self, parameters: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        let size = parameters.first().filter(|&&size| size > 0);
+        let size = size.ok_or_else(|| error!(Damaged, "it has no element size"))?;
+        unshuffle(*size as usize, input, output.room.take(input.len())?);
+        Ok(())
+    }
+
+    fn added_bytes(&self) -> Option<usize> {
+        Some(0)
+    }
+
+    fn parameters(&self, _: &[u32], chunk: &ChunkInfo<'_>) -> Result<Vec<u32>> {
+        Ok(alloc::vec![chunk.sample_type().size() as u32])
+    }
+
+    fn encode(&self, parameters: &[u32], input: &[u8], output: &mut Encoded<'_>) -> Result<()> {
+        let [size] = first(parameters)?;
+        output.planes = size as usize;
+        output.bytes.resize(input.len(), 0);
+        shuffle(output.planes, input, output.bytes);
+        Ok(())
+    }
 }
 
 /// Copies the bytes that stay in place, and returns those that move, if any do. The lengths are equal.
@@ -77,7 +108,6 @@ fn join<const N: usize, T>(elements: &mut [u8], bytes: impl Iterator<Item = T>, 
 #[cfg(test)]
 mod tests {
     use alloc::vec;
-    use alloc::vec::Vec;
 
     use super::*;
 

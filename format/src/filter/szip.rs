@@ -1,8 +1,8 @@
 //! The szip filter: adaptive Rice coding (CCSDS 121.0-B), framed as the szip library and libaec do.
 
-use super::Output;
 use super::shuffle::unshuffle;
 use super::stream::{Bits, Bytes, first, store};
+use super::{Codec, Decoded};
 use crate::{Result, ensure};
 
 // The bits of the options that matter to a decoder.
@@ -15,28 +15,44 @@ const SEGMENT: usize = 64;
 /// The code for a run of zero blocks that reaches the end of its segment or line.
 const REST_OF_SEGMENT: usize = 4;
 
-pub(super) fn decode(parameters: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    let [options, block, width, line] = first(parameters)?;
-    let (block, line) = (block as usize, line as usize);
-    ensure!(matches!(width, 1..=32 | 64), Damaged, "it has {width} bits in a pixel");
-    ensure!((2..=MAX_BLOCK).contains(&block) && block % 2 == 0, Damaged, "it has {block} pixels in a block");
-    // libhdf5 never makes a line shorter than a block, which would let padding outweigh the pixels.
-    ensure!(line >= block, Damaged, "its lines of {line} pixels are shorter than a block");
+pub(super) struct Szip;
 
-    let mut input = Bytes(input);
-    let out = output.room.take(input.size()?)?;
-    let pixel_size = width.div_ceil(u8::BITS).next_power_of_two() as usize;
-    ensure!(out.len() % pixel_size == 0, Damaged, "its {} bytes are not whole pixels", out.len());
-    let mut rice = Rice { bits: Bits::new(input.0), width, block, line, options };
-    if width < u32::BITS {
-        return rice.decode(pixel_size, out);
+impl Codec for Szip {
+    fn id(&self) -> u16 {
+        4
     }
-    // Wide pixels are shuffled, and coded as bytes.
-    let planes = output.codecs.scratch.take(out.len())?;
-    rice.width = u8::BITS;
-    rice.decode(1, planes)?;
-    unshuffle(pixel_size, planes, out);
-    Ok(())
+
+    fn name(&self) -> &str {
+        "szip"
+    }
+
+    fn decode(&self, parameters: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        let [options, block, width, line] = first(parameters)?;
+        let (block, line) = (block as usize, line as usize);
+        ensure!(matches!(width, 1..=32 | 64), Damaged, "it has {width} bits in a pixel");
+        ensure!(
+            (2..=MAX_BLOCK).contains(&block) && block % 2 == 0,
+            Damaged,
+            "it has {block} pixels in a block"
+        );
+        // libhdf5 never makes a line shorter than a block, which would let padding outweigh the pixels.
+        ensure!(line >= block, Damaged, "its lines of {line} pixels are shorter than a block");
+
+        let mut input = Bytes(input);
+        let out = output.room.take(input.size()?)?;
+        let pixel_size = width.div_ceil(u8::BITS).next_power_of_two() as usize;
+        ensure!(out.len() % pixel_size == 0, Damaged, "its {} bytes are not whole pixels", out.len());
+        let mut rice = Rice { bits: Bits::new(input.0), width, block, line, options };
+        if width < u32::BITS {
+            return rice.decode(pixel_size, out);
+        }
+        // Wide pixels are shuffled, and coded as bytes.
+        let planes = output.workspaces.own()?.scratch.take(out.len())?;
+        rice.width = u8::BITS;
+        rice.decode(1, planes)?;
+        unshuffle(pixel_size, planes, out);
+        Ok(())
+    }
 }
 
 struct Rice<'a> {

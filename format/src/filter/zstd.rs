@@ -6,8 +6,8 @@ use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 use ruzstd::io::Read;
 
-use super::Output;
 use super::stream::Bytes;
+use super::{Codec, Decoded};
 use crate::checksum::matches;
 use crate::{Budget, Error, Lease, Result, ensure, error};
 
@@ -17,17 +17,29 @@ const WORKSPACE: u64 = 4 << 20;
 const BYTES_PER_WINDOW_BYTE: u64 = 3;
 const PURPOSE: &str = "a Zstandard window";
 
-pub(super) fn decode(_: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    output.room.fill(|out| output.codecs.zstd.decompress(input, out))
+pub(super) struct Zstd;
+
+impl Codec for Zstd {
+    fn id(&self) -> u16 {
+        32015
+    }
+
+    fn name(&self) -> &str {
+        "zstd"
+    }
+
+    fn decode(&self, _: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        output.room.fill(|out| output.workspaces.own()?.engines.zstd.decompress(input, out))
+    }
 }
 
 /// A Zstandard decoder that is set up once, and whose memory is drawn from the budget.
-pub(super) struct Zstd {
+pub(super) struct Engine {
     budget: Budget,
     state: Option<Box<(FrameDecoder, Lease)>>,
 }
 
-impl Zstd {
+impl Engine {
     pub fn new(budget: &Budget) -> Self {
         Self { budget: budget.clone(), state: None }
     }

@@ -25,7 +25,7 @@ pub(crate) fn decode(mut fields: Cursor<'_>) -> Result<Vec<Filter>> {
         let label = String::from_utf8_lossy(until_nul(fields.take(name_bytes.into())?)).into_owned();
         let parameters = (0..count).map(|_| fields.u32()).collect::<Result<_>>()?;
         fields.skip(if is_padded && count % 2 == 1 { 4 } else { 0 })?;
-        Ok(Filter { id, label, optional: flags & OPTIONAL != 0, parameters })
+        Ok(Filter::new(id, label, flags & OPTIONAL != 0, parameters))
     };
     (0..count).map(filter).collect()
 }

@@ -67,7 +67,7 @@ impl<'a> Chunks<'a> {
                 Ok(())
             })
         })?;
-        crate::target::sort_by(&mut jobs, |a, b| a.0.cmp(&b.0));
+        jobs.sort_unstable_by_key(|&(rank, ..)| rank);
         self.spend_on(&jobs, out.len() as u64)?;
         ensure!(jobs.is_sorted_by(|a, b| a.0 < b.0), Damaged, "damaged dataset: its index has a chunk twice");
         if (jobs.len() as u64) < grid.element_count() {
@@ -136,7 +136,7 @@ struct Worker<'a> {
     chunks: &'a Chunks<'a>,
     region: &'a Region,
     grid: &'a Region,
-    decoder: Option<Decoder<'a>>,
+    decoder: Option<Decoder>,
     /// Stored bytes, where the source cannot lend them.
     packed: Option<Buffer>,
 }

@@ -69,7 +69,7 @@ impl<'s> Group<'s> {
                 Ok(())
             })
         })?;
-        crate::target::sort_by(&mut links, |a, b| a.name.cmp(&b.name));
+        links.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         Ok((links, lease))
     }
 }

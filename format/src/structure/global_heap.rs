@@ -73,7 +73,7 @@ impl<'a> Collection<'a> {
             fields.skip(size)?;
             fields.skip((size.next_multiple_of(ALIGNMENT) - size).min(fields.rest().len() as u64))?;
         }
-        crate::target::sort_by(&mut objects, Ord::cmp);
+        objects.sort_unstable();
         Ok(Self { block, objects })
     }
 }

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use super::DatasetSpec;
 use super::dataset::Header;
 use crate::fields::{Address, Fields};
-use crate::filter::Encoder;
+use crate::filter::{ChunkInfo, Encoder};
 use crate::output::Output;
 use crate::parallel::{for_each, threads_for};
 use crate::region::{run, run_mut, volume};
@@ -23,7 +23,6 @@ const MOST_CHUNKS_AT_ONCE: usize = 4096;
 
 pub(super) struct ChunkWriter {
     geometry: Geometry,
-    compression: Compression,
     filters: Vec<Filter>,
     budget: Budget,
     /// The start of each lane's unfinished batch, by the lane's number.
@@ -128,8 +127,7 @@ impl ChunkWriter {
                 slice_bytes,
                 section_bytes,
             },
-            compression: compression.clone(),
-            filters: compression.filters(spec.sample.size())?,
+            filters: compression.filters(&ChunkInfo { sample: spec.sample, shape: chunk })?,
             budget: budget.clone(),
             partial: BTreeMap::new(),
             workers: Vec::new(),
@@ -181,7 +179,7 @@ impl ChunkWriter {
         while self.workers.len() < threads {
             // The encoder holds the chunk once more, between two filters.
             self.lease.grow(chunk_bytes, "a chunk")?;
-            let encoder = Encoder::new(&self.compression, self.geometry.element_bytes as usize);
+            let encoder = Encoder::new(&self.filters, &self.budget);
             self.workers.push(Worker { encoder, gathered: self.budget.buffer(chunk_bytes, "a chunk")? });
         }
         let at_once = if threads > 1 {
@@ -212,7 +210,7 @@ impl ChunkWriter {
     /// Writes the index, with `2 * node_rank` chunks to a node, and completes the dataset's header.
     pub fn finish(mut self, output: &mut Output<'_>, node_rank: u16, header: Header) -> Result<Vec<u8>> {
         let Geometry { grid, chunk, element_bytes, .. } = &self.geometry;
-        crate::target::sort_by(&mut self.written, |a, b| a.0.cmp(&b.0));
+        self.written.sort_unstable_by_key(|&(rank, ..)| rank);
         let key = |index: usize, fields: &mut Fields| match self.written.get(index) {
             Some(&(rank, _, size)) => {
                 ChunkKey { size, filter_mask: 0, position: grid.point_at(rank) }.encode(chunk, 0, fields)

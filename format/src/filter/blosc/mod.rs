@@ -4,10 +4,10 @@ mod blosclz;
 mod snappy;
 
 use super::bitshuffle::{GROUP, unshuffle_bits};
-use super::decoder::Codecs;
 use super::shuffle::unshuffle;
 use super::stream::Bytes;
-use super::{Output, lz4};
+use super::workspace::Engines;
+use super::{Codec, Decoded, lz4};
 use crate::{Result, ensure, error};
 
 const VERSION: u8 = 2;
@@ -31,48 +31,63 @@ const ZSTD: u8 = 4;
 const MAX_STREAMS: usize = 16;
 const MIN_STREAM_BYTES: usize = 128;
 
-pub(super) fn decode(_: &[u32], input: &[u8], output: &mut Output<'_>) -> Result<()> {
-    let mut header = Bytes(input);
-    let [version, _compressor_version, flags, size] = header.array()?;
-    let (total, block_bytes, stored_bytes) = (header.size()?, header.size()?, header.size()?);
-    ensure!((1..=VERSION).contains(&version), Unsupported, "it is in version {version} of the format");
-    ensure!(flags & RESERVED == 0, Unsupported, "it has the flags {flags:#04x}");
-    let (input, out) = (Bytes(input).take(stored_bytes)?, output.room.take(total)?);
-    if flags & STORED != 0 {
-        out.copy_from_slice(header.take(total)?);
-        return Ok(());
-    }
-    let size = usize::from(size);
-    ensure!(size > 0 && block_bytes > 0, Damaged, "its elements or blocks are empty");
-    let splits = flags & NEVER_SPLIT == 0 && size <= MAX_STREAMS && block_bytes / size >= MIN_STREAM_BYTES;
+pub(super) struct Blosc;
 
-    // Blocks lie in any order. If they could overlap, a small chunk could be read many times over.
-    let mut unread = input.len();
-    for block in out.chunks_mut(block_bytes) {
-        let mut streams = Bytes(input);
-        streams.take(header.size()?)?;
-        let stream_count = if splits && block.len() == block_bytes { size } else { 1 };
-        ensure!(block.len() % stream_count == 0, Damaged, "a block does not split into whole elements");
-        for part in block.chunks_exact_mut(block.len() / stream_count) {
-            let len = streams.size()?;
-            unread = unread.checked_sub(len).ok_or_else(|| error!(Damaged, "its blocks do not fit in it"))?;
-            decompress(flags >> COMPRESSOR_SHIFT, streams.take(len)?, part, output.codecs)?;
-        }
-        let count = block.len() / size;
-        if flags & BYTE_SHUFFLE != 0 && size > 1 {
-            let planes = output.codecs.scratch.take(block.len())?;
-            planes.copy_from_slice(block);
-            unshuffle(size, planes, block);
-        } else if flags & BIT_SHUFFLE != 0 && count > 0 && count % GROUP == 0 {
-            // Unlike the bitshuffle filter, Blosc leaves a block alone unless it is whole groups.
-            let elements = block.split_at_mut(count * size).0;
-            unshuffle_bits(size, elements, output.codecs.scratch.take(elements.len())?);
-        }
+impl Codec for Blosc {
+    fn id(&self) -> u16 {
+        32001
     }
-    Ok(())
+
+    fn name(&self) -> &str {
+        "blosc"
+    }
+
+    fn decode(&self, _: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+        let mut header = Bytes(input);
+        let [version, _compressor_version, flags, size] = header.array()?;
+        let (total, block_bytes, stored_bytes) = (header.size()?, header.size()?, header.size()?);
+        ensure!((1..=VERSION).contains(&version), Unsupported, "it is in version {version} of the format");
+        ensure!(flags & RESERVED == 0, Unsupported, "it has the flags {flags:#04x}");
+        let (input, out) = (Bytes(input).take(stored_bytes)?, output.room.take(total)?);
+        if flags & STORED != 0 {
+            out.copy_from_slice(header.take(total)?);
+            return Ok(());
+        }
+        let size = usize::from(size);
+        ensure!(size > 0 && block_bytes > 0, Damaged, "its elements or blocks are empty");
+        let splits =
+            flags & NEVER_SPLIT == 0 && size <= MAX_STREAMS && block_bytes / size >= MIN_STREAM_BYTES;
+
+        // Blocks lie in any order. If they could overlap, a small chunk could be read many times over.
+        let mut unread = input.len();
+        let workspace = output.workspaces.own()?;
+        for block in out.chunks_mut(block_bytes) {
+            let mut streams = Bytes(input);
+            streams.take(header.size()?)?;
+            let stream_count = if splits && block.len() == block_bytes { size } else { 1 };
+            ensure!(block.len() % stream_count == 0, Damaged, "a block does not split into whole elements");
+            for part in block.chunks_exact_mut(block.len() / stream_count) {
+                let len = streams.size()?;
+                unread =
+                    unread.checked_sub(len).ok_or_else(|| error!(Damaged, "its blocks do not fit in it"))?;
+                decompress(flags >> COMPRESSOR_SHIFT, streams.take(len)?, part, &mut workspace.engines)?;
+            }
+            let count = block.len() / size;
+            if flags & BYTE_SHUFFLE != 0 && size > 1 {
+                let planes = workspace.scratch.take(block.len())?;
+                planes.copy_from_slice(block);
+                unshuffle(size, planes, block);
+            } else if flags & BIT_SHUFFLE != 0 && count > 0 && count % GROUP == 0 {
+                // Unlike the bitshuffle filter, Blosc leaves a block alone unless it is whole groups.
+                let elements = block.split_at_mut(count * size).0;
+                unshuffle_bits(size, elements, workspace.scratch.take(elements.len())?);
+            }
+        }
+        Ok(())
+    }
 }
 
-fn decompress(compressor: u8, stream: &[u8], out: &mut [u8], codecs: &mut Codecs) -> Result<()> {
+fn decompress(compressor: u8, stream: &[u8], out: &mut [u8], codecs: &mut Engines) -> Result<()> {
     if stream.len() == out.len() {
         out.copy_from_slice(stream);
         return Ok(());

@@ -33,20 +33,23 @@ fn drawing() -> Vec<u8> {
 
 fn encode(compression: &Compression, element_size: usize, chunk: &[u8]) -> Vec<u8> {
     let mut out = vec![0xaa; 7];
-    Encoder::new(compression, element_size).encode(chunk, &mut out).unwrap();
+    encoder(compression, element_size).encode(chunk, &mut out).unwrap();
     out
 }
 
 #[test]
 fn the_pipeline_is_recorded_as_libhdf5_records_it() {
-    let filters = Compression::new().with_fletcher32().with_deflate(4).with_shuffle().filters(2).unwrap();
+    let filters = pipeline(&Compression::new().with_fletcher32().with_deflate(4).with_shuffle(), 2).unwrap();
     let found: Vec<_> =
         filters.iter().map(|f| (f.id, f.label.as_str(), f.optional, f.parameters())).collect();
     assert_eq!(
         found,
         [(2, "shuffle", true, &[2][..]), (1, "deflate", true, &[4]), (3, "fletcher32", false, &[])]
     );
-    assert_eq!(Compression::new().with_deflate(10).filters(2).unwrap_err().kind(), ErrorKind::InvalidRequest);
+    assert_eq!(
+        pipeline(&Compression::new().with_deflate(10), 2).unwrap_err().kind(),
+        ErrorKind::InvalidRequest
+    );
 }
 
 #[test]
@@ -59,9 +62,9 @@ fn every_combination_of_filters_reads_back() {
             level.map_or_else(Compression::default, |level| Compression::new().with_deflate(level));
         compression = if shuffle { compression.with_shuffle() } else { compression };
         compression = if checksum { compression.with_fletcher32() } else { compression };
-        for (size, len) in [(1, 0), (2, 1), (8, 4097), (3, 20_000), (2, mixed.len() - 1)] {
+        for (size, len) in [(1, 0), (2, 1), (8, 4097), (4, 20_002), (2, mixed.len() - 1)] {
             let stored = encode(&compression, size, &mixed[..len]);
-            let decoded = decode(&compression.filters(size).unwrap(), len, &stored).unwrap();
+            let decoded = decode(&as_read(pipeline(&compression, size).unwrap()), len, &stored).unwrap();
             assert!(decoded == mixed[..len], "{compression:?} on {len} bytes");
         }
     }
@@ -70,7 +73,7 @@ fn every_combination_of_filters_reads_back() {
 #[test]
 fn output_does_not_depend_on_earlier_chunks() {
     let compression = Compression::new().with_shuffle().with_deflate(4).with_fletcher32();
-    let (mut encoder, mut out) = (Encoder::new(&compression, 2), Vec::new());
+    let (mut encoder, mut out) = (encoder(&compression, 2), Vec::new());
     for chunk in [photograph(), detector(), drawing(), vec![1; 10]] {
         encoder.encode(&chunk, &mut out).unwrap();
         assert!(out == encode(&compression, 2, &chunk));

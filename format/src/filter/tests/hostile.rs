@@ -49,7 +49,7 @@ fn any_parameter_gives_a_whole_chunk_or_an_error() {
 #[test]
 fn a_chunk_that_inflates_without_end_is_stopped_at_its_size() {
     let mut bomb = Vec::new();
-    Encoder::new(&Compression::new().with_deflate(9), 1).encode(&vec![0; 1 << 20], &mut bomb).unwrap();
+    encoder(&Compression::new().with_deflate(9), 1).encode(&vec![0; 1 << 20], &mut bomb).unwrap();
     assert_damaged(filter(id::DEFLATE, &[9]), 100, &bomb, "more than 100 bytes");
     // Between two compressors the size is not known, but is still bounded.
     let error = decode(&[filter(id::LZF, &[]), filter(id::DEFLATE, &[9])], 100, &bomb).unwrap_err();

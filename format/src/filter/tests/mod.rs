@@ -8,7 +8,39 @@ use alloc::vec::Vec;
 use zlib_rs::adler32::adler32;
 
 use super::*;
-use crate::{Budget, ErrorKind};
+use crate::{Budget, ErrorKind, SampleType};
+
+/// The numbers that The HDF Group has registered for filters.
+#[allow(dead_code, reason = "some are for features")]
+mod id {
+    pub const DEFLATE: u16 = 1;
+    pub const SHUFFLE: u16 = 2;
+    pub const FLETCHER32: u16 = 3;
+    pub const SZIP: u16 = 4;
+    pub const NBIT: u16 = 5;
+    pub const SCALE_OFFSET: u16 = 6;
+    pub const LZF: u16 = 32000;
+    pub const BLOSC: u16 = 32001;
+    pub const LZ4: u16 = 32004;
+    pub const BITSHUFFLE: u16 = 32008;
+    pub const ZSTD: u16 = 32015;
+}
+
+/// The filters of `compression`, for elements of `size` bytes.
+fn pipeline(compression: &Compression, size: usize) -> Result<Vec<Filter>> {
+    let types = [SampleType::U8, SampleType::U16, SampleType::U32, SampleType::U64];
+    let sample = types.into_iter().find(|sample| sample.size() == size).unwrap();
+    compression.filters(&ChunkInfo { sample, shape: &[1] })
+}
+
+/// The same as a reader finds them.
+fn as_read(filters: Vec<Filter>) -> Vec<Filter> {
+    filters.into_iter().map(|filter| Filter { codec: None, ..filter }).collect()
+}
+
+fn encoder(compression: &Compression, size: usize) -> Encoder {
+    Encoder::new(&pipeline(compression, size).unwrap(), &Budget::default())
+}
 
 /// A chunk that libhdf5 stored, and what it read back.
 struct Vector {
@@ -19,7 +51,7 @@ struct Vector {
 }
 
 fn filter(id: u16, parameters: &[u32]) -> Filter {
-    Filter { id, label: String::new(), optional: true, parameters: parameters.into() }
+    Filter::new(id, String::new(), true, parameters.into())
 }
 
 fn hex(text: &str) -> Vec<u8> {
@@ -56,6 +88,9 @@ fn chunks_decode_to_what_libhdf5_reads_whatever_the_buffers_held() {
             match decoder.decode(&stored, 0) {
                 Ok(chunk) => {
                     assert_eq!(adler32(1, chunk), expected, "{filters:?}");
+                    let mut out = alloc::vec![0xaa; len];
+                    decoder.decode_into(&stored, 0, &mut out).unwrap();
+                    assert_eq!(adler32(1, &out), expected, "{filters:?}");
                     decoded.extend(filters.iter().map(Filter::id));
                 }
                 Err(error) => {
@@ -66,8 +101,9 @@ fn chunks_decode_to_what_libhdf5_reads_whatever_the_buffers_held() {
             decoder.soil();
         }
     }
-    for (id, name, undo) in KNOWN {
-        assert_eq!(decoded.contains(id), undo.is_some(), "{name}");
+    for known in KNOWN {
+        let (id, name) = known.id_and_name();
+        assert_eq!(decoded.contains(&id), matches!(known, Known::Built(_)), "{name}");
     }
 }
 
@@ -105,6 +141,22 @@ fn one_stage_needs_the_memory_of_one_chunk() {
     }
     let mut second = Decoder::new(&filters, 4, &budget).unwrap();
     assert_eq!(second.decode(b"acbd", 0).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn the_last_stage_writes_into_the_callers_buffer_and_needs_no_memory() {
+    let filters = [filter(id::SHUFFLE, &[2]), filter(id::FLETCHER32, &[])];
+    let mut decoder =
+        Decoder::new(&filters, 5, &Budget::new(&crate::Limits::new().with_max_memory(0))).unwrap();
+    let mut out = [0; 5];
+    for (stored, skip_mask, chunk) in [
+        (&b"abcde\xc7\x29\xf0\x4f"[..], 0, b"acbde"),
+        (b"abcde\xc7\x29\xf0\x4f", 1, b"abcde"),
+        (b"vwxyz", 3, b"vwxyz"),
+    ] {
+        decoder.decode_into(stored, skip_mask, &mut out).unwrap();
+        assert_eq!(&out, chunk);
+    }
 }
 
 #[cfg(feature = "blosc")]
