@@ -58,6 +58,8 @@ pub enum Reason {
     SoftLinkLimit,
     /// A path goes through a link to another file.
     ExternalLink,
+    /// The file is in a known format that is not read, such as HDF4. The message names it.
+    OtherFormat,
 }
 
 /// A failure: its [kind](Self::kind) and [reason](Self::reason), and the file, object and offset where they

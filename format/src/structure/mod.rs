@@ -8,6 +8,7 @@ pub(crate) mod btree2;
 pub(crate) mod chunk_key;
 pub(crate) mod extensible_array;
 pub(crate) mod fixed_array;
+mod foreign;
 pub(crate) mod fractal_heap;
 pub(crate) mod global_heap;
 pub(crate) mod local_heap;

@@ -1,8 +1,9 @@
 //! The superblock (section II.A): where a file starts, and how wide its addresses are.
 
+use super::foreign::not_hdf5;
 use crate::fields::{Address, Cursor, Fields, Sizes, width_of};
 use crate::store::Store;
-use crate::{Error, Result, ensure, error};
+use crate::{Result, ensure, error};
 
 /// The bytes that an HDF5 file starts with, unless a user block comes first.
 pub const SIGNATURE: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
@@ -75,7 +76,7 @@ impl Superblock {
             }
             offset = offset.saturating_mul(2).max(SMALLEST_USER_BLOCK);
         }
-        Err(not_hdf5(store.fetch(Address(0), store.size.min(SIGNATURE.len() as u64), "signature")?.bytes()))
+        Err(not_hdf5(store.fetch(Address(0), store.size.min(MOST_BYTES), "signature")?.bytes()))
     }
 
     fn decode(mut fields: Cursor<'_>) -> Result<Self> {
@@ -152,20 +153,4 @@ impl Superblock {
         fields.address(Address(0)).address(None).address(end).address(root).checksum();
         fields
     }
-}
-
-/// Says what a file is instead, if it is something that people mistake for HDF5.
-fn not_hdf5(start: &[u8]) -> Error {
-    let cause = match start {
-        [] => "it is empty",
-        [0x0e, 0x03, 0x13, 0x01, ..] => "it is HDF4, which h4toh5 converts",
-        [b'C', b'D', b'F', 1 | 2 | 5, ..] => "it is classic netCDF, which `nccopy -k nc4` converts",
-        [0x1f, 0x8b, ..] => "it is compressed with gzip",
-        _ if SIGNATURE.starts_with(start) => {
-            return error!(Truncated, "the file is truncated in its signature");
-        }
-        [_, b'H', b'D', b'F', ..] => "its signature is mangled, as by a transfer in text mode",
-        _ => "it has no HDF5 signature",
-    };
-    error!(WrongFormat, "not an HDF5 file: {cause}")
 }

@@ -9,15 +9,6 @@ use crate::failure::refusal;
 use crate::input::{Input, Kind};
 use crate::progress::Tracked;
 
-/// Formats that people try, by their first bytes, and the Netpbm program that converts each.
-const FOREIGN: [(&[u8], &str, &str); 5] = [
-    (b"\xff\xd8\xff", "JPEG", "jpegtopnm"),
-    (b"II*\0", "TIFF", "tifftopnm"),
-    (b"MM\0*", "TIFF", "tifftopnm"),
-    (b"GIF8", "GIF", "giftopnm"),
-    (b"BM", "BMP", "bmptopnm"),
-];
-
 /// Passes each picture of `input` to `take`, whose own errors come back unchanged.
 pub fn for_each(input: &Input, take: &mut dyn FnMut(&mut dyn RowSource) -> Result<()>) -> Result<()> {
     let (label, limits) = (&input.label, &input.limits);
@@ -43,15 +34,13 @@ pub fn for_each(input: &Input, take: &mut dyn FnMut(&mut dyn RowSource) -> Resul
 /// Opens an input that is in no picture format as HDF5, or says what else it could have been.
 pub fn or_hdf5(input: Input) -> Result<File<'static>> {
     let (label, is_empty) = (input.label.clone(), input.start().is_empty());
-    let foreign = FOREIGN.iter().find(|(magic, ..)| input.start().starts_with(magic));
     input.into_hdf5().map_err(|error| {
-        let message = match foreign {
+        let message = match error.kind() {
             _ if is_empty => "the file is empty".into(),
-            _ if error.kind() != ErrorKind::WrongFormat => return error,
-            Some((_, format, program)) => {
-                format!("this is {format}, which is not read; pipe it through {program}")
+            ErrorKind::WrongFormat if error.reason().is_none() => {
+                format!("{}, nor is it PBM, PGM, PPM, PAM, PNG or .npy", error.message())
             }
-            None => format!("{}, nor is it PBM, PGM, PPM, PAM, PNG or .npy", error.message()),
+            _ => return error,
         };
         Error::new(ErrorKind::WrongFormat, message).in_file(label)
     })
