@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{Dataset, ObjectId, ObjectPath, Result, Sample, SampleType, Writer, error};
 use ndarray::{Array, Array3, ArrayBase, ArrayD, ArrayRef, ArrayViewD, Axis, Dimension, IxDyn, RawData};
 
@@ -97,7 +98,7 @@ impl<Kind> ImageSpec<Kind> {
     ) -> Result<ObjectId> {
         let (image, shape) = (&self.0, [self.0.height, self.0.width, self.0.components]);
         let rank = if image.components == 1 && array.ndim() < 3 { 2 } else { 3 };
-        check(path.as_ref(), array, shape.split_at(rank).0, image.sample)?;
+        check(path.as_ref(), array, checked::part(&shape, ..rank)?, image.sample)?;
         let mut image = self.begin(writer, path)?;
         let written = for_each_batch(array, |samples| image.write(samples));
         image.end(written)

@@ -37,21 +37,16 @@ extern crate alloc;
 extern crate std;
 
 #[cfg(feature = "ndarray")]
-#[allow(clippy::disallowed_methods)]
 mod arrays;
 mod check;
 mod color;
-#[allow(clippy::disallowed_methods)]
 pub mod exchange;
 #[cfg(feature = "std")]
 pub mod formats;
-#[allow(clippy::disallowed_methods)]
 mod frame;
-#[allow(clippy::disallowed_methods)]
 mod image;
 #[cfg(feature = "image")]
 pub mod image_rs;
-#[allow(clippy::disallowed_methods)]
 pub mod npy;
 #[allow(clippy::disallowed_methods)]
 mod palette;
@@ -59,12 +54,10 @@ mod phrases;
 #[cfg(feature = "png")]
 #[allow(clippy::disallowed_methods)]
 pub mod png;
-#[allow(clippy::disallowed_methods)]
 pub mod pnm;
 #[allow(clippy::disallowed_methods)]
 mod render;
 mod role;
-#[allow(clippy::disallowed_methods)]
 pub mod rows;
 #[cfg(feature = "serde")]
 mod serialize;

@@ -22,7 +22,7 @@ pub(crate) fn lookup3(bytes: &[u8]) -> u32 {
     let mut state = [SEED.wrapping_add(bytes.len() as u32); 3];
     // The last block is finished differently, even when it is full.
     let Some(before_last) = bytes.len().checked_sub(1) else { return SEED };
-    let (body, tail) = bytes.split_at(before_last / BLOCK * BLOCK);
+    let (body, tail) = bytes.split_at_checked(before_last / BLOCK * BLOCK).unwrap_or_default();
     for block in body.as_chunks().0 {
         state = MIX_ROTATIONS.iter().fold(absorb(state, block), |[a, b, c], &rotation| {
             [b, c.wrapping_add(b), a.wrapping_sub(c) ^ c.rotate_left(rotation)]

@@ -27,11 +27,9 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-#[allow(clippy::disallowed_methods)]
 mod append;
 mod budget;
 mod checked;
-#[allow(clippy::disallowed_methods)]
 mod checksum;
 mod element;
 mod error;
@@ -39,7 +37,6 @@ mod fields;
 #[allow(clippy::disallowed_methods)]
 mod filter;
 mod id;
-#[allow(clippy::disallowed_methods)]
 mod io;
 mod limits;
 mod message;
@@ -54,11 +51,9 @@ mod plan;
 mod read;
 #[allow(clippy::disallowed_methods)]
 mod region;
-#[allow(clippy::disallowed_methods)]
 mod sample;
 #[allow(clippy::disallowed_methods)]
 mod store;
-#[allow(clippy::disallowed_methods)]
 mod structure;
 mod target;
 mod text;

@@ -85,8 +85,7 @@ impl SampleType {
     pub fn convert<T: Sample>(self, bytes: &[u8], out: &mut [T]) -> Result<()> {
         check_room(out.len(), (bytes.len() / self.size()) as u64, "samples")?;
         if self == T::TYPE && bytes.len() == size_of_val(out) {
-            bytemuck::cast_slice_mut(out).copy_from_slice(bytes);
-            return Ok(());
+            return crate::checked::copy(bytemuck::cast_slice_mut(out), bytes);
         }
         with_sample!(self, S => bytes.chunks_exact(size_of::<S>()).zip(out).try_for_each(|(bytes, slot)| {
             let number = bytemuck::pod_read_unaligned::<S>(bytes).to_number();

@@ -41,7 +41,6 @@ impl Part {
 
     /// Fills `out` with this part of each of `pairs`.
     pub(super) fn extract(self, stored: SampleType, pairs: &[u8], out: &mut [u8]) {
-        let is_narrow = self.sample_type(stored) == SampleType::F32;
         let combine: fn(f64, f64) -> f64 = match self {
             Self::Real | Self::Imaginary => {
                 let index = usize::from(self == Self::Imaginary);
@@ -55,9 +54,11 @@ impl Part {
             let [real, imaginary] = with_sample!(stored, T => {
                 bytemuck::pod_read_unaligned::<[T; 2]>(pair).map(|part| part.to_number().to_f64())
             });
-            match combine(real, imaginary) {
-                value if is_narrow => slot.copy_from_slice(&(value as f32).to_ne_bytes()),
-                value => slot.copy_from_slice(&value.to_ne_bytes()),
+            let value = combine(real, imaginary);
+            if let Some(double) = slot.as_mut_array() {
+                *double = value.to_ne_bytes();
+            } else if let Some(single) = slot.as_mut_array() {
+                *single = (value as f32).to_ne_bytes();
             }
         }
     }

@@ -5,7 +5,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use h5img_format::internal::volume;
+use h5img_format::internal::{checked, volume};
 use h5img_format::{Dataset, File, Group, Lease, Result, Sample, SampleType, error};
 
 use super::samples::{Samples, pieces};
@@ -75,7 +75,10 @@ impl<'s> Exchange<'s> {
         let sizes: Vec<u64> = metadata.real_sizes().collect();
         let shared = Shared {
             samples: Samples::new(image, sample, group.file().budget()),
-            pair_stride: metadata.complex_index.map(|index| volume(sizes.split_at(index).0)),
+            pair_stride: metadata
+                .complex_index
+                .map(|index| checked::part(&sizes, ..index).map(volume))
+                .transpose()?,
             sizes,
             warnings: weighing(Weight::Malformed).collect(),
             group,
@@ -202,7 +205,7 @@ impl<'s> Exchange<'s> {
         let band = samples.budget.buffer(step * size as u64, "a band of samples");
         let mut band = band.map_err(|error| self.group().locate(error))?;
         pieces(0..selection.count(), step).try_for_each(|pixels| {
-            let (out, _) = band.split_at_mut((pixels.end - pixels.start) as usize * size);
+            let out = checked::part_mut(&mut band, ..(pixels.end - pixels.start) as usize * size)?;
             self.gather(selection, pixels, out).map_err(|error| self.group().locate(error))?;
             take(out)
         })

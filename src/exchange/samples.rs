@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use h5img_format::internal::volume;
+use h5img_format::internal::{checked, volume};
 use h5img_format::{Budget, Dataset, ElementType, Region, Result, SampleType, error};
 
 use super::stored::Stored;
@@ -69,7 +69,7 @@ impl<'s> Samples<'s> {
             for run in group.take(count) {
                 let from = all.get(bytes(&(span.start..run.start))..bytes(&(span.start..run.end)));
                 let (from, to) = from.zip(target.split_off_mut(..bytes(&run))).ok_or_else(outside)?;
-                to.copy_from_slice(from);
+                checked::copy(to, from)?;
             }
         }
     }
@@ -80,8 +80,7 @@ impl<'s> Samples<'s> {
             Stored::Dataset(dataset) => dataset,
             Stored::Attribute(value) => {
                 let bytes = value.as_bytes().get(run.start as usize * size..run.end as usize * size);
-                out.copy_from_slice(bytes.ok_or_else(outside)?);
-                return Ok(());
+                return checked::copy(out, bytes.ok_or_else(outside)?);
             }
         };
         let (mut start, end) = (run.start / self.parts, run.end / self.parts);

@@ -229,7 +229,7 @@ impl<'s> Survey<'s> {
             _ => self.note(Weight::Fatal, "item-type", IMAGE, image.describe(), "integers or floats"),
         }
         if is_paired && self.metadata.complex_index == Some(0) {
-            sizes.remove(0);
+            sizes = sizes.into_iter().skip(1).collect();
         }
         let (count, needed) = (image.element_count(), volume(&sizes));
         if self.metadata.dimensions.is_empty() {

@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use h5img_format::internal::checked;
 use h5img_format::{Buffer, Result, error};
 
 use super::{Frame, Rect};
@@ -61,7 +62,7 @@ impl<'s> FrameRows<'s> {
                 }
             };
             let bytes = (self.rows_to_band_end() * self.row_bytes) as usize;
-            self.read(band.split_at_mut(bytes).0)?;
+            self.read(checked::part_mut(&mut band, ..bytes)?)?;
             (self.band, self.waiting) = (Some(band), 0..bytes);
         }
         let start = self.waiting.start;
@@ -77,15 +78,15 @@ impl<'s> FrameRows<'s> {
                 if self.is_unbanded { wanted.min(self.unread.height) } else { self.rows_to_band_end() };
             let filled = if self.waiting.is_empty() && (1..=wanted).contains(&direct) {
                 let bytes = (direct * self.row_bytes) as usize;
-                self.read(out.split_at_mut(bytes).0)?;
+                self.read(checked::part_mut(out, ..bytes)?)?;
                 bytes
             } else {
                 let rows = self.next_rows(wanted)?.filter(|rows| !rows.is_empty());
                 let rows = rows.ok_or_else(|| error!(InvalidRequest, "the picture has no more rows"))?;
-                out.split_at_mut(rows.len()).0.copy_from_slice(rows);
+                checked::copy(checked::part_mut(out, ..rows.len())?, rows)?;
                 rows.len()
             };
-            out = out.split_at_mut(filled).1;
+            out = checked::part_mut(out, filled..)?;
         }
         Ok(())
     }

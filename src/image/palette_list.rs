@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{Appender, ElementType, Object, ObjectId, Result, Value, ensure};
 
 use super::Image;
@@ -75,8 +76,7 @@ impl<'s> PaletteList<'s> {
     /// Takes number `index` off the list. The palette itself stays in the file.
     pub fn unlink(&mut self, index: usize) -> Result<()> {
         check_number(index, self.references.len()).map_err(|error| self.image.locate(error))?;
-        self.references.remove(index);
-        Ok(())
+        checked::remove(&mut self.references, index).map(drop)
     }
 
     /// Hands the list to `appender`, through whose [`file`](Appender::file) the image was opened.

@@ -3,6 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{Attribute, Dataset, ElementType, File, Region, Result, Sample, SampleType, error};
 
 use super::Geometry;
@@ -169,7 +170,7 @@ impl<'s> Image<'s> {
             let stored = self.dataset.file().budget().buffer(frame_bytes as u64, "the planes");
             let mut stored = stored.map_err(|error| self.dataset.locate(error))?;
             for frame in bytemuck::cast_slice_mut(&mut samples).chunks_exact_mut(frame_bytes) {
-                stored.copy_from_slice(frame);
+                checked::copy(&mut stored, frame)?;
                 planes::join(size_of::<T>(), self.components() as usize, &stored, frame);
             }
         }

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{
     ByteSink, DatasetWriter, ObjectId, ObjectPath, Result, Sample, SampleType, Stream, Writer, ensure, error,
 };
@@ -134,7 +135,7 @@ impl RowSink for ImageWriter<'_, '_> {
         let Some(planar) = &mut self.planar else { return self.dataset.write_bytes(rows) };
         let batch_bytes = PLANAR_BATCH_PIXELS * planar.components * self.sample.size();
         while !rows.is_empty() {
-            let (piece, rest) = rows.split_at(rows.len().min(batch_bytes - planar.pixels.len()));
+            let (piece, rest) = checked::split(rows, rows.len().min(batch_bytes - planar.pixels.len()))?;
             planar.pixels.extend_from_slice(piece);
             if planar.pixels.len() == batch_bytes {
                 planar.flush(&mut self.dataset, self.sample.size())?;

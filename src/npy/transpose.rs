@@ -48,7 +48,8 @@ impl Transposed {
     }
 
     fn gather<const BYTES: usize>(&mut self, out: &mut [u8]) {
-        let (head, rest) = out.split_at_mut(out.len().min((BYTES - self.partial) % BYTES));
+        let head_bytes = out.len().min((BYTES - self.partial) % BYTES);
+        let (head, rest) = out.split_at_mut_checked(head_bytes).unwrap_or_default();
         let (whole, tail) = rest.as_chunks_mut::<BYTES>();
         self.read_part(head);
         for element in whole {

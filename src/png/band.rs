@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{Result, ensure};
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
@@ -44,7 +45,7 @@ pub(super) fn compress(rows: &[u8], row_bytes: usize, pixel_bytes: Option<usize>
     let mut filtered = Vec::with_capacity(rows.len() + rows.len() / row_bytes);
     let (mut best, mut trial) = (alloc::vec![0; row_bytes], alloc::vec![0; row_bytes]);
     for (above, row) in rows.chunks(row_bytes).zip(rows.chunks(row_bytes).skip(1)) {
-        best.copy_from_slice(row);
+        checked::copy(&mut best, row)?;
         let mut chosen = Filter::None;
         if let Some(pixel_bytes) = pixel_bytes {
             let mut least = cost(row);
@@ -83,7 +84,7 @@ fn cost(row: &[u8]) -> u64 {
 fn apply(filter: Filter, pixel_bytes: usize, above: &[u8], row: &[u8], out: &mut [u8]) {
     let rows = (pixel_bytes, above, row);
     match filter {
-        Filter::None => out.copy_from_slice(row),
+        Filter::None => subtract(rows, out, |_, _, _| 0),
         Filter::Sub => subtract(rows, out, |left, _, _| left),
         Filter::Up => subtract(rows, out, |_, up, _| up),
         Filter::Average => subtract(rows, out, |left, up, _| left.midpoint(up)),
@@ -95,11 +96,12 @@ fn apply(filter: Filter, pixel_bytes: usize, above: &[u8], row: &[u8], out: &mut
 #[inline(always)]
 fn subtract(rows: (usize, &[u8], &[u8]), out: &mut [u8], predict: impl Fn(u8, u8, u8) -> u8) {
     let (pixel_bytes, above, row) = rows;
-    let (first, rest) = out.split_at_mut(pixel_bytes);
+    let (first, rest) = out.split_at_mut_checked(pixel_bytes).unwrap_or_default();
     for ((out, byte), &up) in first.iter_mut().zip(row).zip(above) {
         *out = byte.wrapping_sub(predict(0, up, 0));
     }
-    let here = row.split_at(pixel_bytes).1.iter().zip(above.split_at(pixel_bytes).1);
+    let here =
+        row.get(pixel_bytes..).unwrap_or_default().iter().zip(above.get(pixel_bytes..).unwrap_or_default());
     for ((out, (byte, &up)), (&left, &corner)) in rest.iter_mut().zip(here).zip(row.iter().zip(above)) {
         *out = byte.wrapping_sub(predict(left, up, corner));
     }

@@ -6,6 +6,7 @@
 use alloc::vec::Vec;
 use std::io::Write;
 
+use h5img_format::internal::checked;
 use h5img_format::{Result, ensure};
 use png::chunk::{self, ChunkType};
 use png::{ColorType, ScaledFloat, Unit};
@@ -90,7 +91,7 @@ impl<W: Write> Writer<W> {
         let pixel_bytes = filtered.then(|| layout.pixel_bytes());
         let last_row = self.waiting.len() - row_bytes;
         let with_row_above = |start| {
-            let (_, rest) = self.waiting.split_at(start);
+            let rest = self.waiting.get(start..).unwrap_or_default();
             rest.get(..row_bytes + band_bytes).unwrap_or(rest)
         };
         let bands: Vec<&[u8]> = (0..last_row).step_by(band_bytes).map(with_row_above).collect();
@@ -123,7 +124,7 @@ impl<W: Write> RowSink for Writer<W> {
                 kernels::pack(self.bits, samples, &mut self.waiting);
             } else {
                 self.waiting.extend_from_slice(samples);
-                let (_, stored) = self.waiting.split_at_mut(start);
+                let stored = checked::part_mut(&mut self.waiting, start..)?;
                 kernels::swap_if_little_endian(self.converter.layout().sample_type(), stored);
             }
             if start >= batch_bytes {

@@ -108,7 +108,9 @@ pub(super) fn print<T: Stored>(samples: &[T], per_line: usize, text: &mut [u8]) 
             let digits = u64::from(high) | u64::from(low) << (3 * u8::BITS);
             let zeros = (digits | LAST_DIGIT).trailing_zeros() / u8::BITS;
             let word = (digits | u64::from_le_bytes(*TEMPLATE)) >> (zeros * u8::BITS);
-            text[length..][..WORD_BYTES].copy_from_slice(&word.to_le_bytes());
+            if let Some(slot) = text[length..].first_chunk_mut() {
+                *slot = word.to_le_bytes();
+            }
             length += WORD_BYTES - 1 - zeros as usize;
         }
         text[length - 1] = b'\n';

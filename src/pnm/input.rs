@@ -3,6 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{ByteSource, Error, Result, error};
 
 use super::BUFFER_BYTES;
@@ -96,7 +97,7 @@ impl<S: ByteSource> Input<S> {
 
     #[cold]
     fn refill(&mut self) -> Result<()> {
-        self.buffer.copy_within(self.start..self.end, 0);
+        checked::copy_within(&mut self.buffer, self.start..self.end, 0)?;
         let kept = self.end - self.start;
         (self.start, self.end) = (0, kept);
         if let (Some(half), Some(slot)) = (self.half.take(), self.buffer.get_mut(kept)) {

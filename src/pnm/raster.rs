@@ -3,6 +3,7 @@
 use alloc::format;
 use alloc::string::String;
 
+use h5img_format::internal::checked;
 use h5img_format::{ByteSource, Error, Result, SampleType, error};
 
 use super::header::Magic;
@@ -73,7 +74,7 @@ impl Batch<'_> {
         let mut done = 0;
         for row in bits.chunks_mut(self.layout.row_bytes()) {
             for piece in row.chunks_mut(PACKED_BYTES * PER_BYTE) {
-                let (packed, _) = buffer.split_at_mut(piece.len().div_ceil(PER_BYTE));
+                let packed = checked::part_mut(&mut buffer, ..piece.len().div_ceil(PER_BYTE))?;
                 let count = input.read(packed)?;
                 if count < packed.len() {
                     return Err(input.truncated(&self.name(done + count * PER_BYTE)));
@@ -105,7 +106,7 @@ impl Batch<'_> {
     fn raw(&self, input: &mut Input<impl ByteSource>, rows: &mut [u8]) -> Result<()> {
         let (sample, offset) = (self.layout.sample_type(), input.offset());
         let count = input.read(rows)?;
-        let (present, missing) = rows.split_at_mut(count - count % sample.size());
+        let (present, missing) = checked::split_mut(rows, count - count % sample.size())?;
         kernels::swap_if_little_endian(sample, present);
         if let Some((index, value)) = kernels::first_above(sample, present, self.maxval) {
             return Err(self.above_maxval(index, value.into()).at(offset + (index * sample.size()) as u64));

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{ByteSink, Result, SampleType, ensure, error};
 
 use super::header::{self, Magic};
@@ -112,7 +113,7 @@ impl<S: ByteSink> Writer<S> {
             (_, false) => {
                 let start = pending.len();
                 pending.extend_from_slice(samples);
-                kernels::swap_if_little_endian(sample, pending.split_at_mut(start).1);
+                kernels::swap_if_little_endian(sample, checked::part_mut(pending, start..)?);
             }
             (_, true) => {
                 let (per_line, text) = (self.line_pixels * layout.channels().count(), &mut self.printed);
@@ -121,7 +122,7 @@ impl<S: ByteSink> Writer<S> {
                     SampleType::U8 => decimal::print::<[u8; 1]>(samples.as_chunks().0, per_line, text),
                     _ => decimal::print::<[u8; 2]>(samples.as_chunks().0, per_line, text),
                 };
-                pending.extend_from_slice(text.split_at(length).0);
+                pending.extend_from_slice(checked::part(text, ..length)?);
             }
         }
         if pending.len() >= BUFFER_BYTES {

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::array;
 
+use h5img_format::internal::checked;
 use h5img_format::{Result, SampleType, ensure, error};
 
 use super::kernels::{Stored, first_above};
@@ -119,7 +120,7 @@ impl Converter {
         self.check(input)?;
         let counts = (self.from.channels().count(), self.to.channels().count());
         match (&self.method, self.from.sample_type().size(), self.to.sample_type().size()) {
-            (Method::Copy, ..) => output.copy_from_slice(input),
+            (Method::Copy, ..) => checked::copy(output, input)?,
             (Method::Lookup(table), 1, _) => look_up::<[u8; 1]>(table, counts.1, input, output),
             (Method::Lookup(table), ..) => look_up::<[u8; 2]>(table, counts.1, input, output),
             (Method::Spread(spread), 1, 1) => spread.run::<[u8; 1], [u8; 1]>(counts, input, output),

@@ -13,6 +13,7 @@ mod widen;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{Budget, Buffer, Limits, Result, ensure};
 
 pub(crate) use convert::{Converter, maxval_of};
@@ -105,7 +106,7 @@ pub fn copy(source: &mut dyn RowSource, sink: &mut dyn RowSink) -> Result<()> {
     let mut batch = batch_buffer(batch_rows * row_bytes as u64)?;
     while left > 0 {
         let count = left.min(batch_rows);
-        let (rows, _) = batch.split_at_mut(count as usize * row_bytes);
+        let rows = checked::part_mut(&mut batch, ..count as usize * row_bytes)?;
         source.read_rows(rows)?;
         sink.write_rows(rows)?;
         left -= count;

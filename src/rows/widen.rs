@@ -3,6 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{Buffer, Result};
 
 use super::{BATCH_BYTES, Channels, Converter, Layout, RowCounter, RowSource, batch_buffer};
@@ -69,7 +70,7 @@ impl<S: RowSource> RowSource for Widen<S> {
         }
         let (narrow_row, wide_row) = (self.source.layout().row_bytes(), self.layout().row_bytes());
         for wide in rows.chunks_mut(self.narrow.len() / narrow_row * wide_row) {
-            let (narrow, _) = self.narrow.split_at_mut(wide.len() / wide_row * narrow_row);
+            let narrow = checked::part_mut(&mut self.narrow, ..wide.len() / wide_row * narrow_row)?;
             self.source.read_rows(narrow)?;
             self.converter.convert(narrow, wide)?;
         }

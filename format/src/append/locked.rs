@@ -110,7 +110,7 @@ fn write_all_at(file: &std::fs::File, mut bytes: &[u8], mut offset: u64) -> std:
     while !bytes.is_empty() {
         match std::os::windows::fs::FileExt::seek_write(file, bytes, offset)? {
             0 => return Err(std::io::ErrorKind::WriteZero.into()),
-            count => (bytes, offset) = (bytes.split_at(count).1, offset + count as u64),
+            count => (bytes, offset) = (bytes.get(count..).unwrap_or_default(), offset + count as u64),
         }
     }
     Ok(())

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use std::sync::Mutex;
 
 use crate::region::{run, run_mut};
-use crate::{ReadAt, Result};
+use crate::{ReadAt, Result, checked};
 
 const PAGE_BYTES: u64 = 8 << 10;
 /// A page can only be in the slot that its number picks. All of them hold 1 MiB.
@@ -42,8 +42,7 @@ impl<S: ReadAt> Paged<S> {
             self.source.read_at(start, &mut slot.bytes)?;
             slot.page = Some(page);
         }
-        buffer.copy_from_slice(run(&slot.bytes, within, buffer.len() as u64, 1)?);
-        Ok(())
+        checked::copy(buffer, run(&slot.bytes, within, buffer.len() as u64, 1)?)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::{Result, error};
+use crate::{Result, checked, error};
 
 /// Bytes that can be read at any offset: a slice, a file, a memory map, range requests.
 ///
@@ -44,8 +44,7 @@ impl ReadAt for [u8] {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
         let bytes =
             self.lend(offset, buffer.len()).ok_or_else(|| error!(Truncated, "the file is truncated"))?;
-        buffer.copy_from_slice(bytes);
-        Ok(())
+        checked::copy(buffer, bytes)
     }
 
     fn lend(&self, offset: u64, length: usize) -> Option<&[u8]> {
@@ -135,8 +134,8 @@ impl WriteAt for Vec<u8> {
         self.try_reserve(start.saturating_add(bytes.len()).saturating_sub(self.len())).map_err(|_| full())?;
         self.resize(self.len().max(start), 0);
         let old = self.get_mut(start..).unwrap_or_default();
-        let (over, after) = bytes.split_at(old.len().min(bytes.len()));
-        old.split_at_mut(over.len()).0.copy_from_slice(over);
+        let (over, after) = checked::split(bytes, old.len().min(bytes.len()))?;
+        checked::copy(checked::part_mut(old, ..over.len())?, over)?;
         self.extend_from_slice(after);
         Ok(())
     }

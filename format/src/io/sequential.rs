@@ -45,8 +45,10 @@ impl<T: std::io::Write + ?Sized> ByteSink for T {
 #[cfg(not(feature = "std"))]
 impl ByteSource for &[u8] {
     fn read_bytes(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        let (bytes, rest) = self.split_at(self.len().min(buffer.len()));
-        buffer.split_at_mut(bytes.len()).0.copy_from_slice(bytes);
+        use crate::checked::{copy, part_mut, split};
+
+        let (bytes, rest) = split(self, self.len().min(buffer.len()))?;
+        copy(part_mut(buffer, ..bytes.len())?, bytes)?;
         *self = rest;
         Ok(bytes.len())
     }

@@ -6,7 +6,7 @@ use super::{NODE_OVERHEAD, Pointer, RecordType, Tree, WHAT};
 use crate::fields::{Address, Cursor, Fields};
 use crate::plan::Plan;
 use crate::store::Trail;
-use crate::{Result, ensure, error};
+use crate::{Result, checked, ensure, error};
 
 /// Says whether a record of the tree belongs before the one that is being added.
 type IsBefore<'a> = dyn FnMut(Cursor<'_>) -> Result<bool> + 'a;
@@ -65,7 +65,7 @@ impl TreeEdit {
         let depth = tree.depth();
         let mut insertion = Insertion { plan, tree, trail };
         if insertion.descend(root, depth, record, is_before)? {
-            let (middle, right) = insertion.load(root, depth)?.split();
+            let (middle, right) = insertion.load(root, depth)?.split()?;
             let left = core::mem::replace(root, Child::Changed(Draft::default()));
             *root =
                 Child::Changed(Draft { records: alloc::vec![middle], children: alloc::vec![left, right] });
@@ -155,12 +155,13 @@ impl Insertion<'_, '_, '_> {
             let (left, child) = (self.load(left, depth)?, self.load(child, depth)?);
             // libhdf5 loses track of a node that starts under two fifths full.
             while left.records.len() < most && child.records.len() > most.div_ceil(2) {
-                left.records.push(core::mem::replace(separator, child.records.remove(0)));
+                left.records.push(core::mem::replace(separator, checked::remove(&mut child.records, 0)?));
                 left.children.extend(child.children.drain(..usize::from(depth > 0)));
             }
             return Ok(());
         }
-        let (middle, right) = self.load(parent.children.get_mut(index).ok_or_else(missing)?, depth)?.split();
+        let (middle, right) =
+            self.load(parent.children.get_mut(index).ok_or_else(missing)?, depth)?.split()?;
         parent.records.insert(index, middle);
         parent.children.insert(index + 1, right);
         Ok(())
@@ -173,11 +174,12 @@ fn missing() -> crate::Error {
 
 impl Draft {
     /// Gives up its middle record, and what comes after that.
-    fn split(&mut self) -> (Vec<u8>, Child) {
+    fn split(&mut self) -> Result<(Vec<u8>, Child)> {
         let kept = self.records.len() / 2 + 1;
-        let children = self.children.split_off(kept.min(self.children.len()));
-        let right = Self { records: self.records.split_off(kept), children };
-        (self.records.pop().unwrap_or_default(), Child::Changed(right))
+        let kept_children = kept.min(self.children.len());
+        let children = checked::split_off(&mut self.children, kept_children)?;
+        let right = Self { records: checked::split_off(&mut self.records, kept)?, children };
+        Ok((self.records.pop().unwrap_or_default(), Child::Changed(right)))
     }
 }
 

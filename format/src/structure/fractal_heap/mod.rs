@@ -17,7 +17,7 @@ use crate::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES, Sizes, wid
 use crate::filter::Decoder;
 use crate::message::pipeline;
 use crate::store::{Block, Store, Trail};
-use crate::{Filter, Result, error};
+use crate::{Filter, Result, checked, error};
 use table::Table;
 
 pub(crate) use huge::add;
@@ -150,7 +150,7 @@ impl<'a> FractalHeap<'a> {
             // The checksum is near the start, and covers the whole block with zeros in its own place.
             let mut checksum = block.cursor_at(self.table.block_prefix(self.store.sizes))?;
             let mut zeroed = self.store.budget.buffer(size, "metadata")?;
-            zeroed.copy_from_slice(block.bytes());
+            checked::copy(&mut zeroed, block.bytes())?;
             zeroed
                 .iter_mut()
                 .skip(checksum.position() as usize)

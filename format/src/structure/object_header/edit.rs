@@ -9,7 +9,7 @@ use super::{CONTINUATION_SIGNATURE, Message, ObjectHeader, WHAT};
 use crate::fields::{Address, CHECKSUM_BYTES, Fields, Sizes};
 use crate::message::{MessageType, flag};
 use crate::plan::{Patch, Plan};
-use crate::{Result, ensure, error};
+use crate::{Result, checked, ensure, error};
 
 /// Version 1 pads each message to a multiple of this.
 const OLD_ALIGNMENT: u64 = 8;
@@ -180,7 +180,7 @@ impl<'a> HeaderEdit<'a> {
         while excess > 0 {
             let index = first.entries.iter().rposition(|entry| entry.child.is_none());
             let index = index.ok_or_else(|| error!(Unsupported, "its {WHAT} has no room to grow"))?;
-            let entry = first.entries.remove(index);
+            let entry = checked::remove(&mut first.entries, index)?;
             excess = excess.saturating_sub(prefix + entry.body.len() as u64);
             entries.push(entry);
         }
