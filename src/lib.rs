@@ -22,6 +22,7 @@
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
 //! | convert between formats | [`Import`], `formats` with the feature `std`, [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
+//! | list and describe objects as JSON | `describe`, with the feature of that name |
 //! | use the `image` crate or `ndarray`, with the features of those names | `image_rs`, `Image::read_array` |
 //! | reach other HDF5 objects | [`format`](mod@format) |
 //!
@@ -40,6 +41,8 @@ extern crate std;
 mod arrays;
 mod check;
 mod color;
+#[cfg(feature = "describe")]
+pub mod describe;
 pub mod exchange;
 #[cfg(feature = "std")]
 pub mod formats;

@@ -43,6 +43,8 @@ mod write;
 pub use metadata::{Axis, Metadata};
 pub use parts::Part;
 pub use read::Exchange;
+#[cfg(feature = "describe")]
+pub(crate) use stored::Stored;
 pub use time::Timestamp;
 pub use words::{ImageType, Unit};
 pub use write::{ExchangeSpec, ExchangeWriter};

@@ -9,7 +9,7 @@ use h5img_format::{Dataset, ElementType, ErrorKind, Group, ObjectKind, Result, V
 use crate::phrases::type_name;
 
 #[derive(Clone, Debug)]
-pub(super) enum Stored<'s> {
+pub(crate) enum Stored<'s> {
     Dataset(Dataset<'s>),
     Attribute(Value),
 }

@@ -1,6 +1,7 @@
 //! The `h5img` command, run as a user runs it. None of this needs an outside tool.
 
 mod append;
+mod describing;
 mod exchange;
 mod export;
 mod folder;

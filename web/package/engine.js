@@ -2,8 +2,6 @@
 
 /** @import * as Api from "./index.js" */
 /** @import { Storage, View } from "./arguments.js" */
-/** @import { Row } from "./describe.js" */
-import { axesOf, entriesOf, infoOf, metadataOf } from "./describe.js";
 import { H5imgError } from "./error.js";
 import { samplesOf } from "./samples.js";
 import { forModule } from "./source.js";
@@ -43,6 +41,14 @@ const bufferOf = (copy) => /** @type {ArrayBuffer} */ (copy.buffer);
 /** @param {wasm.Answer} answer */
 const unpack = (answer) => ({ ...JSON.parse(answer.facts()), data: bufferOf(answer.into_bytes()) });
 
+/** JSON has null both for what is absent and for NaN. @param {any} axis @returns {Api.Axis} */
+const axisOf = ({ size, name, unit, positions }) => ({
+  size,
+  name: name ?? undefined,
+  unit: unit ?? undefined,
+  positions: positions?.map((/** @type {number | null} */ at) => at ?? NaN),
+});
+
 /** The bytes of a path in which `\xNN` stands for a byte that is not UTF-8. @param {string} path */
 function unescape(path) {
   const pieces = path.split(/\\x([89a-f][\da-f])/);
@@ -71,10 +77,6 @@ export class Engine {
   #file;
   /** @type {{ path: string, image: wasm.Image } | undefined} */
   #last;
-  /** @type {Row[] | undefined} */
-  #rows;
-  /** @type {Map<unknown, string | undefined> | undefined} The first path of each object. */
-  #paths;
 
   /** @param {Api.Source} source @param {Settings} settings */
   constructor(source, { name, maxMemory, maxPixels, maxWork }) {
@@ -97,39 +99,19 @@ export class Engine {
     return this.#last.image;
   }
 
-  #walk() {
-    if (!this.#rows) {
-      /** @type {string[]} */
-      const rows = [];
-      this.#file.walk(rows);
-      this.#rows = rows.map((row) => JSON.parse(row));
-    }
-    return /** @type {Row[]} */ (this.#rows);
-  }
-
-  /** @param {unknown} id */
-  #locate(id) {
-    this.#paths ??= new Map(
-      this.#walk()
-        .map((row) => /** @type {const} */ ([row.id, row.path]))
-        .reverse(),
-    );
-    return this.#paths.get(id) ?? null;
-  }
-
   /** @returns {Pick<Api.H5File, "format" | "warnings">} */
   summary() {
     return JSON.parse(this.#file.summary());
   }
 
-  /** @param {boolean} all @returns {Api.Entry[]} */
-  list(all) {
-    return entriesOf(this.#walk(), all);
+  /** @param {boolean} all @param {boolean} links @returns {Api.Entry[]} */
+  list(all, links) {
+    return JSON.parse(this.#file.list(all, links));
   }
 
   /** @param {string} path @returns {Api.Info} */
   info(path) {
-    return infoOf(JSON.parse(at(path, (bytes) => this.#file.describe(bytes))), (id) => this.#locate(id));
+    return JSON.parse(at(path, (bytes) => this.#file.describe(bytes)));
   }
 
   /** @returns {Api.Report} */
@@ -145,10 +127,8 @@ export class Engine {
 
   /** @param {string} path @returns {Api.ImageFacts} */
   image(path) {
-    const { metadata, ...facts } = JSON.parse(this.#image(path).summary());
-    if (!metadata) return { path, ...facts, complex: false, axes: [] };
-    const [complex, axes] = [metadata.complex_index !== null, axesOf(metadataOf(metadata))];
-    return { path, ...facts, components: 1, origin: "UL", paletteCount: 0, complex, axes };
+    const { axes, ...facts } = JSON.parse(this.#image(path).summary());
+    return { path, ...facts, axes: axes.map(axisOf) };
   }
 
   /** @param {string} path @param {number} index */
@@ -159,7 +139,7 @@ export class Engine {
   /** @param {string} path @param {View} view @returns {Api.Picture} */
   render(path, view) {
     const { range, data, ...facts } = unpack(this.#image(path).render(view));
-    return { ...facts, range: range?.map(Number), data: new Uint8ClampedArray(data) };
+    return { ...facts, range: range ?? undefined, data: new Uint8ClampedArray(data) };
   }
 
   /** @param {string} path @param {View} view @returns {Api.Samples} */

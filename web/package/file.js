@@ -30,9 +30,9 @@ export async function fileOn(link, name) {
   return {
     name,
     ...(await link.call("summary")),
-    async list(options = {}) {
-      only(options, ["all"]);
-      return link.call("list", Boolean(options.all));
+    async list(/** @type {{ all?: boolean, links?: boolean }} */ options = {}) {
+      only(options, ["all", "links"]);
+      return link.call("list", Boolean(options.all), Boolean(options.links));
     },
     info: async (/** @type {string} */ path) =>
       /** @type {Promise<any>} */ (link.call("info", text("path", path))),

@@ -63,7 +63,9 @@ export interface H5File {
   /** What was odd in a PNM file. */
   readonly warnings: string[];
   /** Its images, palettes and exchange group, as `h5img ls --json` has them. `all` adds every other dataset. */
-  list(options?: { all?: boolean }): Promise<Entry[]>;
+  list(options?: { all?: boolean; links?: false }): Promise<Entry[]>;
+  /** The same, with every soft and external link. None is followed. */
+  list(options: { all?: boolean; links?: boolean }): Promise<(Entry | LinkEntry)[]>;
   /** One object, as `h5img info --json` has it. */
   info(path: "/image_exchange"): Promise<ExchangeInfo>;
   info(path: string): Promise<Info>;
@@ -225,6 +227,15 @@ export interface Entry {
   error?: string;
 }
 
+export interface LinkEntry {
+  path: string;
+  kind: "link";
+  shape: null;
+  dtype: null;
+  /** A soft link has a `path`, an external one also a `file`, and a user-defined one only its `type`. */
+  target: { file?: string; path?: string; type?: number };
+}
+
 export interface Report {
   /** Whether there is no error. There may be warnings. */
   conforms: boolean;
@@ -269,6 +280,8 @@ export interface ObjectInfo extends Omit<PaletteInfo, "path"> {
   warnings?: string[];
   table?: InfoNumber[][];
   members?: string[];
+  /** Of a dataset that holds one element, or strings. */
+  value?: InfoValue | { error: string };
   shape?: number[] | null;
   storage?: string;
   chunk_shape?: number[];

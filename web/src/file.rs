@@ -1,37 +1,23 @@
 //! An open file: HDF5 as it lies, or PNM imported into memory.
 
-use alloc::format;
-use alloc::string::{String, ToString};
-use alloc::vec::Vec;
-
-use h5img::exchange::Exchange;
+use h5img::describe::{Describer, ListOptions, Listing};
 use h5img::format::{ByteSource, Region, SIGNATURE};
 use h5img::rows::RowSource;
-use h5img::{Import, Limits, OpenOptions, Result, Role, Writer, pnm};
+use h5img::{Import, Limits, OpenOptions, Result, Writer, pnm};
+use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
 use crate::image::Image;
-use crate::json::{Json, object};
 use crate::source::{Sequential, Source};
-use crate::{Outcome, describe};
+use crate::{Outcome, text_of};
 
 /// Room for the comments that may precede a PNM's magic number.
 const SNIFF_BYTES: usize = 4096;
-/// About what JavaScript takes to hold a row of a listing, besides its text.
-const ROW_BYTES: u64 = 128;
-
-#[wasm_bindgen]
-extern "C" {
-    /// An array of JSON texts.
-    pub type Rows;
-
-    #[wasm_bindgen(method)]
-    fn push(this: &Rows, row: &str);
-}
 
 #[wasm_bindgen]
 pub struct File {
     file: h5img::File<'static>,
+    describer: Describer<'static>,
     format: &'static str,
     warnings: Vec<String>,
 }
@@ -57,40 +43,30 @@ impl File {
 
         let (mut start, mut warnings) = ([0; SNIFF_BYTES], Vec::new());
         let count = Sequential::new(&source).read_bytes(&mut start).map_err(named)?;
-        let (start, _) = start.split_at(count);
-        if start.starts_with(SIGNATURE) || !pnm::recognize(start) {
-            return Ok(Self { file: options.open_source(source)?, format: "hdf5", warnings });
-        }
-        let imported = import_pnm(&source, &limits, &mut warnings).map_err(named)?;
-        Ok(Self { file: options.open_source(imported)?, format: "pnm", warnings })
+        let start = start.get(..count).unwrap_or_default();
+        let (file, format) = if start.starts_with(SIGNATURE) || !pnm::recognize(start) {
+            (options.open_source(source)?, "hdf5")
+        } else {
+            (options.open_source(import_pnm(&source, &limits, &mut warnings).map_err(named)?)?, "pnm")
+        };
+        Ok(Self { describer: Describer::new(&file), file, format, warnings })
     }
 
     pub fn summary(&self) -> String {
-        object! { "format": self.format, "warnings": self.warnings.as_slice() }.into()
+        json!({"format": self.format, "warnings": self.warnings}).to_string()
     }
 
-    /// Tells `rows` of each object in turn.
-    pub fn walk(&self, rows: &Rows) -> Outcome<()> {
-        let mut held = self.file.budget().lease(0, "")?;
-        Ok(describe::walk(&self.file.metered(), &mut |row| {
-            let row = String::from(row);
-            held.grow(ROW_BYTES + row.len() as u64, "a listing").map_err(|error| self.file.locate(error))?;
-            rows.push(&row);
-            Ok(())
-        })?)
+    pub fn list(&self, all: bool, links: bool) -> Outcome<String> {
+        let options = ListOptions::new().with_datasets(all).with_soft_links(links).with_external_links(links);
+        text_of(&Listing::of_file(&self.file.metered(), &options)?)
     }
 
-    pub fn describe(&self, path: &[u8]) -> Outcome<String> {
-        let object = self.file.metered().object(path)?;
-        let about = match Role::of(&object)? {
-            Role::Exchange => describe::metadata(&Exchange::from_group(object.into_group()?)?)?,
-            _ => describe::object(object.clone()).map_err(|error| object.locate(error))?,
-        };
-        Ok(about.into())
+    pub fn describe(&mut self, path: &[u8]) -> Outcome<String> {
+        text_of(&self.describer.describe(&self.file.metered().object(path)?)?)
     }
 
     pub fn check(&self) -> Outcome<String> {
-        Ok(describe::report(&h5img::check(&self.file)?).into())
+        text_of(&h5img::check(&self.file)?)
     }
 
     pub fn image(&self, path: &[u8]) -> Outcome<Image> {
@@ -108,9 +84,8 @@ impl File {
         let mut bytes =
             self.file.budget().vec(count, "the samples").map_err(|error| dataset.locate(error))?;
         dataset.read_bytes(&Region::whole(dataset.shape()), &mut bytes)?;
-        let facts = object! {
-            "shape": dataset.shape(), "dtype": element.to_string(), "sample": sample.map(|sample| sample.name())
-        };
+        let sample = sample.map(|sample| sample.name());
+        let facts = json!({"shape": dataset.shape(), "dtype": element.to_string(), "sample": sample});
         Ok(Answer::new(facts, bytes))
     }
 }
@@ -144,8 +119,8 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub fn new(facts: Json, bytes: Vec<u8>) -> Self {
-        Self { facts: facts.into(), bytes }
+    pub fn new(facts: Value, bytes: Vec<u8>) -> Self {
+        Self { facts: facts.to_string(), bytes }
     }
 }
 

@@ -1,19 +1,15 @@
 //! An image or an exchange stack, as pictures and as samples.
 
-use alloc::boxed::Box;
-use alloc::string::String;
-use alloc::vec::Vec;
-
-use h5img::exchange::{Exchange, Part};
+use h5img::exchange::{Axis, Exchange, Part};
 use h5img::format::Object;
 use h5img::rows::{self, Channels, RowSink, RowSource, Widen};
 use h5img::{Error, ErrorKind, Frame, Rect, RenderOptions, Result, Role, Writer};
+use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
+use crate::Outcome;
 use crate::file::Answer;
-use crate::json::{Json, object};
 use crate::write::Storage;
-use crate::{Outcome, describe};
 
 #[wasm_bindgen]
 extern "C" {
@@ -107,12 +103,13 @@ impl Image {
         rect: Rect,
         pixel_bytes: usize,
         give: &mut dyn FnMut(Rect, &mut Thinned) -> Result<()>,
-    ) -> Result<(Json, Vec<u8>)> {
+    ) -> Result<(u64, u64, Vec<u8>)> {
         let step = view.step() as u64;
         let (width, height) = (rect.width.div_ceil(step), rect.height.div_ceil(step));
-        let bytes = self.zeros(width.saturating_mul(height), pixel_bytes)?;
+        let mut bytes = self.zeros(width.saturating_mul(height), pixel_bytes)?;
+        bytes.clear();
         let row_bytes = usize::try_from(rect.width).unwrap_or(usize::MAX).saturating_mul(pixel_bytes);
-        let mut out = Thinned { bytes, filled: 0, step, pixel_bytes, row_bytes, rows_seen: 0 };
+        let mut out = Thinned { bytes, step, pixel_bytes, row_bytes, rows_seen: 0 };
         let dataset = match &self.content {
             Content::Image(image) => Some(image.dataset()),
             Content::Exchange(stack) => stack.dataset(),
@@ -126,27 +123,28 @@ impl Image {
         } else {
             give(rect, &mut out)?;
         }
-        Ok((object! { "width": width, "height": height }, out.bytes))
+        Ok((width, height, out.bytes))
     }
 }
 
 #[wasm_bindgen]
 impl Image {
-    pub fn summary(&self) -> Outcome<String> {
+    pub fn summary(&self) -> String {
         let summary = match &self.content {
-            Content::Image(it) => object! {
+            Content::Image(it) => json!({
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
                 "dtype": it.sample_type().name(), "warnings": it.warnings(), "components": it.components(),
-                "origin": it.properties().origin.unwrap_or_default().name(),
-                "paletteCount": it.palette_count() as u64,
-            },
-            Content::Exchange(it) => object! {
+                "origin": it.properties().origin.unwrap_or_default(), "paletteCount": it.palette_count(),
+                "complex": false, "axes": [],
+            }),
+            Content::Exchange(it) => json!({
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
-                "dtype": it.sample_type().name(), "warnings": it.warnings(),
-                "metadata": describe::metadata(it)?,
-            },
+                "dtype": it.sample_type().name(), "warnings": it.warnings(), "components": 1,
+                "origin": "UL", "paletteCount": 0, "complex": it.is_complex(),
+                "axes": it.metadata().axes().filter(|it| !it.is_complex).map(axis).collect::<Value>(),
+            }),
         };
-        Ok(summary.into())
+        summary.to_string()
     }
 
     pub fn palette(&self, index: usize) -> Outcome<Option<Vec<u8>>> {
@@ -164,7 +162,7 @@ impl Image {
             options = options.with_range(min, max);
         }
         let mut warnings = Vec::new();
-        let (mut facts, bytes) = self.gather(view, rect, Channels::Rgba.count(), &mut |part, out| {
+        let (width, height, bytes) = self.gather(view, rect, Channels::Rgba.count(), &mut |part, out| {
             let mut picture = frame.render(&options.clone().with_region(part))?;
             rows::copy(&mut Widen::rgba8(&mut picture as &mut dyn RowSource)?, out)?;
             if warnings.is_empty() {
@@ -172,7 +170,8 @@ impl Image {
             }
             Ok(())
         })?;
-        facts.add(&[("range", &range), ("warnings", &warnings.as_slice())]);
+        let range = range.map(|(min, max)| [min.to_f64(), max.to_f64()]);
+        let facts = json!({"width": width, "height": height, "range": range, "warnings": warnings});
         Ok(Answer::new(facts, bytes))
     }
 
@@ -180,10 +179,10 @@ impl Image {
         let frame = self.frame(view)?;
         let (rect, sample) = (view.rect(&frame), frame.sample_type());
         let pixel_bytes = (frame.components() as usize).saturating_mul(sample.size());
-        let (mut facts, bytes) = self.gather(view, rect, pixel_bytes, &mut |part, out| {
+        let (width, height, bytes) = self.gather(view, rect, pixel_bytes, &mut |part, out| {
             frame.for_each_band(part, |band| out.write_rows(band))
         })?;
-        facts.add(&[("components", &frame.components()), ("dtype", &sample.name())]);
+        let facts = json!({"width": width, "height": height, "components": frame.components(), "dtype": sample.name()});
         Ok(Answer::new(facts, bytes))
     }
 
@@ -202,7 +201,7 @@ impl Image {
                 view.part_of(stack)?.for_each_band(None, rect, |band| bytes.write_rows(band))?;
             }
         }
-        Ok(Answer::new(object! { "dtype": sample.name() }, bytes))
+        Ok(Answer::new(json!({"dtype": sample.name()}), bytes))
     }
 
     /// A file of one frame, with its palettes and attributes. Nothing for an exchange stack, which has
@@ -217,10 +216,13 @@ impl Image {
     }
 }
 
+fn axis(Axis { size, name, unit, positions, .. }: Axis<'_>) -> Value {
+    json!({"size": size, "name": name, "unit": unit.map(|unit| unit.name()), "positions": positions})
+}
+
 /// Keeps the first of every `step` pixels, in the first of every `step` rows.
 struct Thinned {
     bytes: Vec<u8>,
-    filled: usize,
     step: u64,
     pixel_bytes: usize,
     row_bytes: usize,
@@ -233,8 +235,7 @@ impl RowSink for Thinned {
         for row in rows.chunks_exact(self.row_bytes) {
             if self.rows_seen.is_multiple_of(self.step) {
                 for kept in row.chunks_exact(run).step_by(self.step as usize) {
-                    self.bytes.split_at_mut(self.filled).1.split_at_mut(run).0.copy_from_slice(kept);
-                    self.filled += run;
+                    self.bytes.extend_from_slice(kept);
                 }
             }
             self.rows_seen += 1;

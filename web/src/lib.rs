@@ -2,36 +2,25 @@
 //!
 //! Descriptions and errors cross as JSON. Counts cross as `f64`, which JavaScript's numbers are.
 
-#![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
-extern crate alloc;
-
-mod describe;
 mod file;
 mod image;
-mod json;
 mod source;
 mod write;
 
-use alloc::string::{String, ToString};
-
 use h5img::{Error, ErrorKind};
+use serde::Serialize;
+use serde_json::json;
 use wasm_bindgen::JsValue;
-
-use json::object;
-
-#[global_allocator]
-static ALLOCATOR: dlmalloc::GlobalDlmalloc = dlmalloc::GlobalDlmalloc;
-
-/// Since it reads nothing of the panic, every panic's message and location drop out of the module.
-#[panic_handler]
-fn trap(_: &core::panic::PanicInfo<'_>) -> ! {
-    core::arch::wasm32::unreachable()
-}
 
 /// What an export returns.
 type Outcome<T> = Result<T, Thrown>;
+
+/// The JSON of `value`.
+fn text_of(value: &impl Serialize) -> Outcome<String> {
+    serde_json::to_string(value).map_err(|error| Error::new(ErrorKind::Unsupported, error.to_string()).into())
+}
 
 /// An error on its way to JavaScript.
 pub struct Thrown(Error);
@@ -56,9 +45,9 @@ impl From<Thrown> for JsValue {
             ErrorKind::AlreadyExists => "already-exists",
             _ => "invalid-request",
         };
-        let fault = object! {
-            "kind": kind, "message": error.to_string(), "object": error.object(), "offset": error.offset()
-        };
-        String::from(fault).into()
+        let object = error.object().map(|path| path.to_text());
+        let fault =
+            json!({"kind": kind, "message": error.to_string(), "object": object, "offset": error.offset()});
+        fault.to_string().into()
     }
 }

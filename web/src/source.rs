@@ -1,7 +1,5 @@
 //! Bytes that JavaScript holds.
 
-use alloc::string::String;
-
 use h5img::format::{ByteSource, ReadAt};
 use h5img::{Error, ErrorKind, Result};
 use wasm_bindgen::prelude::*;
@@ -44,7 +42,7 @@ impl<'a> Sequential<'a> {
 impl ByteSource for Sequential<'_> {
     fn read_bytes(&mut self, buffer: &mut [u8]) -> Result<usize> {
         let count = self.source.size()?.saturating_sub(self.offset).min(buffer.len() as u64);
-        self.source.read_at(self.offset, buffer.split_at_mut(count as usize).0)?;
+        self.source.read_at(self.offset, buffer.get_mut(..count as usize).unwrap_or_default())?;
         self.offset += count;
         Ok(count as usize)
     }

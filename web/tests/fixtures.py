@@ -52,6 +52,7 @@ with h5py.File(folder / "types.h5", "w") as file:
     file[b"latin-1 \xb5"] = ramp
     file["f4"].attrs.update(tenth=np.float32(0.1), odd=[np.nan, -np.inf], table=[[1, 2], [3, 4]], flag=True)
     file["f4"].attrs.update({"text": 'a "b"\\\n', "other": file["u1"].ref, "root": file.ref, "__proto__": 1})
+    file.update(title="dry sample", energy=12.25, soft=h5py.SoftLink("/u1"), far=h5py.ExternalLink("far.h5", "/a"))
     file["compound"] = np.zeros(2, [("a", "u1"), ("b", "f4")])
 
 with h5py.File(folder / "filters.h5", "w") as file:
@@ -62,12 +63,14 @@ with h5py.File(folder / "filters.h5", "w") as file:
         "lz4": hdf5plugin.LZ4(),
         "bitshuffle": hdf5plugin.Bitshuffle(),
         "blosc": hdf5plugin.Blosc("zlib"),
+        "zstd": hdf5plugin.Zstd(),
     }
     for name, options in filters.items():
         file.create_dataset(name, data=ramp / np.float32(7), chunks=(32, 32), **options)
 
 with h5py.File(folder / "bad-chunks.h5", "w") as file:
-    file.create_dataset("zstd", data=ramp, **hdf5plugin.Zstd())
+    unknown = file.create_dataset("unknown", (4, 4), "u1", chunks=(4, 4), compression=40000, allow_unknown_filter=True)
+    unknown.id.write_direct_chunk((0, 0), bytes(16))
     file.create_dataset("sound", data=ramp, chunks=ramp.shape, compression="gzip")
     stream = file["sound"].id.read_direct_chunk((0, 0))[1]
     faults = {"short": stream[:-20], "adler": stream[:-4] + b"\0\0\0\1", "noise": b"\xff" * 40, "long": stream}

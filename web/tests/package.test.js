@@ -43,11 +43,10 @@ test("list, info and check say what the command says", async () => {
     ...["markup.h5", "bad-chunks.h5", "attributes.h5"].map(fixture),
   ]) {
     const file = await open(name);
-    // The command has Zstandard.
-    const sound = (entries) => entries.filter(({ path }) => path !== "/zstd");
-    const all = sound(await file.list({ all: true }));
+    const all = await file.list({ all: true });
     assert.deepEqual(await file.list(), commandJson("ls", name), name);
-    assert.deepEqual(all, sound(commandJson("ls", name, "--all")), name);
+    assert.deepEqual(all, commandJson("ls", name, "--all"), name);
+    assert.deepEqual(await file.list({ links: true }), commandJson("ls", name, "--links"), name);
     assert.deepEqual([{ file: name, ...(await file.check()) }], commandJson("check", name));
     for (const { path } of [{ path: "/" }, ...all].filter(({ path }) => path !== "/jpeg")) {
       assert.deepEqual(await file.info(path), commandJson("info", `${name}:${path}`), `${name}:${path}`);
@@ -247,10 +246,10 @@ test("a bad file is an error that names the file, the object and the cause", asy
 
   const file = await open(fixture("bad-chunks.h5"));
   await rejects(file.image("/nothing"), "not-found", /nothing/);
-  await rejects(file.read("/zstd"), "unsupported", /bad-chunks\.h5:\/zstd: .*zstd/);
+  await rejects(file.read("/unknown"), "unsupported", /bad-chunks\.h5:\/unknown: .*40000/);
   await rejects(file.read("/short"), "damaged", /\/short: .*ends early/);
   await rejects(file.read("/long"), "damaged", /more than/);
-  await rejects(file.read("/noise"), "damaged", /zlib/);
+  await rejects(file.read("/noise"), "damaged", /deflate.*header/);
   await rejects(file.read("/adler"), "checksum", /Adler/);
   assert.equal((await file.read("/sound")).data[1], 3);
 });

@@ -3,25 +3,12 @@
 use std::io::{self, Write};
 
 use h5img::format::Escaped;
-use h5img::{Number, SampleType};
 use serde_json::{Map, Value};
 
 use crate::console;
 
 pub fn print(value: &Value) -> h5img::Result<()> {
     console::print(|out| write(out, value, 0).and_then(|()| writeln!(out)))
-}
-
-/// A number of type `sample`, with no more digits than that has. JSON has no NaN or infinity, so those are
-/// text.
-pub fn number(number: Number, sample: SampleType) -> Value {
-    let real = number.to_f64();
-    match number {
-        Number::Int(integer) if let Some(exact) = serde_json::Number::from_i128(integer) => exact.into(),
-        _ if !real.is_finite() => real.to_string().into(),
-        _ if sample.size() <= size_of::<f32>() => (real as f32).to_string().parse().unwrap_or(real).into(),
-        _ => real.into(),
-    }
 }
 
 /// The members of an object; none of anything else.

@@ -19,7 +19,6 @@ mod palette_file;
 mod pictures;
 mod progress;
 mod select;
-mod stored;
 mod table;
 mod unique;
 mod values;

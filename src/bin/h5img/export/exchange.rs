@@ -5,11 +5,10 @@ use std::io::Write;
 
 use h5img::exchange::Exchange;
 use h5img::format::{ElementType, Value};
-use h5img::{Number, Rect, Result, Role, SampleType, npy};
+use h5img::{Number, Rect, Result, SampleType, npy};
 
 use super::{Export, Format, picture, samples, spectrum};
-use crate::failure::Outcome;
-use crate::stored::Stored;
+use crate::failure::{Outcome, refusal};
 use crate::{console, progress};
 
 pub fn write(
@@ -24,12 +23,14 @@ pub fn write(
         Format::Csv => Ok(spectrum::write(exchange, rect, part, file)?),
         Format::Npy => Ok(write_array(exchange, frame, rect, file)?),
         // The whole of it goes in the stored order, wherever the complex axis is.
-        Format::Raw if (frame, region, part) == (None, None, None) => {
-            match Stored::of(exchange.group(), Role::Exchange)? {
-                Stored::Dataset(dataset) => samples::write(export, &dataset, None, file),
-                Stored::Attribute(value) => Ok(file.write_all(&sample.little_endian(value.as_bytes()))?),
+        Format::Raw if (frame, region, part) == (None, None, None) => match exchange.dataset() {
+            Some(dataset) => samples::write(export, dataset, None, file),
+            None => {
+                let missing = || exchange.group().locate(refusal("it has no item image"));
+                let value = exchange.group().attribute("image")?.ok_or_else(missing)?.value()?;
+                Ok(file.write_all(&sample.little_endian(value.as_bytes()))?)
             }
-        }
+        },
         Format::Raw => {
             Ok(read(exchange, frame, rect, |band| Ok(file.write_all(&sample.little_endian(band))?))?)
         }

@@ -1,20 +1,19 @@
 //! `h5img info`: everything about one object, as JSON or as an outline of the same.
 
-mod describe;
-mod exchange;
-
-use h5img::Limits;
-use h5img::format::Escaped;
+use h5img::describe::{Describer, Description};
+use h5img::format::{Escaped, Object};
+use h5img::{Limits, Role};
+use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
 use crate::name::Name;
 use crate::select::{self, Pictures};
 use crate::{console, input, json, table};
-use describe::{Describer, Form};
 
 /// Describe an image, a palette, the exchange group or any other object
 ///
-/// With no PATH, it describes each image in the file, and its exchange group.
+/// With no PATH, it describes each image in the file, and its exchange group. It shows the value of a dataset
+/// that holds one element, or strings.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   h5img info photo.h5
@@ -36,14 +35,20 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         Some(object) => (vec![object], Vec::new()),
         None => Pictures::find(&file, None).map(|found| (found.objects, found.errors))?,
     };
-    let form = match objects.len() + errors.len() {
-        _ if !arguments.json => Form::Outline,
-        1 => Form::JsonAlone,
-        _ => Form::JsonItem,
-    };
-    let (mut describer, mut described) = (Describer::new(&file, form)?, Vec::new());
+    let is_alone = objects.len() + errors.len() == 1;
+    let mut describer = Describer::new(&file);
+    if !arguments.json {
+        describer = describer.for_people();
+    }
+    let mut described = Vec::new();
     for object in &objects {
-        describer.object(object).map_or_else(|error| errors.push(error), |it| described.push(it));
+        match describer.describe(object) {
+            Ok(description) => {
+                console::warn_of(object, description.warnings());
+                described.push((object, description));
+            }
+            Err(error) => errors.push(error),
+        }
     }
     if described.is_empty() && errors.is_empty() {
         let label = input::label(&arguments.input.file);
@@ -52,19 +57,28 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
             Escaped::new(&label)
         ));
     }
-    match form {
-        Form::JsonAlone => described.pop().map_or(Ok(()), |only| json::print(&only.into()))?,
-        Form::JsonItem => json::print(&described.into())?,
-        Form::Outline => console::print(|out| {
-            described.iter().enumerate().try_for_each(|(index, object)| {
+    if !arguments.json {
+        console::print(|out| {
+            described.into_iter().enumerate().try_for_each(|(index, (_, description))| {
                 write!(out, "{}", if index == 0 { "" } else { "\n" })?;
-                table::outline(out, object, 0)
+                table::outline(out, &description.into_json(), 0)
             })
-        })?,
+        })?;
+    } else if !is_alone {
+        json::print(&described.into_iter().map(array_item).collect())?;
+    } else if let Some((_, only)) = described.pop() {
+        json::print(&only.into_json().into())?;
     }
     let outcome = if errors.is_empty() { Ok(()) } else { Err(Failure::Reported) };
     for error in errors {
         Failure::from(error).report();
     }
     outcome
+}
+
+/// The exchange group gains a `path` and a `kind`. Any other object has its own, which replace these.
+fn array_item((object, description): (&Object<'_>, Description)) -> Value {
+    let mut item = json::members(json!({"path": object.path().to_text(), "kind": Role::Exchange}));
+    item.extend(description.into_json());
+    item.into()
 }

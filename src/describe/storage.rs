@@ -1,0 +1,41 @@
+//! How a dataset is stored.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
+use h5img_format::{Dataset, Error, Escaped, Result};
+use serde_json::json;
+
+use super::{Members, add};
+
+pub(super) fn describe(dataset: &Dataset<'_>, about: &mut Members) -> Result<()> {
+    let filters = dataset.filters().iter();
+    let filters = filters.map(|it| json!({"id": it.id(), "name": it.name(), "parameters": it.parameters()}));
+    about.insert("shape".into(), json!((!dataset.is_null()).then(|| dataset.shape())));
+    add(
+        about,
+        json!({
+            "dtype": dataset.element_type().to_string(),
+            "storage": dataset.storage().name(),
+            "chunk_shape": dataset.chunk_shape(),
+            "filters": filters.collect::<Vec<_>>(),
+            "stored_bytes": dataset.stored_bytes()?,
+            "error": dataset.check_supported().err().as_ref().map(Error::message),
+        }),
+    );
+    Ok(())
+}
+
+/// As in `chunked 64x64 shuffle deflate`.
+pub(super) fn in_words(dataset: &Dataset<'_>) -> String {
+    let mut words = alloc::vec![String::from(dataset.storage().name())];
+    if let Some(shape) = dataset.chunk_shape() {
+        words.push(shape.iter().map(u64::to_string).collect::<Vec<_>>().join("x"));
+    }
+    words.extend(dataset.filters().iter().map(|filter| match filter.name() {
+        "" => format!("filter-{}", filter.id()),
+        name => Escaped::new(name).to_string(),
+    }));
+    words.join(" ")
+}
