@@ -6,12 +6,18 @@ import zlib
 from collections.abc import Callable, Iterable
 
 import h5py
-import hdf5plugin  # noqa: F401 (it registers the filters)
+import hdf5plugin
 import numpy as np
 
 from images import DEFLATE, add_image
 
 Work = Callable[[], list[np.ndarray]]
+
+STACK_FILTERS = {
+    "bitshuffle": hdf5plugin.Bitshuffle(),
+    "lz4": {**hdf5plugin.LZ4(), "shuffle": True},
+    "zstd": {**hdf5plugin.Zstd(clevel=3), "shuffle": True},
+}
 
 
 def names(count: str) -> list[bytes]:
@@ -31,6 +37,22 @@ def read(path: str, wanted: Iterable[bytes] | None, kind: str, out: np.ndarray |
     return arrays
 
 
+def read_frames(path: str, out: np.ndarray) -> list[np.ndarray]:
+    with h5py.File(path) as file:
+        dataset = h5py.h5d.open(file.id, b"image")
+        stored, memory = dataset.get_space(), h5py.h5s.create_simple((1, *out.shape))
+        for number in range(dataset.shape[0]):
+            stored.select_hyperslab((number, 0, 0), (1, *out.shape))
+            dataset.read(memory, stored, out)
+    return [out]
+
+
+def write_stack(path: str, frames: np.ndarray, name: str) -> list[np.ndarray]:
+    with h5py.File(path, "w") as file:
+        file.create_dataset("image", data=frames, chunks=(1, *frames.shape[1:]), **STACK_FILTERS[name])
+    return []
+
+
 def write(path: str, images: Iterable[tuple[str, np.ndarray]], **storage: object) -> list[np.ndarray]:
     with h5py.File(path, "w") as file:
         for name, samples in images:
@@ -46,6 +68,13 @@ def prepare(request: list[str]) -> Work:
         case ["read-into", path, size]:
             out = np.ones(int(size) // 2, "uint16")
             return lambda: read(path, [b"image"], "uint16", out)
+        case ["read-frames", path]:
+            with h5py.File(path) as file:
+                out = np.ones(file["image"].shape[1:], file["image"].dtype)
+            return lambda: read_frames(path, out)
+        case ["write-stack", path, source, shape, name]:
+            frames = np.fromfile(source, "uint32").reshape(tuple(map(int, shape.split("x"))))
+            return lambda: write_stack(path, frames, name)
         case ["write", path, source, shape, chunk]:
             sizes = tuple(map(int, shape.split("x")))
             samples = np.fromfile(source, "uint16" if len(sizes) == 2 else "uint8").reshape(sizes)

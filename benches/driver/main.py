@@ -10,6 +10,7 @@ from pathlib import Path
 import h5py
 
 import commands
+import detector
 import libraries
 import scaling
 from contestants import CORES, require
@@ -19,6 +20,8 @@ SECTIONS = [
     libraries.write,
     libraries.small,
     libraries.plugins,
+    detector.stack,
+    detector.volume,
     commands.commands,
     commands.memory,
     scaling.scaling,

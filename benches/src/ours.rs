@@ -18,6 +18,17 @@ pub fn answer(request: &[&str]) -> Result<Outcome> {
             let frame = open(path)?.frame(0)?;
             Ok(frame.read_into(frame.bounds(), buffer)?)
         }),
+        ["read-frames", path] => {
+            let image = open(path)?;
+            let bytes = image.dataset().unfiltered_bytes() / image.frame_count();
+            timed_into::<u8>(&bytes.to_string(), |buffer| {
+                let image = open(path)?;
+                for number in 0..image.frame_count() {
+                    image.frame(number)?.read_bytes(image.bounds(), buffer)?;
+                }
+                Ok(())
+            })
+        }
         ["lend", path] => lend(path),
         ["write", path, source, shape, chunk] => {
             let picture = Picture::load(source, shape, chunk)?;
