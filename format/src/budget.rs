@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 use core::sync::atomic::{AtomicUsize, Ordering};
 
+use crate::spare::Spares;
 use crate::{Limits, Result, Sample, ensure, error};
 
 /// [`Limits`] in force: the account that one input's allocations draw on. Clones share it.
@@ -26,6 +27,7 @@ pub struct Budget(Arc<Account>);
 struct Account {
     limits: Limits,
     held: AtomicUsize,
+    spares: Spares,
 }
 
 impl Default for Budget {
@@ -37,12 +39,21 @@ impl Default for Budget {
 impl Budget {
     /// An account with nothing drawn.
     pub fn new(limits: &Limits) -> Self {
-        Self(Arc::new(Account { limits: limits.clone(), held: AtomicUsize::new(0) }))
+        Self(Arc::new(Account {
+            limits: limits.clone(),
+            held: AtomicUsize::new(0),
+            spares: Spares::default(),
+        }))
     }
 
     /// The limits that it enforces.
     pub fn limits(&self) -> &Limits {
         &self.0.limits
+    }
+
+    /// Those who give their memory back rather than let a lease fail.
+    pub(crate) fn spares(&self) -> &Spares {
+        &self.0.spares
     }
 
     /// Draws `bytes` until the lease is dropped. `what` names their purpose in the error: "a chunk".
@@ -70,7 +81,9 @@ fn zeros<T: Sample>(count: usize, what: &str) -> Result<Vec<T>> {
     const SMALL_BYTES: usize = 1 << 10;
     let none = || error!(Limit, "the system has no memory for {what}");
     if count > SMALL_BYTES / size_of::<T>() {
-        return bytemuck::allocation::try_zeroed_vec(count).map_err(|()| none());
+        let mut zeros = bytemuck::allocation::try_zeroed_vec(count).map_err(|()| none())?;
+        crate::huge_pages::advise(bytemuck::cast_slice_mut(&mut zeros));
+        return Ok(zeros);
     }
     let mut zeros = Vec::new();
     zeros.try_reserve_exact(count).map_err(|_| none())?;
@@ -88,11 +101,12 @@ pub struct Lease {
 impl Lease {
     /// Draws `bytes` more.
     pub fn grow(&mut self, bytes: u64, what: &str) -> Result<()> {
-        let Account { limits, held } = &*self.budget.0;
+        let Account { limits, held, spares } = &*self.budget.0;
         let more = usize::try_from(bytes).unwrap_or(usize::MAX);
         let most = limits.max_memory().min(isize::MAX as u64);
         let draw = |held: usize| held.checked_add(more).filter(|&total| total as u64 <= most);
-        let drawn = held.try_update(Ordering::Relaxed, Ordering::Relaxed, draw).is_ok();
+        let try_draw = || held.try_update(Ordering::Relaxed, Ordering::Relaxed, draw).is_ok();
+        let drawn = try_draw() || (spares.release() && try_draw());
         ensure!(
             drawn,
             Limit(MemoryLimit),

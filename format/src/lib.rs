@@ -17,7 +17,8 @@
 //! [`Appender`] adds to an existing file in place.
 //!
 //! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
-//! not `std`. Its only `unsafe` code is the memory map and the choice of vector instructions.
+//! not `std`. Its only `unsafe` code is the memory map, the request for huge pages, and the choice of vector
+//! instructions.
 
 #![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
@@ -36,6 +37,7 @@ mod error;
 mod fields;
 #[allow(clippy::disallowed_methods)]
 mod filter;
+mod huge_pages;
 mod id;
 mod io;
 mod limits;
@@ -43,16 +45,13 @@ mod message;
 mod number;
 mod output;
 #[cfg_attr(not(feature = "parallel"), path = "one_thread.rs")]
-#[allow(clippy::disallowed_methods)]
 mod parallel;
 mod path;
 mod plan;
-#[allow(clippy::disallowed_methods)]
 mod read;
-#[allow(clippy::disallowed_methods)]
 mod region;
 mod sample;
-#[allow(clippy::disallowed_methods)]
+mod spare;
 mod store;
 mod structure;
 mod target;

@@ -1,10 +1,14 @@
-//! What stands in for `parallel.rs` without the feature `parallel`.
+//! What stands in for `parallel/` without the feature `parallel`.
 
 use alloc::vec::Vec;
 
 use crate::Result;
 
 pub(crate) fn threads_for(_jobs: usize, _bytes: u64) -> usize {
+    1
+}
+
+pub(crate) fn threads_for_bytes(_bytes: u64) -> usize {
     1
 }
 

@@ -62,9 +62,20 @@ impl Region {
         Ok(())
     }
 
+    /// Gives it other ranges, without allocating.
+    pub(crate) fn set(&mut self, ranges: impl Iterator<Item = Range<u64>>) {
+        for ((start, count), range) in self.start.iter_mut().zip(&mut self.count).zip(ranges) {
+            (*start, *count) = (range.start, range.end.saturating_sub(range.start));
+        }
+    }
+
     /// The chunk at `position` in a grid of chunks of this shape.
     pub(crate) fn of_chunk(position: &[u64], shape: &[u64]) -> Self {
-        Self::new(position.iter().zip(shape).map(|(&at, &size)| at * size..(at * size).saturating_add(size)))
+        Self::new(Self::chunk_ranges(position, shape))
+    }
+
+    pub(crate) fn chunk_ranges(position: &[u64], shape: &[u64]) -> impl Iterator<Item = Range<u64>> {
+        position.iter().zip(shape).map(|(&at, &size)| at * size..(at * size).saturating_add(size))
     }
 
     /// The positions of the chunks that this box touches, in a grid of chunks of this shape.
@@ -73,7 +84,12 @@ impl Region {
     }
 
     pub(crate) fn intersect(&self, other: &Self) -> Self {
-        Self::new(self.ranges().zip(other.ranges()).map(|(a, b)| a.start.max(b.start)..a.end.min(b.end)))
+        Self::new(self.overlaps(other))
+    }
+
+    /// The indices that both boxes have, in each dimension.
+    pub(crate) fn overlaps(&self, other: &Self) -> impl Iterator<Item = Range<u64>> {
+        self.ranges().zip(other.ranges()).map(|(a, b)| a.start.max(b.start)..a.end.min(b.end))
     }
 
     pub(crate) fn contains(&self, point: &[u64]) -> bool {
@@ -96,7 +112,7 @@ impl Region {
         let outside =
             self.ranges().zip(point.iter()).enumerate().find(|(_, (range, index))| !range.contains(index));
         let Some((axis, (range, &index))) = outside else { return true };
-        let (outer, inner) = point.split_at_mut(axis);
+        let (outer, inner) = point.split_at_mut_checked(axis).unwrap_or_default();
         inner.iter_mut().zip(self.start.iter().skip(axis)).for_each(|(index, &start)| *index = start);
         index < range.start || self.step(outer)
     }
@@ -110,13 +126,37 @@ impl Region {
     }
 
     /// The point with `rank` points before it. Too great a rank runs off the slowest dimension.
-    pub(crate) fn point_at(&self, mut rank: u64) -> Vec<u64> {
+    pub(crate) fn point_at(&self, rank: u64) -> Vec<u64> {
         let mut point = self.start.clone();
-        for (axis, (index, &count)) in point.iter_mut().zip(&self.count).enumerate().rev() {
-            *index += if axis == 0 { rank } else { rank % count };
+        self.move_to(&mut point, rank);
+        point
+    }
+
+    /// Makes `point` the one that [`point_at`](Self::point_at) gives.
+    pub(crate) fn move_to(&self, point: &mut [u64], mut rank: u64) {
+        for (axis, (index, range)) in point.iter_mut().zip(self.ranges()).enumerate().rev() {
+            let count = range.end - range.start;
+            *index = range.start + if axis == 0 { rank } else { rank % count };
             rank /= count;
         }
-        point
+    }
+
+    /// How many of the slowest axes lie outside the runs of [`for_each_run`](Self::for_each_run).
+    fn axes_outside_runs(&self, source: &Self, target: &Self) -> usize {
+        let counts = self.count.iter().zip(&source.count).zip(&target.count);
+        let whole_axes =
+            counts.rev().take_while(|((count, source), target)| count == source && count == target).count();
+        self.count.len().saturating_sub(whole_axes + 1)
+    }
+
+    /// The elements in each run of [`for_each_run`](Self::for_each_run).
+    pub(crate) fn run_length(&self, source: &Self, target: &Self) -> u64 {
+        self.volume_from(self.axes_outside_runs(source, target))
+    }
+
+    /// The product of its sizes from `axis` on.
+    fn volume_from(&self, axis: usize) -> u64 {
+        volume(self.count.get(axis..).unwrap_or_default())
     }
 
     /// Calls `copy(from, to, length)` for each longest run of this box that is contiguous in both
@@ -130,15 +170,18 @@ impl Region {
         if self.count.contains(&0) {
             return Ok(());
         }
-        let counts = self.count.iter().zip(&source.count).zip(&target.count);
-        let whole_axes =
-            counts.rev().take_while(|((count, source), target)| count == source && count == target).count();
-        let outer_axes = self.count.len().saturating_sub(whole_axes + 1);
-        let length = volume(self.count.split_at(outer_axes).1);
+        let outer_axes = self.axes_outside_runs(source, target);
+        let [length, from_stride, to_stride] = [self, source, target].map(|it| it.volume_from(outer_axes));
+        // Along the fastest of the outer axes, one run follows another at a fixed stride.
+        let (&runs, slower) = self.count.get(..outer_axes).and_then(<[u64]>::split_last).unwrap_or((&1, &[]));
         let mut point = self.start.clone();
         loop {
-            copy(source.rank_of(&point), target.rank_of(&point), length)?;
-            if !self.step(point.split_at_mut(outer_axes).0) {
+            let (mut from, mut to) = (source.rank_of(&point), target.rank_of(&point));
+            for _ in 0..runs {
+                copy(from, to, length)?;
+                (from, to) = (from.saturating_add(from_stride), to.saturating_add(to_stride));
+            }
+            if !self.step(point.get_mut(..slower.len()).unwrap_or_default()) {
                 return Ok(());
             }
         }

@@ -109,7 +109,7 @@ impl<'s> Store<'s> {
     pub fn block(&self, bytes: &[u8], offset: u64, what: &'static str) -> Result<Block<'static>> {
         self.spend(bytes.len() as u64)?;
         let mut buffer = self.budget.buffer(bytes.len() as u64, "metadata")?;
-        buffer.copy_from_slice(bytes);
+        crate::checked::copy(&mut buffer, bytes)?;
         Ok(Block { bytes: Bytes::Owned(buffer), offset, sizes: self.sizes, what })
     }
 

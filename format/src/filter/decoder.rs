@@ -106,7 +106,6 @@ impl Decoder {
     }
 
     /// Lets up to `threads` threads share the blocks of each chunk. At first there is one.
-    #[allow(dead_code)]
     pub(crate) fn set_threads(&mut self, threads: usize) {
         self.workspaces.most_threads = threads;
     }
@@ -125,7 +124,6 @@ impl Decoder {
     }
 
     /// As [`decode`](Self::decode), but the last stage writes straight into `out`, which is a chunk long.
-    #[allow(dead_code)]
     pub(crate) fn decode_into(&mut self, stored: &[u8], skip_mask: u32, out: &mut [u8]) -> Result<()> {
         let (len, chunk_bytes) = (out.len(), self.chunk_bytes);
         ensure!(len == chunk_bytes, InvalidRequest, "a chunk has {chunk_bytes} bytes, not {len}");

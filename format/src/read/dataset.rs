@@ -6,7 +6,8 @@ use core::fmt;
 use core::ops::Deref;
 
 use super::Object;
-use super::chunks::Chunks;
+use super::chunks::{Cache, Chunks, Means};
+use crate::checked::part_mut;
 use crate::fields::Cursor;
 use crate::message::dataspace::Dataspace;
 use crate::message::datatype::{Class, Datatype};
@@ -57,6 +58,10 @@ impl fmt::Display for Storage {
 ///
 /// It opens even if its elements cannot be read, so that it can be described.
 ///
+/// With the feature `std`, a compressed chunk of which a read takes only a part is kept for the next reads,
+/// so a loop over frames or rows decodes it once. That memory counts against the file's limit, and is given
+/// up when anything else needs it, or when the last clone is dropped.
+///
 /// ```
 /// use h5img_format::{DatasetSpec, File, Region, SampleType, Writer};
 ///
@@ -81,6 +86,8 @@ pub(super) struct Info {
     pub datatype: Datatype,
     pub layout: Layout,
     pub filters: Vec<Filter>,
+    /// What is kept from one read to the next, if there are filters to undo.
+    pub cache: Option<Arc<Cache>>,
 }
 
 impl<'s> Deref for Dataset<'s> {
@@ -103,12 +110,15 @@ impl Info {
                 .message(kind, decode)?
                 .ok_or_else(|| missing().at(object.file.store().offset(object.address)))
         }
-        Ok(Self {
+        let mut info = Self {
             space: required(object, MessageType::DATASPACE, Dataspace::decode)?,
             datatype: required(object, MessageType::DATATYPE, Datatype::decode)?,
             layout: required(object, MessageType::LAYOUT, Layout::decode)?,
             filters: object.message(MessageType::PIPELINE, pipeline::decode)?.unwrap_or_default(),
-        })
+            cache: None,
+        };
+        info.cache = (crate::spare::IS_KEPT && !info.filters.is_empty()).then(Arc::default);
+        Ok(info)
     }
 }
 
@@ -241,14 +251,27 @@ impl<'s> Dataset<'s> {
 
     /// Fills `out` with the samples of `region`, in their own type and the machine's byte order.
     pub fn read_bytes(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+        self.read_bytes_with(region, out, Means::All)
+    }
+
+    pub(super) fn read_bytes_with(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
         self.locating(|| {
             let (format, count) = self.samples_in(region)?;
             let bytes = count.saturating_mul(format.sample.size() as u64);
             check_room(out.len(), bytes, "bytes")?;
-            self.read_stored(region, out.split_at_mut(count as usize * format.size).0)?;
+            self.read_stored(region, part_mut(out, ..count as usize * format.size)?, means)?;
             format.unpack(out);
             Ok(())
         })
+    }
+
+    /// Says that its frames will all be read, in order, through this handle or its clones.
+    ///
+    /// The chunks that frames share are then kept from the first read on, however many they are, within the
+    /// memory limit. Where a frame has too few chunks for all threads, those of the next frames are read and
+    /// decoded beside them. No result changes. It does nothing without the feature `std`.
+    pub fn advise_sequential(&self) {
+        self.info.cache.iter().for_each(|cache| cache.set_sequential());
     }
 
     /// All its samples without a copy, if they lie ready in a slice or a map: contiguous, unfiltered and in
@@ -268,7 +291,7 @@ impl<'s> Dataset<'s> {
             let store = self.file.store();
             let mut stored = store.budget.buffer(self.unfiltered_bytes(), "a value")?;
             store.spend(self.unfiltered_bytes())?;
-            self.read_stored(&Region::whole(self.shape()), &mut stored)?;
+            self.read_stored(&Region::whole(self.shape()), &mut stored, Means::All)?;
             let elements = Cursor::new(&stored, store.offset(self.address), store.sizes, "dataset");
             Value::decode(store, self.info.datatype, self.shape(), elements)
         })

@@ -1,7 +1,8 @@
 //! Gathers a region's elements, still as the file stores them, from any layout.
 
 use super::Dataset;
-use super::chunks::Chunks;
+use super::chunks::{Chunks, Means};
+use crate::checked::{copy, copy_within};
 use crate::message::layout::Layout;
 use crate::message::{MessageType, fill_value};
 use crate::parallel::read_in_pieces;
@@ -10,7 +11,7 @@ use crate::{Region, Result, ensure};
 
 impl Dataset<'_> {
     /// Fills `out`, which has exactly their size, with the stored elements of `region`.
-    pub(super) fn read_stored(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+    pub(super) fn read_stored(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
         self.check_in_this_file()?;
         if out.is_empty() {
             return Ok(());
@@ -30,13 +31,7 @@ impl Dataset<'_> {
             Layout::Compact(ref bytes) => {
                 check_size(bytes.len() as u64)?;
                 region.for_each_run(&whole, region, |from, to, length| {
-                    run_mut(out, to, length, element_bytes)?.copy_from_slice(run(
-                        bytes,
-                        from,
-                        length,
-                        element_bytes,
-                    )?);
-                    Ok(())
+                    copy(run_mut(out, to, length, element_bytes)?, run(bytes, from, length, element_bytes)?)
                 })
             }
             Layout::Contiguous { address: Some(address), size } => {
@@ -49,7 +44,7 @@ impl Dataset<'_> {
                     })
                 })
             }
-            Layout::Chunked(ref chunking) => Chunks::new(self, chunking)?.read(region, out),
+            Layout::Chunked(ref chunking) => Chunks::new(self, chunking)?.read(region, out, means),
             Layout::Contiguous { address: None, .. } | Layout::Virtual(_) => self.fill(out),
         }
     }
@@ -70,7 +65,7 @@ impl Dataset<'_> {
         let mut filled = value.len();
         while filled < out.len() {
             let more = filled.min(out.len() - filled);
-            out.copy_within(..more, filled);
+            copy_within(out, 0..more, filled)?;
             filled += more;
         }
         Ok(())

@@ -2,7 +2,6 @@
 
 mod attribute;
 mod bands;
-mod chunk_index;
 mod chunks;
 mod dataset;
 mod elements;

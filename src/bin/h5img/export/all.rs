@@ -51,6 +51,9 @@ fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcom
     let subject = Subject::open(export, object)?;
     let (stem, frames) = (stem(object.path()), export.files_for(&subject));
     spend(export, &subject, object.file()).map_err(|error| object.locate(error))?;
+    if export.arguments.frame.is_none() {
+        subject.dataset().into_iter().for_each(Dataset::advise_sequential);
+    }
     let mut write = |stem: String, frame| {
         let name = format!("{stem}{}.{}", stems.ending(stem.as_bytes()), export.format);
         export.write(&subject, frame, &export.arguments.output.join(name))

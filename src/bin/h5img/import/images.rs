@@ -74,6 +74,7 @@ impl Importer<'_, '_> {
         }
         let image = Image::from_dataset(object.into_dataset()?)?;
         progress::begin(console::full_name(image.dataset()), None);
+        image.dataset().advise_sequential();
         let has_indices = image.components() == 1 && image.palette_count() > 0;
         for frame in 0..image.frame_count().max(1) {
             let path = self.names.image(name, frame);

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use super::chunks::Chunks;
+use super::Chunks;
+use crate::checked::part_mut;
 use crate::fields::{Address, Cursor};
 use crate::message::layout::ChunkIndex;
 use crate::store::Trail;
@@ -32,7 +33,7 @@ type Visitor<'a> = dyn FnMut(&[u64], StoredChunk, &mut Trail) -> Result<()> + 'a
 impl Chunks<'_> {
     /// Visits the chunks in `wanted` that were written. It reads only the parts of the index that lead to
     /// them.
-    pub fn for_each(
+    pub(super) fn for_each(
         &self,
         wanted: &Region,
         visitor: &mut dyn FnMut(&[u64], StoredChunk) -> Result<()>,
@@ -147,7 +148,7 @@ impl Chunks<'_> {
         trail: &mut Trail,
         found: &mut Visitor<'_>,
     ) -> Result<()> {
-        let (grid, wanted) = (self.full_grid(slowest)?, with_axis_first(wanted.clone(), slowest));
+        let (grid, wanted) = (self.full_grid(slowest)?, with_axis_first(wanted.clone(), slowest)?);
         let mut point = wanted.start.clone();
         let mut run = Run::new(0, 0, None);
         loop {
@@ -161,7 +162,7 @@ impl Chunks<'_> {
             let has_next = if let Some(element) = run.element(index)? {
                 if let Some(chunk) = self.decode_place(element)? {
                     let mut position = point.clone();
-                    position.split_at_mut(slowest + 1).0.rotate_left(1);
+                    part_mut(&mut position, ..=slowest)?.rotate_left(1);
                     found(&position, chunk, trail)?;
                 }
                 wanted.step(&mut point)
@@ -190,7 +191,7 @@ impl Chunks<'_> {
             "damaged dataset: its maximum shape does not suit its shape and its chunk index"
         );
         let maximum: Vec<u64> = space.maximum.iter().map(|maximum| maximum.unwrap_or(u64::MAX)).collect();
-        Ok(with_axis_first(Region::whole(&maximum).in_chunks(&self.chunking.shape), slowest))
+        with_axis_first(Region::whole(&maximum).in_chunks(&self.chunking.shape), slowest)
     }
 
     /// Decodes an address and, if there are filters, a size of whatever width is left and a mask.
@@ -218,10 +219,10 @@ impl Order {
     }
 }
 
-fn with_axis_first(mut region: Region, axis: usize) -> Region {
-    region.start.split_at_mut(axis + 1).0.rotate_right(1);
-    region.count.split_at_mut(axis + 1).0.rotate_right(1);
-    region
+fn with_axis_first(mut region: Region, axis: usize) -> Result<Region> {
+    part_mut(&mut region.start, ..=axis)?.rotate_right(1);
+    part_mut(&mut region.count, ..=axis)?.rotate_right(1);
+    Ok(region)
 }
 
 /// Whether a point of `wanted` lies at or after `low` and before `high`, in row-major order.

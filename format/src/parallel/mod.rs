@@ -1,11 +1,15 @@
 //! Shares chunks out among the threads of the current rayon pool, with the outcome that one thread would
 //! have.
 
+mod ahead;
+mod stripes;
+
 use alloc::vec::Vec;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::region::outside;
 use crate::{Error, Result};
+pub(crate) use ahead::fill_ahead;
+pub(crate) use stripes::Stripes;
 
 /// Less work than this is done before another thread wakes up.
 const LEAST_BYTES_PER_THREAD: u64 = 64 << 10;
@@ -17,6 +21,11 @@ pub(crate) fn threads_for(jobs: usize, bytes: u64) -> usize {
         0 | 1 => 1,
         worthwhile => rayon::current_num_threads().min(worthwhile as usize),
     }
+}
+
+/// How many threads are worth using on `bytes` of work that can be cut anywhere.
+pub(crate) fn threads_for_bytes(bytes: u64) -> usize {
+    threads_for(usize::try_from(bytes / LEAST_BYTES_PER_THREAD).unwrap_or(usize::MAX), LEAST_BYTES_PER_THREAD)
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -76,48 +85,6 @@ pub(crate) fn read_in_pieces(
     let size = buffer.len().div_ceil(threads);
     let pieces = (0..).step_by(size).zip(buffer.chunks_mut(size));
     for_each(pieces, alloc::vec![(); threads], |(), (offset, piece)| read(offset, piece))
-}
-
-/// A buffer that threads write to at once, by locking the stripe that they are in.
-pub(crate) struct Stripes<'a>(Vec<Mutex<&'a mut [u8]>>);
-
-const STRIPE_BYTES: usize = 256 << 10;
-
-impl<'a> Stripes<'a> {
-    pub fn new(buffer: &'a mut [u8]) -> Self {
-        Self(buffer.chunks_mut(STRIPE_BYTES).map(Mutex::new).collect())
-    }
-
-    pub fn pen(&self) -> Pen<'_, 'a> {
-        Pen { stripes: self, held: None }
-    }
-}
-
-/// One thread's access. It holds one lock at most, so no two can wait for each other.
-pub(crate) struct Pen<'s, 'a> {
-    stripes: &'s Stripes<'a>,
-    held: Option<(usize, MutexGuard<'s, &'a mut [u8]>)>,
-}
-
-impl Pen<'_, '_> {
-    pub fn put(&mut self, mut offset: usize, mut bytes: &[u8]) -> Result<()> {
-        while !bytes.is_empty() {
-            let (number, start) = (offset / STRIPE_BYTES, offset % STRIPE_BYTES);
-            let stripe = match self.held.take().filter(|(held, _)| *held == number) {
-                Some(held) => held,
-                None => (number, lock(self.stripes.0.get(number).ok_or_else(outside)?)),
-            };
-            let (here, rest) = bytes.split_at(bytes.len().min(STRIPE_BYTES - start));
-            self.held
-                .insert(stripe)
-                .1
-                .get_mut(start..start + here.len())
-                .ok_or_else(outside)?
-                .copy_from_slice(here);
-            (offset, bytes) = (offset + here.len(), rest);
-        }
-        Ok(())
-    }
 }
 
 #[cfg(test)]
