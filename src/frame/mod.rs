@@ -2,6 +2,7 @@
 
 mod rect;
 mod rows;
+mod thin;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -14,6 +15,7 @@ use crate::Properties;
 use crate::palette::PaletteLinks;
 pub use rect::Rect;
 pub(crate) use rows::FrameRows;
+pub(crate) use thin::Thinning;
 
 /// Refuses a frame that is not among `count`, which is at least 1.
 pub(crate) fn check_frame(index: u64, count: u64) -> Result<()> {

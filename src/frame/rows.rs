@@ -91,6 +91,24 @@ impl<'s> FrameRows<'s> {
         Ok(())
     }
 
+    /// If rows will be skipped, reads none ahead where that saves nothing.
+    pub fn expect_gaps(&mut self, has_gaps: bool) {
+        if has_gaps && self.is_unbanded {
+            self.band_rows = 1;
+        }
+    }
+
+    /// Passes over `count` rows, or as many as are left, without reading them.
+    pub fn skip(&mut self, count: u64) {
+        let waiting = count.min(self.waiting.len() as u64 / self.row_bytes);
+        self.waiting.start += (waiting * self.row_bytes) as usize;
+        let unread = (count - waiting).min(self.unread.height);
+        self.unread.height -= unread;
+        if !self.flip_y {
+            self.unread.y += unread;
+        }
+    }
+
     fn rows_to_band_end(&self) -> u64 {
         let Rect { y, height, .. } = self.unread;
         let rows = if self.flip_y {

@@ -5,6 +5,7 @@ mod levels;
 mod options;
 mod plan;
 mod scan;
+mod thin;
 
 use alloc::format;
 use alloc::string::String;

@@ -146,6 +146,11 @@ impl RowCounter {
         Ok(done..self.done)
     }
 
+    /// Counts `rows` that were passed over, or as many as are left.
+    pub(crate) fn skip(&mut self, rows: u64) {
+        self.done += rows.min(self.left());
+    }
+
     /// How many rows are still to come.
     pub(crate) fn left(&self) -> u64 {
         self.height - self.done

@@ -12,3 +12,4 @@ mod rendering;
 mod round_trip;
 #[cfg(feature = "serde")]
 mod serialize;
+mod thinning;

@@ -2,7 +2,7 @@
 
 use h5img::exchange::{Axis, Exchange, Part};
 use h5img::format::Object;
-use h5img::rows::{self, Channels, RowSink, RowSource, Widen};
+use h5img::rows::{RowSink, RowSource};
 use h5img::{Error, ErrorKind, Frame, Rect, RenderOptions, Result, Role, Writer};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
@@ -39,6 +39,11 @@ impl View {
             [x, y, width, height] => Rect::new(x as u64, y as u64, width as u64, height as u64),
             _ => frame.bounds(),
         }
+    }
+
+    fn thinned_size(&self, rect: Rect) -> (u64, u64) {
+        let step = self.step() as u64;
+        (rect.width.div_ceil(step), rect.height.div_ceil(step))
     }
 
     fn part_of(&self, stack: &Exchange<'static>) -> Result<Exchange<'static>> {
@@ -94,37 +99,6 @@ impl Image {
         let bytes = self.object.file().budget().vec(count.saturating_mul(size as u64), "the pixels");
         bytes.map_err(|error| self.object.locate(error))
     }
-
-    /// The pixels of `rect` that `view` keeps, of those that `give` passes on for the parts that it is asked
-    /// for.
-    fn gather(
-        &self,
-        view: &View,
-        rect: Rect,
-        pixel_bytes: usize,
-        give: &mut dyn FnMut(Rect, &mut Thinned) -> Result<()>,
-    ) -> Result<(u64, u64, Vec<u8>)> {
-        let step = view.step() as u64;
-        let (width, height) = (rect.width.div_ceil(step), rect.height.div_ceil(step));
-        let mut bytes = self.zeros(width.saturating_mul(height), pixel_bytes)?;
-        bytes.clear();
-        let row_bytes = usize::try_from(rect.width).unwrap_or(usize::MAX).saturating_mul(pixel_bytes);
-        let mut out = Thinned { bytes, step, pixel_bytes, row_bytes, rows_seen: 0 };
-        let dataset = match &self.content {
-            Content::Image(image) => Some(image.dataset()),
-            Content::Exchange(stack) => stack.dataset(),
-        };
-        // A compressed chunk would be decoded again for each of its rows.
-        if step > 1 && dataset.is_some_and(|dataset| dataset.filters().is_empty()) {
-            for row in 0..height {
-                out.rows_seen = 0;
-                give(Rect { y: rect.y + row * step, height: 1, ..rect }, &mut out)?;
-            }
-        } else {
-            give(rect, &mut out)?;
-        }
-        Ok((width, height, out.bytes))
-    }
 }
 
 #[wasm_bindgen]
@@ -155,34 +129,23 @@ impl Image {
     pub fn render(&self, view: &View) -> Outcome<Answer> {
         let frame = self.frame(view)?;
         let rect = view.rect(&frame);
-        let mut options = view.options().with_region(rect);
-        let range = frame.render(&options)?.range();
-        // The range is found once, however many parts there are.
-        if let Some((min, max)) = range {
-            options = options.with_range(min, max);
-        }
-        let mut warnings = Vec::new();
-        let (width, height, bytes) = self.gather(view, rect, Channels::Rgba.count(), &mut |part, out| {
-            let mut picture = frame.render(&options.clone().with_region(part))?;
-            rows::copy(&mut Widen::rgba8(&mut picture as &mut dyn RowSource)?, out)?;
-            if warnings.is_empty() {
-                warnings = picture.take_warnings();
-            }
-            Ok(())
-        })?;
-        let range = range.map(|(min, max)| [min.to_f64(), max.to_f64()]);
-        let facts = json!({"width": width, "height": height, "range": range, "warnings": warnings});
-        Ok(Answer::new(facts, bytes))
+        let mut picture = frame.render(&view.options().with_region(rect))?;
+        let bytes = picture.read_rgba8_thinned(view.step() as u64)?;
+        let range = picture.range().map(|(min, max)| [min.to_f64(), max.to_f64()]);
+        let ((width, height), warnings) = (view.thinned_size(rect), picture.take_warnings());
+        Ok(Answer::new(
+            json!({"width": width, "height": height, "range": range, "warnings": warnings}),
+            bytes,
+        ))
     }
 
     pub fn read(&self, view: &View) -> Outcome<Answer> {
         let frame = self.frame(view)?;
-        let (rect, sample) = (view.rect(&frame), frame.sample_type());
-        let pixel_bytes = (frame.components() as usize).saturating_mul(sample.size());
-        let (width, height, bytes) = self.gather(view, rect, pixel_bytes, &mut |part, out| {
-            frame.for_each_band(part, |band| out.write_rows(band))
-        })?;
-        let facts = json!({"width": width, "height": height, "components": frame.components(), "dtype": sample.name()});
+        let rect = view.rect(&frame);
+        let bytes = frame.read_bytes_thinned(rect, view.step() as u64)?;
+        let (width, height) = view.thinned_size(rect);
+        let (components, dtype) = (frame.components(), frame.sample_type().name());
+        let facts = json!({"width": width, "height": height, "components": components, "dtype": dtype});
         Ok(Answer::new(facts, bytes))
     }
 
@@ -218,28 +181,4 @@ impl Image {
 
 fn axis(Axis { size, name, unit, positions, .. }: Axis<'_>) -> Value {
     json!({"size": size, "name": name, "unit": unit.map(|unit| unit.name()), "positions": positions})
-}
-
-/// Keeps the first of every `step` pixels, in the first of every `step` rows.
-struct Thinned {
-    bytes: Vec<u8>,
-    step: u64,
-    pixel_bytes: usize,
-    row_bytes: usize,
-    rows_seen: u64,
-}
-
-impl RowSink for Thinned {
-    fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
-        let run = if self.step == 1 { self.row_bytes } else { self.pixel_bytes };
-        for row in rows.chunks_exact(self.row_bytes) {
-            if self.rows_seen.is_multiple_of(self.step) {
-                for kept in row.chunks_exact(run).step_by(self.step as usize) {
-                    self.bytes.extend_from_slice(kept);
-                }
-            }
-            self.rows_seen += 1;
-        }
-        Ok(())
-    }
 }
