@@ -41,7 +41,7 @@ def counts() -> np.ndarray:
 
 
 def exported_crc(path: Path, threads: int) -> int:
-    arguments = ["h5img", "export", path, "-", "--format", "raw", "--threads", str(threads)]
+    arguments = ["h5img", "export", f"{path}:/image", "-", "--format", "raw", "--threads", str(threads)]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE) as export:
         return functools.reduce(lambda sum, part: zlib.crc32(part, sum), iter(lambda: export.stdout.read(1 << 20), b""), 0)
 
@@ -54,7 +54,7 @@ def stack_rows() -> Rows:
         runs: dict[object, Run] = {"libhdf5": library("libhdf5", 1, "read-frames", path, crc=last)}
         for n in THREADS:
             require(exported_crc(path, n) == whole, f"h5img exported other samples from {work}")
-            runs["export", n] = command("h5img", "export", path, "-", "--format", "raw", "--threads", n)
+            runs["export", n] = command("h5img", "export", f"{path}:/image", "-", "--format", "raw", "--threads", n)
             runs["loop", n] = library("h5img", n, "read-frames", path, crc=last)
         best = race(runs)
         for n in THREADS:
