@@ -15,8 +15,8 @@ use crate::{Budget, Error, Limits, ObjectId, ObjectPath, ReadAt, Result, error};
 
 /// An HDF5 file, open for reading. `'s` is the lifetime of its bytes, if they are borrowed.
 ///
-/// It is `Send + Sync` and no thread waits for another. Clones are cheap, and every object that it gives out
-/// holds one.
+/// It is `Send + Sync`, and no thread waits while another reads or decodes. Clones are cheap, and every
+/// object that it gives out holds one.
 ///
 /// ```
 /// # let mut bytes = Vec::new();
