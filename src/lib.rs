@@ -15,8 +15,9 @@
 //!
 //! | To | Start at |
 //! |---|---|
+//! | find and show the picture of any file, with the feature `pictures` | `picture` |
 //! | read samples | [`File`], [`Image`], [`Frame`] |
-//! | show a picture | [`Frame::render`] |
+//! | show an image as its attributes say | [`Frame::render`] |
 //! | write an image | [`Writer`], [`ImageSpec`], [`Palette`] |
 //! | read or write a stack with its axes | [`exchange`] |
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
@@ -54,11 +55,12 @@ pub mod npy;
 #[allow(clippy::disallowed_methods)]
 mod palette;
 mod phrases;
+#[cfg(feature = "pictures")]
+pub mod picture;
 #[cfg(feature = "png")]
 #[allow(clippy::disallowed_methods)]
 pub mod png;
 pub mod pnm;
-#[allow(clippy::disallowed_methods)]
 mod render;
 mod role;
 pub mod rows;

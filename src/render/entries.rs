@@ -43,7 +43,7 @@ impl Entries {
             return;
         }
         let (mut values, mut entries) = ([0.0; PIECE_PIXELS], [0; PIECE_PIXELS]);
-        let (entries, _) = entries.split_at_mut(pixels.len() / self.input.size());
+        let entries = entries.get_mut(..pixels.len() / self.input.size()).unwrap_or_default();
         match &self.pick {
             Pick::Direct => {
                 to_floats(self.input, 0, pixels, &mut values);

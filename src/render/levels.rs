@@ -10,6 +10,8 @@ pub(super) struct Levels {
     pub input: SampleType,
     pub components: usize,
     pub scale: Scale,
+    /// The scale of each pixel's last component, if that is alpha and has another scale than the colours.
+    pub alpha: Option<Scale>,
     pub output: SampleType,
     pub maxval: u16,
     /// Whether the range is 0 to `maxval` in the output's own type, so that samples are levels already.
@@ -24,7 +26,10 @@ impl Levels {
     /// Whether rows can be read straight into the output, and then [adjusted](Self::adjust).
     pub fn keeps_samples(&self) -> bool {
         let is_plain_color = self.model == ColorModel::Rgb && !self.inverts;
-        self.is_identity && self.transparent.is_none() && (self.components == 1 || is_plain_color)
+        self.is_identity
+            && self.transparent.is_none()
+            && self.alpha.is_none()
+            && (self.components == 1 || is_plain_color)
     }
 
     /// Clamps samples to the maxval, and inverts them if need be.
@@ -37,8 +42,14 @@ impl Levels {
     /// Paints up to [`PIECE_PIXELS`].
     pub fn paint(&self, pixels: &[u8], out: &mut [u8]) {
         let mut units = [0.0; 4 * PIECE_PIXELS];
-        let (units, _) = units.split_at_mut(pixels.len() / self.input.size());
+        let units = units.get_mut(..pixels.len() / self.input.size()).unwrap_or_default();
         self.scale.to_units(pixels, units);
+        if let Some(scale) = self.alpha {
+            let mut alphas = [0.0; 4 * PIECE_PIXELS];
+            scale.to_units(pixels, &mut alphas);
+            let pairs = units.as_chunks_mut::<4>().0.iter_mut().zip(alphas.as_chunks::<4>().0);
+            pairs.for_each(|([.., slot], [.., alpha])| *slot = *alpha);
+        }
         let level = |unit| {
             if self.inverts { self.maxval - quantize(unit, self.maxval) } else { quantize(unit, self.maxval) }
         };

@@ -19,6 +19,8 @@ use crate::frame::FrameRows;
 use crate::rows::{self, Layout, RowCounter, RowSource, Widen};
 use entries::Entries;
 use levels::Levels;
+#[cfg(feature = "pictures")]
+pub(crate) use options::PaletteChoice;
 pub use options::{Depth, RenderOptions};
 
 /// Pixels are worked on this many at a time, in buffers on the stack.
@@ -66,7 +68,7 @@ impl<'s> Frame<'s> {
     }
 }
 
-impl Rendering<'_> {
+impl<'s> Rendering<'s> {
     /// The samples that show as the two ends of the scale. `None` if they pick a palette's entries instead.
     pub fn range(&self) -> Option<(Number, Number)> {
         self.range
@@ -82,12 +84,27 @@ impl Rendering<'_> {
         Ok(pixels)
     }
 
-    fn paint(&mut self, mut out: &mut [u8]) -> Result<()> {
+    /// The frame that it shows.
+    pub(crate) fn frame(&self) -> &Frame<'s> {
+        &self.rows.frame
+    }
+
+    /// Fills `rows` with the next rows, and passes the samples behind them to `see`, whole rows at a time.
+    pub(crate) fn read_rows_and_samples(
+        &mut self,
+        rows: &mut [u8],
+        see: &mut dyn FnMut(&[u8]),
+    ) -> Result<()> {
+        self.paint(rows, see).map_err(|error| self.frame().owner.locate(error))
+    }
+
+    fn paint(&mut self, mut out: &mut [u8], see: &mut dyn FnMut(&[u8])) -> Result<()> {
         self.counter.advance(out.len())?;
         if let Painter::Levels(levels) = &self.painter
             && levels.keeps_samples()
         {
             self.rows.read_rows(out)?;
+            see(out);
             levels.adjust(out);
             return Ok(());
         }
@@ -95,6 +112,7 @@ impl Rendering<'_> {
         while !out.is_empty()
             && let Some(pixels) = self.rows.next_rows((out.len() / self.layout.row_bytes()) as u64)?
         {
+            see(pixels);
             let painted = out.split_off_mut(..pixels.len() / from * to).unwrap_or_default();
             for (pixels, painted) in
                 pixels.chunks(PIECE_PIXELS * from).zip(painted.chunks_mut(PIECE_PIXELS * to))
@@ -115,7 +133,7 @@ impl RowSource for Rendering<'_> {
     }
 
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        self.paint(rows).map_err(|error| self.rows.frame.owner.locate(error))
+        self.read_rows_and_samples(rows, &mut |_| ())
     }
 
     fn take_warnings(&mut self) -> Vec<String> {
@@ -139,7 +157,7 @@ impl fmt::Debug for Rendering<'_> {
 
 /// Stores `levels` in `out` as samples of type `sample`, which is `u8` or `u16`.
 #[inline(always)]
-fn store(sample: SampleType, levels: impl Iterator<Item = u16>, out: &mut [u8]) {
+pub(crate) fn store(sample: SampleType, levels: impl Iterator<Item = u16>, out: &mut [u8]) {
     match sample {
         SampleType::U8 => out.iter_mut().zip(levels).for_each(|(slot, level)| *slot = level as u8),
         _ => {

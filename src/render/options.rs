@@ -1,8 +1,12 @@
 //! What a caller can change about a rendering.
 
-use h5img_format::Number;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
 
-use crate::Rect;
+use h5img_format::{Number, Result, ensure};
+
+use crate::{Frame, Palette, Rect};
 
 /// The bits in each sample of a picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,7 +19,7 @@ pub enum Depth {
 }
 
 impl Depth {
-    pub(super) fn maxval(self) -> u16 {
+    pub(crate) fn maxval(self) -> u16 {
         match self {
             Self::Eight => u8::MAX.into(),
             Self::Sixteen => u16::MAX,
@@ -24,12 +28,31 @@ impl Depth {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum PaletteChoice {
+pub(crate) enum PaletteChoice {
     /// The first, if there is one and the frame has one component.
     #[default]
     Default,
     Numbered(usize),
     None,
+}
+
+impl PaletteChoice {
+    /// The palette that it picks of those of `frame`. One that is missing adds to `warnings`.
+    pub fn load(self, frame: &Frame<'_>, warnings: &mut Vec<String>) -> Result<Option<Palette>> {
+        let index = match self {
+            Self::Default if frame.components == 1 && frame.palettes.count() > 0 => 0,
+            Self::Numbered(index) => index,
+            _ => return Ok(None),
+        };
+        ensure!(frame.components == 1, InvalidRequest, "a palette applies only to pixels of one component");
+        let palette = frame.palettes.load(&frame.owner, index)?;
+        if palette.is_none() {
+            warnings.push(format!(
+                "the reference to palette {index} is null or dangling; the image shows without it"
+            ));
+        }
+        Ok(palette)
+    }
 }
 
 /// How to [render](crate::Frame::render) a frame. By default, as its attributes say.
@@ -60,12 +83,16 @@ impl RenderOptions {
 
     /// Uses the image's palette number `index` in place of its first.
     pub fn with_palette(self, index: usize) -> Self {
-        Self { palette: PaletteChoice::Numbered(index), ..self }
+        self.with_choice(PaletteChoice::Numbered(index))
     }
 
     /// Shows the samples as gray, whatever palettes there are.
     pub fn without_palette(self) -> Self {
-        Self { palette: PaletteChoice::None, ..self }
+        self.with_choice(PaletteChoice::None)
+    }
+
+    pub(crate) fn with_choice(self, palette: PaletteChoice) -> Self {
+        Self { palette, ..self }
     }
 
     /// Sets the samples that show as the two ends of the scale.

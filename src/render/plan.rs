@@ -1,16 +1,15 @@
 //! Decides, from a frame's attributes and the caller's options, what the picture is and how to paint it.
 
-use alloc::format;
 use alloc::vec::Vec;
+use core::cell::Cell;
 
 use h5img_format::{Lease, Number, Result, SampleType, ensure};
 
 use super::entries::{Entries, Pick};
 use super::levels::Levels;
-use super::options::PaletteChoice;
-use super::scan::scan;
+use super::scan::{Scan, scan};
 use super::{Depth, Painter, RenderOptions, Rendering};
-use crate::color::Scale;
+use crate::color::{Scale, opaque_alpha};
 use crate::frame::FrameRows;
 use crate::rows::{Channels, Layout, RowCounter, type_for};
 use crate::{Frame, Palette, Rect, Subclass, spec};
@@ -23,6 +22,7 @@ struct Planner<'a, 's> {
     rect: Rect,
     transparent: Option<u32>,
     inverts: bool,
+    scanned: Cell<Option<Scan>>,
 }
 
 pub(super) fn plan<'s>(frame: &Frame<'s>, options: &RenderOptions) -> Result<Rendering<'s>> {
@@ -38,26 +38,11 @@ pub(super) fn plan<'s>(frame: &Frame<'s>, options: &RenderOptions) -> Result<Ren
     Layout::new(rect.width, rect.height, Channels::Gray, frame.sample)?.check(budget)?;
 
     let mut warnings = Vec::new();
-    let index = match options.palette {
-        PaletteChoice::Default => (components == 1 && frame.palettes.count() > 0).then_some(0),
-        PaletteChoice::Numbered(index) => Some(index),
-        PaletteChoice::None => None,
-    };
-    ensure!(
-        index.is_none() || components == 1,
-        InvalidRequest,
-        "a palette applies only to pixels of one component"
-    );
-    let palette = index.map(|index| frame.palettes.load(&frame.owner, index)).transpose()?.flatten();
-    if let (Some(index), None) = (index, &palette) {
-        warnings.push(format!(
-            "the reference to palette {index} is null or dangling; the image shows without it"
-        ));
-    }
+    let palette = options.palette.load(frame, &mut warnings)?;
 
     let transparent = properties.transparent.filter(|_| components == 1 && !options.is_opaque);
-    let planner =
-        Planner { frame, options, rect, transparent, inverts: properties.white_is_zero == Some(true) };
+    let inverts = properties.white_is_zero == Some(true);
+    let planner = Planner { frame, options, rect, transparent, inverts, scanned: Cell::new(None) };
     let mut lease = budget.lease(0, "a palette")?;
     let (painter, layout, range) = match &palette {
         Some(palette) => planner.entries(palette, &mut lease)?,
@@ -72,6 +57,27 @@ pub(super) fn plan<'s>(frame: &Frame<'s>, options: &RenderOptions) -> Result<Ren
 }
 
 impl Planner<'_, '_> {
+    fn has_alpha(&self) -> bool {
+        self.frame.components > self.frame.properties.color_model.unwrap_or_default().components() as u64
+    }
+
+    /// Reads the frame, the first time.
+    fn scan(&self) -> Result<Scan> {
+        let found = self.scanned.get().map_or_else(|| scan(self.frame, self.has_alpha()), Ok)?;
+        self.scanned.set(Some(found));
+        Ok(found)
+    }
+
+    /// The range from clear to opaque.
+    fn alpha_range(&self) -> Result<Range> {
+        let Frame { properties, sample, .. } = self.frame;
+        let asked = self.options.range.map(|(_, max)| max);
+        let opaque = |greatest| opaque_alpha(*sample, properties, asked, greatest);
+        // The frame is read only if its samples can change the answer.
+        let is_settled = opaque(0.0) == opaque(sample.range().1.to_f64());
+        Ok((0.into(), opaque(if is_settled { 0.0 } else { self.scan()?.alpha.1.to_f64() }).into()))
+    }
+
     fn range(&self) -> Result<Range> {
         let Frame { properties, sample, components, .. } = self.frame;
         let unit = (0.into(), 1.into());
@@ -84,7 +90,7 @@ impl Planner<'_, '_> {
             Some(range) => range,
             None if properties.subclass == Some(Subclass::Bitmap) => unit,
             None if matches!(sample, SampleType::U8 | SampleType::U16) => sample.range(),
-            None => match scan(self.frame)? {
+            None => match self.scan()?.levels {
                 (min, max) if sample.is_float() && *components > 1 && min >= unit.0 && max <= unit.1 => unit,
                 found => found,
             },
@@ -123,7 +129,7 @@ impl Planner<'_, '_> {
             1 if alpha.is_some() => Channels::GrayAlpha,
             1 if is_bitmap => Channels::Bitmap,
             1 => Channels::Gray,
-            _ if components > model.components() as u64 => Channels::Rgba,
+            _ if self.has_alpha() => Channels::Rgba,
             _ => Channels::Rgb,
         };
         properties.check_components(components)?;
@@ -138,10 +144,12 @@ impl Planner<'_, '_> {
         let layout =
             layout.with_transparent(level(self.transparent)).with_background(level(properties.background));
         let (components, scale) = (components as usize, Scale::new(input, range));
+        let alpha_range = self.has_alpha().then(|| self.alpha_range()).transpose()?;
         let levels = Levels {
             input,
             components,
             scale,
+            alpha: alpha_range.filter(|&own| own != range).map(|own| Scale::new(input, own)),
             output,
             maxval,
             is_identity,

@@ -25,7 +25,7 @@ impl Rendering<'_> {
         let mut row = budget.buffer(width.saturating_mul(rgba_bytes), "a row")?;
         self.rows.expect_gaps(step > 1);
         for kept in pixels.chunks_mut(thinning.row_bytes()) {
-            self.paint(&mut painted)?;
+            self.read_rows_and_samples(&mut painted, &mut |_| ())?;
             converter.convert(&painted, &mut row)?;
             thinning.keep(&row, kept)?;
             self.rows.skip(step - 1);

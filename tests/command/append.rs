@@ -113,5 +113,5 @@ fn a_palette_that_may_not_show_is_added_with_a_warning() {
     writer.finish().unwrap();
     folder.write("x.h5", bytes);
     assert!(folder.run("palette add x.h5:/bare red.txt").stderr.contains("not marked as an image"));
-    assert!(folder.run("export x.h5 a.png").stderr.ends_with("as FILE:/PATH:\n  /bare\n"));
+    assert_eq!(folder.run("export x.h5 a.png").stderr, "/bare: in its own colours\n");
 }

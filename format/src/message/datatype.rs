@@ -118,6 +118,13 @@ impl Datatype {
         Ok(Self { size: prefix.size, class })
     }
 
+    /// The size of a variable-length sequence and the type of its items, if that is what `fields` describe.
+    pub fn decode_list(mut fields: Cursor<'_>) -> Result<Option<(u64, Self)>> {
+        let prefix = Prefix::decode(&mut fields)?;
+        let is_list = prefix.class == VARIABLE_LENGTH && prefix.bits & 0x0f != VARIABLE_STRING;
+        is_list.then(|| Ok((prefix.size, Self::decode(fields)?))).transpose()
+    }
+
     pub fn element_type(self) -> ElementType {
         match self.class {
             Class::Number(format) => ElementType::Number(format.sample),

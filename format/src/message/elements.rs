@@ -108,6 +108,29 @@ pub(crate) fn unsupported_type(element: ElementType) -> crate::Error {
     error!(Unsupported, "elements of type {element} are not supported")
 }
 
+/// The first reference in each of the sequences at the start of `stored`, which take `size` bytes each.
+pub(crate) fn decode_first_references(
+    store: &Store<'_>,
+    (size, item): (u64, Datatype),
+    shape: &[u64],
+    mut stored: Cursor<'_>,
+) -> Result<Vec<Option<ObjectId>>> {
+    let count =
+        if matches!(item.class, Class::OldReference | Class::NewReference) { volume(shape) } else { 0 };
+    let stored = stored.part(count.saturating_mul(size))?;
+    let _lease = store.budget.lease(count * size_of::<Option<ObjectId>>() as u64, "a value")?;
+    let mut heap = GlobalHeap::new(store);
+    let first = |index| {
+        let mut element = stored.item(index, size)?;
+        if element.u32()? == 0 {
+            return Ok(None);
+        }
+        let address = decode_reference(item.class, heap.object(&mut element)?)?;
+        Ok(address.map(|address| store.issuer.id(address)))
+    };
+    (0..count).map(first).collect()
+}
+
 fn decode_reference(class: Class, mut fields: Cursor<'_>) -> Result<Option<Address>> {
     const TO_OBJECT: u8 = 2;
     const IN_ANOTHER_FILE: u8 = 0x01;

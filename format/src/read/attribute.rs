@@ -1,6 +1,7 @@
 //! One attribute of an object.
 
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 use core::fmt;
 
 use super::Object;
@@ -9,8 +10,9 @@ use crate::message::MessageType;
 use crate::message::attribute::AttributeParts;
 use crate::message::dataspace::Dataspace;
 use crate::message::datatype::Datatype;
+use crate::message::elements::decode_first_references;
 use crate::store::Block;
-use crate::{ElementType, Escaped, Result, Value};
+use crate::{ElementType, Escaped, ObjectId, Result, Value};
 
 /// A named value that is attached to an [`Object`].
 ///
@@ -65,6 +67,20 @@ impl<'s> Attribute<'s> {
             let datatype = self.datatype(&parts)?;
             let space = self.owner.resolve(MessageType::DATASPACE, parts.dataspace, Dataspace::decode)?;
             Value::decode(self.owner.file.store(), datatype, &space.shape, parts.elements)
+        })
+    }
+
+    /// The first object in each element, where elements are lists of references, as in `DIMENSION_LIST`.
+    /// Elements of any other type give none.
+    #[doc(hidden)]
+    pub fn first_references(&self) -> Result<Vec<Option<ObjectId>>> {
+        self.owner.locating(|| {
+            let parts = self.parts()?;
+            let list =
+                self.owner.resolve(MessageType::DATATYPE, parts.datatype.clone(), Datatype::decode_list)?;
+            let space = self.owner.resolve(MessageType::DATASPACE, parts.dataspace, Dataspace::decode)?;
+            let Some(list) = list else { return Ok(Vec::new()) };
+            decode_first_references(self.owner.file.store(), list, &space.shape, parts.elements)
         })
     }
 

@@ -265,6 +265,13 @@ impl<'s> Dataset<'s> {
         })
     }
 
+    /// The same dataset and the same kept chunks, [through](Object::through) another account of work.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn read_through(&self, file: &super::File<'s>) -> Self {
+        Self { object: self.object.through(file), info: self.info.clone() }
+    }
+
     /// Says that its frames will all be read, in order, through this handle or its clones.
     ///
     /// The chunks that frames share are then kept from the first read on, however many they are, within the

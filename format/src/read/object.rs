@@ -126,6 +126,14 @@ impl<'s> Object<'s> {
         work().map_err(|error| self.locate(error))
     }
 
+    /// The same object, with its reads counted as those of `file`: its own file, or a
+    /// [metered](File::metered) one of it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn through(&self, file: &File<'s>) -> Self {
+        Self { file: file.clone(), ..self.clone() }
+    }
+
     /// The same object, for one call that may read much.
     pub(crate) fn metered(&self) -> Self {
         Self { file: self.file.metered(), ..self.clone() }

@@ -17,8 +17,10 @@ mod output;
 mod palette;
 mod palette_file;
 mod pictures;
+mod preview;
 mod progress;
 mod select;
+mod showing;
 mod table;
 mod unique;
 mod values;
@@ -32,7 +34,7 @@ use rayon::ThreadPoolBuilder;
 
 use failure::Outcome;
 
-/// Images in HDF5: convert, list, describe and check them.
+/// Images in HDF5: show, convert, list, describe and check them.
 ///
 /// An object in a file is named FILE:/PATH, and - is standard input or output. The exit status is 0 on
 /// success, 1 for bad input or a failed check, and 2 for bad usage.
@@ -42,6 +44,7 @@ use failure::Outcome;
     version,
     max_term_width = 100,
     after_help = "Examples:
+  h5img preview scan.nxs scan.png
   h5img import photo.ppm photo.h5 --deflate 6
   h5img ls photo.h5
   h5img export photo.h5:/image photo.png"
@@ -69,6 +72,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Preview(preview::Arguments),
     Import(import::Arguments),
     Export(export::Arguments),
     Ls(list::Arguments),
@@ -91,6 +95,7 @@ impl Arguments {
     fn run(&self) -> Outcome {
         let limits = &self.limits();
         match &self.command {
+            Command::Preview(arguments) => preview::run(arguments, limits),
             Command::Import(arguments) => import::run(arguments, limits),
             Command::Export(arguments) => export::run(arguments, limits),
             Command::Ls(arguments) => list::run(arguments, limits),

@@ -14,7 +14,6 @@ use crate::{pictures, select};
 const MOST_TABLE_BYTES: u64 = 16 << 20;
 
 /// The colour map that `name` is the name of, or else the palette in that file.
-#[allow(dead_code)]
 pub fn read_colormap(name: &Name, limits: &Limits) -> Outcome<Palette> {
     let is_file = name.path.is_some() || is_dash(&name.file) || name.file.exists();
     match name.file.to_string_lossy().parse::<Colormap>() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use h5img::format::{Lease, Object, ObjectKind, ObjectPath};
-use h5img::{Error, ErrorKind, File, Result, Role};
+use h5img::{Error, ErrorKind, File, Result, Role, picture};
 
 use crate::console;
 use crate::failure::{Failure, Outcome, refusal};
@@ -95,12 +95,45 @@ pub fn one<'s>(file: &File<'s>, name: &Name) -> Outcome<Object<'s>> {
     Err(Failure::Advised(error, choices(&found.objects)))
 }
 
-/// The object that `name` names, if it names one.
-pub fn named<'s>(file: &File<'s>, name: &Name) -> Outcome<Option<Object<'s>>> {
-    name.object(file).map_err(|error| match error.kind() {
+/// As [`one`]; but where that fails for want of a single image, the picture that the file names or its only
+/// one, and then true beside it.
+pub fn one_or_evident<'s>(file: &File<'s>, name: &Name) -> Outcome<(Object<'s>, bool)> {
+    let failure = match one(file, name) {
+        Ok(object) => return Ok((object, false)),
+        Err(failure) => failure,
+    };
+    match (evident(file, named(file, name)?.as_ref()), failure) {
+        (Ok(Some(object)), _) => Ok((object, true)),
+        (_, Failure::Advised(error, mut advice)) if advice.len() > 1 => {
+            advice.push("or let `h5img preview` choose".into());
+            Err(Failure::Advised(error, advice))
+        }
+        (_, failure) => Err(failure),
+    }
+}
+
+/// The picture that leaves no doubt, in `group` or else in the file.
+pub fn evident<'s>(file: &File<'s>, group: Option<&Object<'s>>) -> Result<Option<Object<'s>>> {
+    let group = group.map_or_else(|| file.root(), |group| group.clone().into_group())?;
+    let pictures = picture::Pictures::below(&group)?;
+    let evident = pictures.evident().map(|picture| picture.object().clone());
+    if evident.is_some() {
+        pictures.errors().iter().for_each(|error| console::say(format_args!("warning: {error}")));
+    }
+    Ok(evident)
+}
+
+/// Says where to look, if `error` is that something is not there.
+pub fn with_advice(error: Error) -> Failure {
+    match error.kind() {
         ErrorKind::NotFound => Failure::advised(error, "`h5img ls --all` lists what there is"),
         _ => error.into(),
-    })
+    }
+}
+
+/// The object that `name` names, if it names one.
+pub fn named<'s>(file: &File<'s>, name: &Name) -> Outcome<Option<Object<'s>>> {
+    name.object(file).map_err(with_advice)
 }
 
 fn could_be_image(object: &Object<'_>) -> bool {

@@ -1,9 +1,12 @@
 //! The values that options take.
 
 use h5img::exchange::Part;
+use h5img::picture::{Axes, Range, Scale};
 use h5img::{Depth, Interlace, Number, Origin, Rect};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::showing::NoData;
 
 type Parsed<T> = Result<T, String>;
 
@@ -39,15 +42,53 @@ pub fn region(text: &str) -> Parsed<Rect> {
     }
 }
 
-pub fn range(text: &str) -> Parsed<(Number, Number)> {
-    let number = |text: &str| match text.trim().parse() {
+fn number(text: &str) -> Option<Number> {
+    match text.trim().parse() {
         Ok(integer) => Some(Number::Int(integer)),
         Err(_) => text.trim().parse::<f64>().ok().filter(|real| real.is_finite()).map(Number::from),
-    };
+    }
+}
+
+pub fn range(text: &str) -> Parsed<(Number, Number)> {
     match text.split_once(',').map(|(min, max)| (number(min), number(max))) {
         Some((Some(min), Some(max))) if min <= max => Ok((min, max)),
         _ => Err("give two numbers, the lower one first, such as 0,4095 or -1.5,1.5".into()),
     }
+}
+
+pub fn shown_range(text: &str) -> Parsed<Range> {
+    match text.to_ascii_lowercase().as_str() {
+        "auto" => Ok(Range::Auto),
+        "full" => Ok(Range::Full),
+        _ => range(text)
+            .map(|(min, max)| Range::Between(min, max))
+            .map_err(|advice| advice + "; or auto, or full"),
+    }
+}
+
+pub fn no_data(text: &str) -> Parsed<NoData> {
+    match number(text) {
+        Some(value) => Ok(NoData::Value(value)),
+        None if text.eq_ignore_ascii_case("none") => Ok(NoData::None),
+        None => Err("give a number such as -9999, or none; NaN and infinity are never data".into()),
+    }
+}
+
+pub fn axes(text: &str) -> Parsed<Axes> {
+    text.parse().map_err(|error: h5img::Error| error.message().into())
+}
+
+/// The longer side of a picture.
+pub fn side(text: &str) -> Parsed<u64> {
+    match text.parse() {
+        Ok(pixels @ 1..) => Ok(pixels),
+        _ if text.eq_ignore_ascii_case("full") => Ok(u64::MAX),
+        _ => Err("give a number of pixels above zero, or full".into()),
+    }
+}
+
+pub fn scale() -> impl TypedValueParser<Value = Scale> {
+    PossibleValuesParser::new(["linear", "log", "sqrt"]).try_map(|name| name.parse())
 }
 
 /// Which of an image's palettes to show it with.

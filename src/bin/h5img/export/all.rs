@@ -13,12 +13,15 @@ use crate::unique::Unique;
 /// With a frame's number and an extension, a name stays well within the usual 255 bytes.
 const MOST_STEM_BYTES: usize = 160;
 
-pub fn run(export: &Export<'_>, file: &File<'_>) -> Outcome {
+pub fn run(mut export: Export<'_>, file: &File<'_>) -> Outcome {
     let (objects, errors) = match select::named(file, &export.arguments.input)? {
         Some(object) if !select::is_folder(&object)? => (vec![object], Vec::new()),
         group => {
             let found = Pictures::find(file, group.as_ref())?;
-            (found.objects, found.errors)
+            let is_unmarked = found.objects.is_empty() && found.errors.is_empty();
+            let evident = is_unmarked.then(|| select::evident(file, group.as_ref())).transpose()?.flatten();
+            export.is_found = evident.is_some();
+            (evident.map_or(found.objects, |object| vec![object]), found.errors)
         }
     };
     if objects.is_empty() && errors.is_empty() {
@@ -30,7 +33,7 @@ pub fn run(export: &Export<'_>, file: &File<'_>) -> Outcome {
     fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder.display()))?;
 
     let mut stems = Unique::in_any_case();
-    let written = objects.iter().map(|object| write(export, object, &mut stems));
+    let written = objects.iter().map(|object| write(&export, object, &mut stems));
     let mut outcome = Ok(());
     for failure in errors.into_iter().map(Failure::from).chain(written.filter_map(Result::err)) {
         failure.report();

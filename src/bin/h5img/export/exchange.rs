@@ -34,7 +34,10 @@ pub fn write(
         Format::Raw => {
             Ok(read(exchange, frame, rect, |band| Ok(file.write_all(&sample.little_endian(band))?))?)
         }
-        _ => picture::write_frame(export, exchange.group(), &exchange.frame(frame.unwrap_or(0))?, file),
+        _ => {
+            let index = frame.unwrap_or(0);
+            picture::write_frame(export, exchange.group(), (index, &exchange.frame(index)?), file)
+        }
     }
 }
 

@@ -11,11 +11,13 @@ mod subject;
 use std::path::{Path, PathBuf};
 
 use h5img::exchange::Part;
-use h5img::{Depth, Limits, Number, Rect};
+use h5img::picture::PreviewOptions;
+use h5img::{Depth, Limits, Rect};
 
 use crate::failure::{Failure, Outcome};
 use crate::name::Name;
 use crate::output::{self, Output};
+use crate::showing::Showing;
 use crate::values::{self, PaletteChoice};
 use crate::{console, input, select};
 use format::Format;
@@ -24,12 +26,17 @@ use subject::Subject;
 /// Take an image out of an HDF5 file
 ///
 /// A picture shows the image as its attributes say: upright, over its range, in its palette. The formats
-/// npy and raw (little-endian) hold the samples as they are stored, of any numeric dataset. With no PATH,
-/// the file's only image is taken. The exchange group also leaves as csv: a spectrum, or each frame's mean.
+/// npy and raw (little-endian) hold the samples as they are stored, of any numeric dataset. The
+/// exchange group also leaves as csv: a spectrum, or each frame's mean.
+///
+/// With no PATH, it takes the file's only image, or else the picture that the file names, or its only one. Such
+/// a picture shows as in `h5img preview`, but at full size. So does any with --axes, --scale, --colormap,
+/// --nodata, or a range of auto or full.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   h5img export photo.h5 photo.png
   h5img export scan.h5:/entry/data frame.pgm --frame 12 --range 0,4095 --depth 8
+  h5img export scan.h5:/entry/data frame.png --range auto --colormap viridis
   h5img export scan.h5:/entry/data corner.npy --region 0,0,64,64
   h5img export stack.h5:/image_exchange spectrum.csv --region 300,220,40,40
   h5img export album.h5 pictures --all")]
@@ -72,33 +79,41 @@ pub struct Arguments {
 
     /// Use another of the image's palettes, counted from 0, or none
     #[arg(long, value_name = "N|none", value_parser = values::palette, help_heading = "Pictures")]
+    #[arg(conflicts_with = "colormap")]
     palette: Option<PaletteChoice>,
-
-    /// The samples that show as darkest and brightest
-    #[arg(long, value_name = "MIN,MAX", value_parser = values::range, allow_hyphen_values = true)]
-    #[arg(help_heading = "Pictures")]
-    range: Option<(Number, Number)>,
 
     /// Scale the picture to this many bits
     #[arg(long, value_parser = values::depth(), help_heading = "Pictures")]
     depth: Option<Depth>,
+
+    #[command(flatten)]
+    showing: Showing,
 }
 
 /// The arguments, with the format that they come to.
 struct Export<'a> {
     arguments: &'a Arguments,
     format: Format,
+    /// What the options come to, for a picture that shows by the rules of a preview.
+    preview: PreviewOptions,
+    /// Whether the object was neither named nor the only image, and the conventions had to find it.
+    is_found: bool,
 }
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
-    let export = Export { arguments, format: Format::choose(arguments)? };
+    let (format, preview) = (Format::choose(arguments)?, arguments.showing.options(limits)?);
+    let mut export = Export { arguments, format, preview, is_found: false };
     let file = input::open_hdf5(&arguments.input.file, limits)?;
     if arguments.all {
-        return all::run(&export, &file);
+        return all::run(export, &file);
     }
-    let object = select::one(&file, &arguments.input)?;
+    let object;
+    (object, export.is_found) = select::one_or_evident(&file, &arguments.input)?;
     let subject = Subject::open(&export, &object)?;
+    // A preview that chooses its frame says which.
+    let chooses_frame = export.is_found && matches!(subject, Subject::Picture(_));
     if arguments.frame.is_none()
+        && !chooses_frame
         && let frames @ 2.. = export.files_for(&subject)
     {
         let advice = "--frame picks one, and --all takes all";
@@ -113,6 +128,7 @@ impl Export<'_> {
         match subject {
             Subject::Exchange(exchange) if self.format.is_picture() => exchange.frame_count(),
             Subject::Image(image) => image.frame_count(),
+            Subject::Picture(picture) => picture.frame_count(),
             _ => 1,
         }
     }
@@ -126,7 +142,11 @@ impl Export<'_> {
         output.write(path, |file| match subject {
             Subject::Exchange(exchange) => exchange::write(self, exchange, frame, file),
             Subject::Image(image) => {
-                picture::write_frame(self, image.dataset(), &image.frame(frame.unwrap_or(0))?, file)
+                let index = frame.unwrap_or(0);
+                picture::write_frame(self, image.dataset(), (index, &image.frame(index)?), file)
+            }
+            Subject::Picture(picture) => {
+                picture::write_preview(self, picture, frame.or((!self.is_found).then_some(0)), file)
             }
             Subject::Palette(palette) => picture::write_palette(self, palette, file),
             Subject::Samples(dataset) => samples::write(self, dataset, frame, file),
@@ -137,11 +157,13 @@ impl Export<'_> {
 impl Arguments {
     /// Refuses an option that would do nothing in `format`.
     fn check_options(&self, format: Format) -> Outcome {
+        let of_preview = self.showing.option_of_preview();
         let options = [
             ("--plain", self.plain && !format.has_plain_form()),
             ("--frame", self.frame.is_some() && format == Format::Csv),
             ("--palette", self.palette.is_some() && !format.is_picture()),
-            ("--range", self.range.is_some() && !format.is_picture()),
+            ("--range", self.showing.range.is_some() && !format.is_picture()),
+            (of_preview.unwrap_or_default(), of_preview.is_some() && !format.is_picture()),
             ("--depth", self.depth.is_some() && !format.is_picture()),
         ];
         match options.into_iter().find(|(_, is_idle)| *is_idle) {

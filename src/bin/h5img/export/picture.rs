@@ -3,20 +3,60 @@
 use std::fs;
 
 use h5img::format::Object;
+use h5img::picture::{NoData, Picture, PreviewOptions, Range, Watched};
 use h5img::rows::{self, Channels, Layout, RowSink, RowSource};
-use h5img::{Frame, Palette, RenderOptions, Result, SampleType};
+use h5img::{Depth, Frame, Palette, RenderOptions, Result, SampleType};
 
 use super::Export;
-use crate::console;
 use crate::failure::Outcome;
 use crate::progress::Tracked;
 use crate::values::PaletteChoice;
+use crate::{console, showing};
 
-pub fn write_frame(export: &Export<'_>, object: &Object<'_>, frame: &Frame<'_>, file: &fs::File) -> Outcome {
-    let label = object.file().name().unwrap_or_default();
-    let mut picture = Tracked::new(frame.render(&render_options(export))?, label);
-    encode(export, &picture.layout().clone(), file, |sink| rows::copy(&mut picture, sink))?;
-    console::warn_of(object, picture.take_warnings());
+/// Other axes are advised only if they give a picture whose sides are this long.
+const LEAST_SIDE: u64 = 8;
+
+/// Writes frame number `index` of `object`, as the attributes of the image specification say.
+pub fn write_frame(
+    export: &Export<'_>,
+    object: &Object<'_>,
+    (index, frame): (u64, &Frame<'_>),
+    file: &fs::File,
+) -> Outcome {
+    // Advice on one frame stands for all, and does not keep a picture from being written.
+    let is_advised = export.arguments.frame.unwrap_or(0) == index;
+    let picture = is_advised.then(|| Picture::from_object(object.clone()).ok()).flatten();
+    let no_data = picture.as_ref().map_or(NoData::default(), |picture| picture.no_data().clone());
+    let mut watched = Watched::new(frame.render(&render_options(export))?, &no_data);
+    copy(export, object, &mut watched, file)?;
+    let Some(picture) = picture else { return Ok(()) };
+    let is_strip = picture.width().min(picture.height()) < LEAST_SIDE;
+    if !is_strip && (picture.width(), picture.height()) != (frame.width(), frame.height()) {
+        let size = console::sizes(&[picture.width(), picture.height()]);
+        console::warn_of(
+            object,
+            [format!("it looks like a picture of {size}; `--axes {}` gives that", picture.axes())],
+        );
+    } else if watched.was_nearly_flat() {
+        let advice = "try `--range auto`, or `h5img preview`";
+        console::warn_of(object, [format!("the picture is nearly flat in this range; {advice}")]);
+    }
+    Ok(())
+}
+
+/// Writes a frame by the rules of a preview, but at full size. Without `frame`, the preview chooses.
+pub fn write_preview(
+    export: &Export<'_>,
+    picture: &Picture<'_>,
+    frame: Option<u64>,
+    file: &fs::File,
+) -> Outcome {
+    let options = preview_options(export, picture);
+    let mut preview = picture.preview(&frame.into_iter().fold(options, PreviewOptions::with_frame))?;
+    copy(export, picture.object(), &mut preview, file)?;
+    if export.is_found && !export.arguments.all {
+        console::say(format_args!("{}: {}", picture.path(), showing::choices(&preview)));
+    }
     Ok(())
 }
 
@@ -27,13 +67,13 @@ pub fn write_palette(export: &Export<'_>, palette: &Palette, file: &fs::File) ->
     Ok(encode(export, &layout, file, |sink| sink.write_rows(&row))?)
 }
 
-fn render_options(&Export { arguments, format }: &Export<'_>) -> RenderOptions {
+fn render_options(&Export { arguments, format, .. }: &Export<'_>) -> RenderOptions {
     let mut options = match arguments.palette {
         Some(PaletteChoice::Numbered(index)) => RenderOptions::new().with_palette(index),
         Some(PaletteChoice::None) => RenderOptions::new().without_palette(),
         None => RenderOptions::new(),
     };
-    if let Some((min, max)) = arguments.range {
+    if let Some(Range::Between(min, max)) = arguments.showing.range {
         options = options.with_range(min, max);
     }
     if let Some(depth) = arguments.depth {
@@ -43,6 +83,29 @@ fn render_options(&Export { arguments, format }: &Export<'_>) -> RenderOptions {
         options = options.with_region(region);
     }
     if format.has_alpha() { options } else { options.without_transparency() }
+}
+
+fn preview_options(
+    Export { arguments, format, preview, .. }: &Export<'_>,
+    picture: &Picture<'_>,
+) -> PreviewOptions {
+    let has_few_levels = picture.sample_type().size() == 1 || arguments.showing.colormap.is_some();
+    let depth = arguments.depth.unwrap_or(if has_few_levels { Depth::Eight } else { Depth::Sixteen });
+    let options = preview.clone().with_full_size().with_depth(depth);
+    let options = match arguments.palette {
+        Some(PaletteChoice::Numbered(index)) => options.with_palette(index),
+        Some(PaletteChoice::None) => options.without_palette(),
+        None => options,
+    };
+    let options = arguments.region.into_iter().fold(options, PreviewOptions::with_region);
+    if format.has_alpha() { options } else { options.without_transparency() }
+}
+
+fn copy(export: &Export<'_>, object: &Object<'_>, source: &mut dyn RowSource, file: &fs::File) -> Result<()> {
+    let mut picture = Tracked::new(source, object.file().name().unwrap_or_default());
+    encode(export, &picture.layout().clone(), file, |sink| rows::copy(&mut picture, sink))?;
+    console::warn_of(object, picture.take_warnings());
+    Ok(())
 }
 
 fn encode(

@@ -1,0 +1,34 @@
+//! Imaris: `…/ResolutionLevel N/…/Data`, a volume that is padded to whole chunks.
+
+use alloc::string::String;
+
+use h5img_format::Result;
+
+use super::{Convention, Hints, Site, is_numbered};
+use crate::picture::Axes;
+use crate::picture::rank::Standing;
+
+pub struct Imaris;
+
+/// A size has no more digits than this.
+const MOST_DIGITS: usize = 20;
+
+impl Convention for Imaris {
+    fn name(&self) -> &'static str {
+        "imaris"
+    }
+
+    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let level = site.names.iter().copied().find(|name| is_numbered(name, "ResolutionLevel "));
+        let (Some(level), [.., b"Data"], 3) = (level, &site.names[..], site.rank()) else { return Ok(false) };
+        hints.standing = Some(if level == b"ResolutionLevel 0" { Standing::Named } else { Standing::Helper });
+        hints.axes = Some(Axes::last_two(3));
+        let group = site.near(1, "")?;
+        for name in ["ImageSizeX", "ImageSizeY", "ImageSizeZ"] {
+            // Each digit is a string of its own.
+            let digits = group.value(name)?.map(|value| value.texts().take(MOST_DIGITS).collect::<String>());
+            hints.unpadded.push(digits.and_then(|digits| digits.trim().parse().ok()));
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,36 @@
+//! Labelled dimensions: HDF5's `DIMENSION_LABELS`, and the `axistags` of ilastik and VIGRA.
+
+use alloc::vec::Vec;
+
+use h5img_format::Result;
+
+use super::{Convention, Hints, Site};
+use crate::picture::Axes;
+
+pub struct Labels;
+
+impl Convention for Labels {
+    fn name(&self) -> &'static str {
+        "labels"
+    }
+
+    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let (shape, enough) = (site.dataset.shape(), site.rank() + 1);
+        let labels = site.own.value("DIMENSION_LABELS")?;
+        let labelled =
+            labels.and_then(|it| Axes::of_labels(&it.texts().take(enough).collect::<Vec<_>>(), shape));
+        let tags = site.own.text("axistags")?;
+        let tagged = tags.and_then(|it| Axes::of_labels(&keys(&it).take(enough).collect::<Vec<_>>(), shape));
+        let axes = labelled.or(tagged);
+        hints.axes = axes.or(hints.axes);
+        Ok(axes.is_some())
+    }
+}
+
+/// The value of each `"key"` in JSON such as `{"axes": [{"key": "y", …}, …]}`.
+fn keys(json: &str) -> impl Iterator<Item = &str> {
+    json.split("\"key\"").skip(1).filter_map(|rest| {
+        let value = rest.trim_start().strip_prefix(':')?.trim_start().strip_prefix('"')?;
+        Some(value.split_once('"')?.0)
+    })
+}

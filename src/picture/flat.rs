@@ -1,0 +1,79 @@
+//! The search for a frame that shows something.
+
+use alloc::vec::Vec;
+
+use h5img_format::{File, Result};
+
+use super::sieve::Sieve;
+use super::tally::find_other;
+use super::{NoData, Picture};
+use crate::frame::FrameRows;
+use crate::{Origin, Rect};
+
+/// No more frames than this are tried, beside the middle one.
+const MOST_FRAMES: u64 = 16;
+/// Samples are looked at this many at a time.
+pub(super) const PIECE: usize = 1024;
+
+impl<'s> Picture<'s> {
+    /// Whether a preview would find a frame that is not flat.
+    pub(super) fn has_content(&self, meter: &File<'s>) -> Result<bool> {
+        let search = || {
+            let (picture, no_data) = (self.through(meter)?, self.no_data());
+            Ok(!picture.is_flat(self.middle_frame(), None, no_data, meter)?
+                || picture.other_frame(None, no_data, meter)?.is_some())
+        };
+        search().map_err(|error| self.object().locate(error))
+    }
+
+    pub(super) fn middle_frame(&self) -> u64 {
+        self.frame_count() / 2
+    }
+
+    /// A frame other than the middle one that is not flat in `region`, among some that are spread evenly.
+    /// The nearest to the middle is tried first.
+    pub(super) fn other_frame(
+        &self,
+        region: Option<Rect>,
+        no_data: &NoData,
+        meter: &File<'_>,
+    ) -> Result<Option<u64>> {
+        let (count, middle) = (self.frame_count(), self.middle_frame());
+        let mut frames = evenly(count, MOST_FRAMES).filter(|&frame| frame != middle).collect::<Vec<_>>();
+        frames.sort_unstable_by_key(|&frame| (frame.abs_diff(middle), frame));
+        for frame in frames {
+            if !self.is_flat(frame, region, no_data, meter)? {
+                return Ok(Some(frame));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether frame `index` has no two different values. It reads only as far as the second.
+    fn is_flat(&self, index: u64, region: Option<Rect>, no_data: &NoData, meter: &File<'_>) -> Result<bool> {
+        let frame = self.frame(index)?;
+        let (rect, origin) = (region.unwrap_or(frame.bounds()), frame.properties.origin);
+        let mut rows = FrameRows::new(frame, rect, origin.unwrap_or(Origin::UpperLeft))?;
+        let sieve = Sieve::new(self.sample_type(), no_data);
+        let (mut usual, mut values) = (None, [0.0; PIECE]);
+        while let Some(band) = rows.next_rows(u64::MAX)? {
+            meter.spend(band.len() as u64, "the search for a picture")?;
+            for bytes in band.chunks(PIECE * sieve.sample.size()) {
+                sieve.load(bytes, &mut values);
+                let values = values.get(..bytes.len() / sieve.sample.size()).unwrap_or_default();
+                usual = usual.or_else(|| find_other(values, f64::NAN));
+                if usual.is_some_and(|usual| find_other(values, usual).is_some()) {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Up to `most` of the numbers below `count`, from the first to the last, evenly spaced.
+pub(super) fn evenly(count: u64, most: u64) -> impl Iterator<Item = u64> {
+    let taken = count.min(most);
+    (0..taken)
+        .map(move |place| (u128::from(place) * u128::from(count - 1) / u128::from(taken.max(2) - 1)) as u64)
+}

@@ -1,0 +1,37 @@
+//! From any instrument's file to the picture that its owner expects.
+//!
+//! ```
+//! use h5img::picture::{Preview, PreviewOptions};
+//! use h5img::rows::RowSource;
+//!
+//! let file = h5img::File::open("golden/gray-12-bit.h5")?;
+//! let preview = Preview::of(&file, &PreviewOptions::new().with_size(256))?;
+//! assert_eq!(preview.picture().path().to_string(), "/image");
+//! assert_eq!(preview.layout().maxval(), Some(255));
+//! # Ok::<(), h5img::Error>(())
+//! ```
+//!
+//! [`Pictures`] ranks what a file holds. Each [`Picture`] knows its axes and what is [not data](NoData), from
+//! the convention that its file follows. A [`Preview`] shows one, in a range that brings out its content.
+
+mod axes;
+mod conventions;
+mod find;
+mod flat;
+mod no_data;
+mod open;
+mod preview;
+mod rank;
+mod raster;
+mod sieve;
+mod statistics;
+mod tally;
+mod watched;
+
+pub use axes::Axes;
+pub use find::Pictures;
+pub use no_data::NoData;
+pub use open::Picture;
+pub use preview::{Preview, PreviewOptions, Range, Scale};
+pub use statistics::Statistics;
+pub use watched::Watched;

@@ -1,0 +1,308 @@
+//! One picture of a file, with what its conventions say of it.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use h5img_format::internal::volume;
+use h5img_format::{Dataset, ElementType, File, Object, ObjectPath, Result, SampleType, ensure, error};
+
+use super::conventions::{Hints, Neighbors};
+use super::rank::{LEAST_SIDE, Standing, names_a_helper};
+use super::raster::{Array, ArrayRaster};
+use super::{Axes, NoData};
+use crate::exchange::{Exchange, Part};
+use crate::frame::check_frame;
+use crate::palette::PaletteLinks;
+use crate::{Frame, Image, Origin, Properties, Role};
+
+/// A picture or a stack of frames, as the conventions of its file describe it. Opening it reads no pixels.
+///
+/// Where an [`Image`] follows the image specification alone, this also knows labelled axes, padding, which way
+/// is north, and what is not data.
+///
+/// ```
+/// use h5img::picture::Picture;
+/// use h5img::{File, SampleType, Writer, format::DatasetSpec};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// writer.write_dataset("/classes", &DatasetSpec::new(SampleType::U8, &[20, 30, 2]), &[0_u8; 1200])?;
+/// writer.finish()?;
+///
+/// let picture = Picture::open(&File::new(&bytes)?, "/classes")?;
+/// assert_eq!((picture.width(), picture.height(), picture.frame_count()), (30, 20, 2));
+/// assert_eq!(picture.axes().to_string(), "yx.");
+/// # Ok::<(), h5img::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Picture<'s> {
+    source: Source<'s>,
+    pub(super) hints: Hints,
+    pub(super) standing: Standing,
+    properties: Properties,
+    palettes: PaletteLinks,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+enum Source<'s> {
+    Array(Array<'s>),
+    Exchange(Exchange<'s>, Option<Part>),
+}
+
+impl<'s> Picture<'s> {
+    /// The dataset or the exchange group at `path`.
+    pub fn open(file: &File<'s>, path: impl AsRef<[u8]>) -> Result<Self> {
+        Self::from_object(file.object(path)?)
+    }
+
+    /// A numeric dataset of two or more dimensions, or the exchange group, as a picture.
+    pub fn from_object(object: Object<'s>) -> Result<Self> {
+        Self::read(&object, &mut Neighbors::new(object.file()))
+    }
+
+    pub(super) fn read(object: &Object<'s>, neighbors: &mut Neighbors<'s>) -> Result<Self> {
+        match Role::of(&neighbors.metering(object))? {
+            Role::Exchange => {
+                Self::of_exchange(Exchange::from_group(object.clone().into_group()?)?, neighbors)
+            }
+            role => Self::of_dataset(object.clone().into_dataset()?, role == Role::Image, neighbors),
+        }
+        .map_err(|error| object.locate(error))
+    }
+
+    fn of_exchange(exchange: Exchange<'s>, neighbors: &mut Neighbors<'s>) -> Result<Self> {
+        let stated = exchange.dataset().map(|dataset| neighbors.hints(dataset)).transpose()?;
+        let mut hints = Hints::default();
+        // What the file says of stored samples does not hold for the parts of complex ones.
+        if let Some(stated) = stated.filter(|_| !exchange.is_complex()) {
+            hints.no_data = stated.no_data;
+        }
+        hints.convention = Some("exchange");
+        let part = exchange.is_complex().then_some(Part::Magnitude);
+        let exchange = part.map_or(Ok(exchange.clone()), |part| exchange.part(part))?;
+        hints.no_data.add_flags_of(exchange.sample_type());
+        Ok(Self {
+            hints,
+            standing: if exchange.height() > 1 { Standing::Marked } else { Standing::Table },
+            properties: Properties::default(),
+            palettes: PaletteLinks::default(),
+            warnings: exchange.warnings().to_vec(),
+            source: Source::Exchange(exchange, part),
+        })
+    }
+
+    fn of_dataset(dataset: Dataset<'s>, is_marked: bool, neighbors: &mut Neighbors<'s>) -> Result<Self> {
+        let mut hints = neighbors.hints(&dataset)?;
+        let image = Image::from_dataset(dataset.clone())?;
+        let (properties, sample) = (image.properties().clone(), hints.sample(image.sample_type()));
+        let shape = hints.shape(&dataset);
+        let states_axes = properties.interlace.is_some() || is_marked && properties.subclass.is_some();
+        let axes = match hints.axes {
+            Some(axes) => axes,
+            None if states_axes => Axes::of_geometry(&image.geometry),
+            None => Axes::of_shape(&shape, sample),
+        };
+        let array = Array { dataset, axes, shape, sample };
+        if array.components() == 1 && image.palette_count() == 0 {
+            hints.no_data.add(properties.transparent.map(Into::into));
+        }
+        hints.convention = hints.convention.or(is_marked.then_some("image"));
+
+        let side = array.size(axes.x).min(array.size(axes.y));
+        let is_mask = array.dataset.element_type() == ElementType::Bool;
+        let standing = match hints.standing {
+            Some(standing) if side > 1 => standing,
+            _ if is_marked && !names_a_helper(array.dataset.path()) => Standing::Marked,
+            _ if side < LEAST_SIDE => Standing::Table,
+            _ if is_mask || names_a_helper(array.dataset.path()) => Standing::Helper,
+            _ => Standing::Plain,
+        };
+        let warnings = image.warnings().to_vec();
+        Ok(Self {
+            source: Source::Array(array),
+            hints,
+            standing,
+            properties,
+            palettes: image.palettes,
+            warnings,
+        })
+    }
+
+    /// The same samples, with another meaning for their dimensions.
+    pub fn with_axes(mut self, axes: Axes) -> Result<Self> {
+        let own = self.axes();
+        let changed = match &mut self.source {
+            Source::Array(array) => axes.check(array.dataset.shape()).map(|()| array.axes = axes),
+            Source::Exchange(..) if axes == own => Ok(()),
+            Source::Exchange(..) => {
+                Err(error!(InvalidRequest, "the exchange group's axes are always \"{own}\""))
+            }
+        };
+        changed.map_err(|error| self.object().locate(error))?;
+        Ok(self)
+    }
+
+    /// One part of a complex exchange group, which otherwise shows its magnitude.
+    pub fn with_part(self, part: Part) -> Result<Self> {
+        let Source::Exchange(exchange, _) = &self.source else {
+            return Err(self.object().locate(error!(InvalidRequest, "only the exchange group has parts")));
+        };
+        Ok(Self { source: Source::Exchange(exchange.part(part)?, Some(part)), ..self })
+    }
+
+    /// The same picture, read through `file`, which is its own file with another account of work.
+    pub(super) fn through(&self, file: &File<'s>) -> Result<Self> {
+        let source = match &self.source {
+            Source::Array(array) => {
+                Source::Array(Array { dataset: array.dataset.read_through(file), ..array.clone() })
+            }
+            Source::Exchange(_, part) => {
+                let whole = Exchange::from_group(self.object().through(file).into_group()?)?;
+                Source::Exchange(part.map_or(Ok(whole.clone()), |part| whole.part(part))?, *part)
+            }
+        };
+        Ok(Self { source, ..self.clone() })
+    }
+
+    /// The dataset or the group that it is.
+    pub fn object(&self) -> &Object<'s> {
+        match &self.source {
+            Source::Array(array) => &array.dataset,
+            Source::Exchange(exchange, _) => exchange.group(),
+        }
+    }
+
+    /// The dataset that holds its samples. `None` if an exchange group has them in an attribute.
+    pub fn dataset(&self) -> Option<&Dataset<'s>> {
+        match &self.source {
+            Source::Array(array) => Some(&array.dataset),
+            Source::Exchange(exchange, _) => exchange.dataset(),
+        }
+    }
+
+    /// Where it is in its file.
+    pub fn path(&self) -> &ObjectPath {
+        self.object().path()
+    }
+
+    /// The meaning of its stored dimensions.
+    pub fn axes(&self) -> Axes {
+        match &self.source {
+            Source::Array(array) => array.axes,
+            Source::Exchange(exchange, _) => Axes::last_two(exchange.shape().len().max(2)),
+        }
+    }
+
+    /// Pixels in a row.
+    pub fn width(&self) -> u64 {
+        match &self.source {
+            Source::Array(array) => array.size(array.axes.x),
+            Source::Exchange(exchange, _) => exchange.width(),
+        }
+    }
+
+    /// Rows in a frame.
+    pub fn height(&self) -> u64 {
+        match &self.source {
+            Source::Array(array) => array.size(array.axes.y),
+            Source::Exchange(exchange, _) => exchange.height(),
+        }
+    }
+
+    /// Samples in a pixel: 1, or 3 for colour, or 4 for colour and alpha.
+    pub fn components(&self) -> u64 {
+        match &self.source {
+            Source::Array(array) => array.components(),
+            Source::Exchange(..) => 1,
+        }
+    }
+
+    /// The number of frames. Several dimensions count them together, slowest first.
+    pub fn frame_count(&self) -> u64 {
+        match &self.source {
+            Source::Array(array) => array.frames(),
+            Source::Exchange(exchange, _) => exchange.frame_count(),
+        }
+    }
+
+    /// The type of its samples: unsigned, if a signed type only stands in for that.
+    pub fn sample_type(&self) -> SampleType {
+        match &self.source {
+            Source::Array(array) => array.sample,
+            Source::Exchange(exchange, _) => exchange.sample_type(),
+        }
+    }
+
+    /// The samples that are not data.
+    pub fn no_data(&self) -> &NoData {
+        &self.hints.no_data
+    }
+
+    /// What a sample is multiplied by to give a value in its [units](Self::units), if the file says.
+    pub fn scale_factor(&self) -> Option<f64> {
+        self.hints.scale_factor
+    }
+
+    /// What is added after that, if the file says.
+    pub fn offset(&self) -> Option<f64> {
+        self.hints.offset
+    }
+
+    /// The units of its values, if the file says.
+    pub fn units(&self) -> Option<&str> {
+        self.hints.units.as_deref()
+    }
+
+    /// The convention that describes it, such as `nexus`, `odim` or `image`. `None` if there is only its shape.
+    pub fn convention(&self) -> Option<&'static str> {
+        self.hints.convention
+    }
+
+    /// The attributes that were ignored, and why.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Frame number `index`, counted from 0. Its rows are in stored order, and rendering turns them upright.
+    pub fn frame(&self, index: u64) -> Result<Frame<'s>> {
+        let array = match &self.source {
+            Source::Array(array) => array,
+            Source::Exchange(exchange, _) => return exchange.frame(index),
+        };
+        let checked = || {
+            ensure!(self.sample_count() > 0, Unsupported, "it has no pixels: a dimension is zero");
+            check_frame(index, self.frame_count())?;
+            self.hints.runs_upward(array.axes.y, array.dataset.file())
+        };
+        let runs_upward = checked().map_err(|error| array.dataset.locate(error))?;
+        let mut properties = self.properties.clone();
+        properties.origin = properties.origin.or(runs_upward.then_some(Origin::LowerLeft));
+        let raster = ArrayRaster { array: array.clone(), index };
+        Ok(Frame {
+            components: array.components(),
+            properties,
+            palettes: self.palettes.clone(),
+            ..Frame::gray(&array.dataset, self.width(), self.height(), array.sample, raster)?
+        })
+    }
+
+    /// The samples in all its frames.
+    pub(super) fn sample_count(&self) -> u64 {
+        volume(&[self.frame_count(), self.height(), self.width(), self.components()])
+    }
+
+    /// Passes on the samples of all frames of the exchange group, if that is what it is.
+    pub(super) fn for_each_exchange_band(&self, take: &mut dyn FnMut(&[u8])) -> Result<()> {
+        let Source::Exchange(exchange, _) = &self.source else { return Ok(()) };
+        exchange.for_each_band(None, exchange.bounds(), |band| {
+            take(band);
+            Ok(())
+        })
+    }
+
+    /// Fails as reading it would, if it needs a filter or a kind of storage that is not supported.
+    pub(super) fn check_supported(&self) -> Result<()> {
+        self.dataset().map_or(Ok(()), Dataset::check_supported)
+    }
+}

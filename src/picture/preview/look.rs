@@ -1,0 +1,104 @@
+//! What is settled about a preview before any sample is read: its colours, and where its range comes from.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use h5img_format::{Lease, Number, Result, SampleType, ensure};
+
+use super::options::{PreviewOptions, Range, Scale};
+use crate::picture::{NoData, Picture};
+use crate::render::PaletteChoice;
+use crate::{ColorModel, Frame, RenderOptions, Subclass, spec};
+
+/// Where the range comes from.
+#[derive(Clone, Copy)]
+pub(super) enum Rule {
+    Given(Range),
+    /// The file's range, unless the picture would be nearly flat in it.
+    Stated(Number, Number),
+}
+
+pub(super) struct Look {
+    pub no_data: NoData,
+    pub rule: Rule,
+    pub scale: Option<Scale>,
+    /// How the specification turns samples into colours, where they are no intensities. Those colours are then
+    /// what is averaged.
+    pub rendered: Option<RenderOptions>,
+    /// The colours that the range is spread over.
+    pub colors: Option<Vec<[u16; 3]>>,
+    pub inverts: bool,
+    pub warnings: Vec<String>,
+    _lease: Lease,
+}
+
+impl Look {
+    pub fn new(picture: &Picture<'_>, frame: &Frame<'_>, options: &PreviewOptions) -> Result<Self> {
+        let (properties, is_gray) = (&frame.properties, frame.components == 1);
+        ensure!(
+            is_gray || options.colormap.is_none(),
+            InvalidRequest,
+            "it has colours of its own, and a colour map applies only to pixels of one component"
+        );
+        if let Some(Range::Between(min, max)) = options.range {
+            spec::check_range(min, max)?;
+        }
+        let mut no_data = if options.keeps_no_data { picture.no_data().clone() } else { NoData::default() };
+        no_data.add(options.more_no_data.iter().copied());
+
+        let mut warnings = picture.warnings().to_vec();
+        let choice = if options.colormap.is_some() { PaletteChoice::None } else { options.palette };
+        let palette = choice.load(frame, &mut warnings)?;
+        let picks_entries =
+            palette.as_ref().is_some_and(|it| !frame.sample.is_float() || it.range_index().is_some());
+        let is_other_model = !is_gray && properties.color_model.is_some_and(|model| model != ColorModel::Rgb);
+        let mut rendered = None;
+        if picks_entries || is_other_model {
+            let mut render = RenderOptions::new().with_choice(choice).with_depth(options.depth);
+            match (options.range, options.scale) {
+                (None, None) => {}
+                (Some(Range::Between(min, max)), None) if is_other_model => {
+                    render = render.with_range(min, max)
+                }
+                _ => {
+                    let cause = if picks_entries {
+                        "pick the palette's entries"
+                    } else {
+                        "are not red, green and blue"
+                    };
+                    warnings.push(format!("the range and the scale are not used, since the samples {cause}"));
+                }
+            }
+            rendered = Some(if options.is_opaque { render.without_transparency() } else { render });
+        }
+
+        let stated = properties.range.or(properties.maxval.map(|maxval| (0.into(), maxval.into())));
+        let stated = stated.or((properties.subclass == Some(Subclass::Bitmap)).then(|| (0.into(), 1.into())));
+        let is_8_bit_color = !is_gray && frame.sample == SampleType::U8;
+        let rule = match (options.range, stated) {
+            (Some(range), _) => Rule::Given(range),
+            (None, Some((min, max))) if palette.is_some() || is_8_bit_color => {
+                Rule::Given(Range::Between(min, max))
+            }
+            (None, Some((min, max))) => Rule::Stated(min, max),
+            (None, None) if is_8_bit_color => Rule::Given(Range::Between(0.into(), u8::MAX.into())),
+            (None, None) if palette.is_some() => Rule::Given(Range::Full),
+            (None, None) => Rule::Given(Range::Auto),
+        };
+
+        let spread = options.colormap.as_ref().or(palette.as_ref()).filter(|_| rendered.is_none());
+        let bytes = spread.map_or(0, |palette| palette.entry_count() * size_of::<[u16; 3]>());
+        let lease = frame.owner.file().budget().lease(bytes as u64, "a palette")?;
+        Ok(Self {
+            no_data,
+            rule,
+            scale: options.scale,
+            colors: spread.map(|palette| palette.levels(options.depth.maxval()).collect()),
+            inverts: rendered.is_none() && properties.white_is_zero == Some(true),
+            rendered,
+            warnings,
+            _lease: lease,
+        })
+    }
+}

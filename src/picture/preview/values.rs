@@ -1,0 +1,147 @@
+//! A frame as rows of floats, in which NaN is no-data.
+
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use h5img_format::{Buffer, Result, error};
+
+use super::floats::Floats;
+use super::look::Look;
+use super::survey::Survey;
+use crate::color::to_floats;
+use crate::frame::FrameRows;
+use crate::picture::NoData;
+use crate::picture::sieve::Sieve;
+use crate::rows::{Channels, Converter, RowSource, maxval_of};
+use crate::{Frame, Rect, Rendering};
+
+/// The components of a colour. A fourth is alpha.
+pub(super) const COLORS: usize = 3;
+
+pub(super) struct Values<'s> {
+    /// 1, 3 or 4.
+    pub components: usize,
+    sieve: Sieve,
+    /// A row of the samples as the sieve leaves them, where that is not the result yet.
+    sieved: Floats,
+    source: Source<'s>,
+}
+
+enum Source<'s> {
+    /// With a sieve that passes every finite sample.
+    Samples(Box<FrameRows<'s>>, Sieve),
+    Colors(Box<Colors<'s>>),
+}
+
+/// The colours that the specification gives.
+struct Colors<'s> {
+    rendering: Rendering<'s>,
+    to_rgba: Converter,
+    painted: Buffer,
+    widened: Buffer,
+    rgba: Floats,
+}
+
+impl<'s> Values<'s> {
+    pub fn new(frame: &Frame<'s>, rect: Rect, look: &Look) -> Result<Self> {
+        let budget = frame.owner.file().budget();
+        let (source, components) = match &look.rendered {
+            None => {
+                let rows = FrameRows::new(frame.clone(), rect, frame.properties.origin.unwrap_or_default())?;
+                (
+                    Source::Samples(rows.into(), Sieve::new(frame.sample, &NoData::default())),
+                    frame.components as usize,
+                )
+            }
+            Some(options) => {
+                let rendering = frame.render(&options.clone().with_region(rect))?;
+                let layout = rendering.layout();
+                let maxval =
+                    if layout.channels() == Channels::Indexed { u8::MAX.into() } else { maxval_of(layout)? };
+                let to_rgba = Converter::scaling(layout, Channels::Rgba, maxval)?;
+                let has_alpha = frame.components > 1 && layout.channels() == Channels::Rgba;
+                let colors = Colors {
+                    painted: budget.buffer(layout.row_bytes() as u64, "a row")?,
+                    widened: budget.buffer(to_rgba.layout().row_bytes() as u64, "a row")?,
+                    rgba: Floats::new(budget, rect.width * Channels::Rgba.count() as u64)?,
+                    to_rgba,
+                    rendering,
+                };
+                (Source::Colors(colors.into()), COLORS + usize::from(has_alpha))
+            }
+        };
+        let sieved = Floats::new(budget, if components > 1 { rect.width * frame.components } else { 0 })?;
+        Ok(Self { components, sieve: Sieve::new(frame.sample, &look.no_data), sieved, source })
+    }
+
+    /// Fills `row` with the next row, and shows its samples to `survey`.
+    pub fn next_row(&mut self, row: &mut [f64], survey: Option<&mut Survey>) -> Result<()> {
+        let components = self.components;
+        match &mut self.source {
+            Source::Samples(rows, finite) => {
+                let bytes = rows
+                    .next_rows(1)?
+                    .ok_or_else(|| error!(InvalidRequest, "the picture has no more rows"))?;
+                if components == 1 {
+                    self.sieve.load(bytes, row);
+                } else {
+                    // Red is still red where a colour's other components happen to be the fill value.
+                    self.sieve.load(bytes, &mut self.sieved);
+                    finite.load(bytes, row);
+                    blank(row, components, &self.sieved, components);
+                }
+                survey.into_iter().for_each(|survey| survey.take(row, components));
+            }
+            Source::Colors(colors) => {
+                let Colors { rendering, to_rgba, painted, widened, rgba } = &mut **colors;
+                rendering.read_rows_and_samples(painted, &mut |samples| {
+                    self.sieve.load(samples, &mut self.sieved)
+                })?;
+                to_rgba.convert(painted, widened)?;
+                to_floats(to_rgba.layout().sample_type(), 0, widened, rgba);
+                for (pixel, rgba) in row.chunks_exact_mut(components).zip(rgba.as_chunks::<4>().0) {
+                    let is_clear = components == COLORS && rgba[COLORS] == 0.0;
+                    pixel
+                        .iter_mut()
+                        .zip(rgba)
+                        .for_each(|(slot, &level)| *slot = if is_clear { f64::NAN } else { level });
+                }
+                let stored = rendering.frame().components as usize;
+                blank(row, components, &self.sieved, stored);
+                survey.into_iter().for_each(|survey| survey.take(&self.sieved, stored));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        match &mut self.source {
+            Source::Samples(..) => Vec::new(),
+            Source::Colors(colors) => colors.rendering.take_warnings(),
+        }
+    }
+}
+
+/// Makes NaN of each pixel of `row` whose colour is all NaN in `sieved`.
+fn blank(row: &mut [f64], components: usize, sieved: &[f64], stored: usize) {
+    if !has_nan(sieved) {
+        return;
+    }
+    for (pixel, samples) in row.chunks_exact_mut(components).zip(sieved.chunks_exact(stored)) {
+        if is_gap(samples) {
+            pixel.fill(f64::NAN);
+        }
+    }
+}
+
+/// Whether a pixel has no data in any component of its colour.
+#[inline(always)]
+pub(super) fn is_gap(pixel: &[f64]) -> bool {
+    pixel.iter().take(COLORS).all(|value| value.is_nan())
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+pub(super) fn has_nan(values: &[f64]) -> bool {
+    values.iter().fold(false, |found, value| found | value.is_nan())
+}

@@ -1,0 +1,139 @@
+//! A bounded sample of a picture's values, and the range that shows them best.
+
+use alloc::vec::Vec;
+
+/// The values are cut into this many windows, and each gives one value or two.
+const WINDOWS: u64 = 1 << 13;
+/// Up to this many values, each is its own window.
+const FEW: u64 = 1 << 15;
+/// A linear range leaves one value in this many outside each end.
+pub(super) const OUTLIER_SHARE: usize = 200;
+/// A search looks at this many values at once, which takes vector instructions.
+const SEARCHED: usize = 32;
+
+/// Values drawn evenly from a picture as it passes. Where it is mostly background or no-data, it seeks out
+/// the rest. So it holds two different values exactly if the picture does.
+pub(super) struct Tally {
+    window: u64,
+    /// How many values of the present window are still to come.
+    left: u64,
+    /// The place of its pick, counted from its end. Zero once that has passed.
+    pick: u64,
+    /// The last value that was picked.
+    last: f64,
+    /// Whether this window still owes a value other than `last`.
+    is_seeking: bool,
+    seed: u32,
+    values: Vec<f64>,
+}
+
+impl Tally {
+    /// For a picture of `count` values.
+    pub fn new(count: u64) -> Self {
+        let window = if count <= FEW { 1 } else { count.div_ceil(WINDOWS) };
+        Self { window, left: 0, pick: 0, last: f64::NAN, is_seeking: false, seed: 0, values: Vec::new() }
+    }
+
+    /// Takes the next values. Only the finite ones count.
+    pub fn take(&mut self, mut values: &[f64]) {
+        if self.window == 1 {
+            return self.values.extend(values.iter().filter(|value| value.is_finite()));
+        }
+        while !values.is_empty() {
+            if self.left == 0 {
+                // A pick at a varying place cannot fall into step with the rows or the components.
+                self.seed = self.seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                (self.left, self.pick) = (self.window, 1 + u64::from(self.seed >> 8) % self.window);
+            }
+            let piece = values.split_off(..self.left.min(values.len() as u64) as usize).unwrap_or_default();
+            let place = usize::try_from(self.left.saturating_sub(self.pick)).unwrap_or(usize::MAX);
+            if let Some(&value) = piece.get(place).filter(|_| self.pick > 0) {
+                self.pick = 0;
+                self.is_seeking |= !value.is_finite() || value == self.last || self.values.is_empty();
+                self.keep(value);
+            }
+            self.seek(piece);
+            self.left -= piece.len() as u64;
+        }
+    }
+
+    fn keep(&mut self, value: f64) {
+        if value.is_finite() {
+            self.last = value;
+            self.values.push(value);
+        }
+    }
+
+    fn seek(&mut self, piece: &[f64]) {
+        if self.values.is_empty() {
+            self.keep(find_other(piece, f64::NAN).unwrap_or(f64::NAN));
+            self.is_seeking = true;
+        }
+        if self.is_seeking
+            && let Some(other) = find_other(piece, self.last)
+        {
+            self.values.push(other);
+            self.is_seeking = false;
+        }
+    }
+
+    pub fn finish(mut self) -> Spread {
+        self.values.sort_unstable_by(f64::total_cmp);
+        let runs = self.values.chunk_by(|a, b| a == b);
+        let commonest = runs.rev().max_by_key(|run| run.len()).and_then(|run| match run {
+            [value, _, ..] => Some(*value),
+            _ => None,
+        });
+        self.values.retain(|&value| Some(value) != commonest);
+        Spread { commonest, others: self.values }
+    }
+}
+
+/// The first finite value that is not `usual`.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+pub(super) fn find_other(values: &[f64], usual: f64) -> Option<f64> {
+    let is_other = |value: f64| (value.abs() < f64::INFINITY) & (value != usual);
+    let has_other = |values: &&[f64]| values.iter().fold(false, |found, &value| found | is_other(value));
+    values.chunks(SEARCHED).find(has_other)?.iter().copied().find(|&value| is_other(value))
+}
+
+/// How a picture's values lie.
+pub(super) struct Spread {
+    /// Often a background, or a fill value that the file does not declare.
+    commonest: Option<f64>,
+    /// Ascending.
+    others: Vec<f64>,
+}
+
+impl Spread {
+    /// Whether the picture has no two different values.
+    pub fn is_flat(&self) -> bool {
+        self.others.len() + usize::from(self.commonest.is_some()) < 2
+    }
+
+    /// The middle value, the commonest aside.
+    pub fn median(&self) -> Option<f64> {
+        self.others.get(self.others.len() / 2).copied()
+    }
+
+    /// The range that leaves one value in [`OUTLIER_SHARE`] below it, and one in `top_share` above it.
+    /// `None` if there is no data.
+    pub fn range(&self, top_share: usize) -> Option<(f64, f64)> {
+        let count = self.others.len();
+        let (Some(&low), Some(&high)) =
+            (self.others.get(count / OUTLIER_SHARE), self.others.iter().nth_back(count / top_share))
+        else {
+            return self.commonest.map(|value| (value, value));
+        };
+        // The commonest value belongs to the range if it is one of the picture's own levels.
+        let is_near = |&value: &f64| low == high || (low - value).max(value - high) <= high - low;
+        Some(self.commonest.filter(is_near).map_or((low, high), |value| (low.min(value), high.max(value))))
+    }
+
+    /// The share of `shown` that the bulk of the values spans.
+    pub fn share_of(&self, (min, max): (f64, f64)) -> f64 {
+        let (low, high) = self.range(OUTLIER_SHARE).unwrap_or_default();
+        let span = high.min(max) / 2.0 - low.max(min) / 2.0;
+        if span > 0.0 { span / (max / 2.0 - min / 2.0) } else { 0.0 }
+    }
+}
