@@ -86,7 +86,7 @@ fn a_dataset_outside_the_subset_opens_and_its_error_names_the_cause() {
         ("compound", Storage::Contiguous, "compound"),
         ("outside", Storage::External, "samples.raw"),
         ("virtual", Storage::Virtual, "source.h5"),
-        ("bzip2", Storage::Chunked, "307"),
+        ("zfp", Storage::Chunked, "32013"),
     ] {
         let dataset = file.dataset(path).unwrap();
         assert_eq!(dataset.storage(), storage);

@@ -31,9 +31,13 @@ fn compression(input: &mut Unstructured<'_>) -> Result<Compression> {
     if input.arbitrary()? {
         compression = compression.with_shuffle();
     }
-    if input.ratio(1, 4)? {
-        compression = compression.with_deflate(input.int_in_range(0..=9)?);
-    }
+    compression = match input.int_in_range(0..=7)? {
+        1 | 2 => compression.with_deflate(input.int_in_range(0..=9)?),
+        3 => compression.with_lz4(),
+        4 => compression.with_zstd(input.int_in_range(1..=4)?),
+        5 => compression.with_bitshuffle(),
+        _ => compression,
+    };
     Ok(if input.arbitrary()? { compression.with_fletcher32() } else { compression })
 }
 

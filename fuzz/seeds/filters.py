@@ -88,6 +88,18 @@ def blosc(rng: random.Random, plist: h5p.PropDCID, stored: h5t.TypeID) -> None:
     plugin(plist, hdf5plugin.Blosc(compressor, rng.randint(0, 9), rng.randint(0, 2)))
 
 
+def blosc2(rng: random.Random, plist: h5p.PropDCID, stored: h5t.TypeID) -> None:
+    """The options are set by number, since hdf5plugin offers neither a block size nor byte delta (35)."""
+    block_bytes = rng.choice([0, stored.get_size() << rng.randint(3, 8)])
+    inner_filter, compressor = rng.choice([0, 1, 2, 3, 35]), rng.choice([0, 1, 2, 4, 5])
+    options = (0, block_bytes, 0, 0, rng.randint(0, 9), inner_filter, compressor)
+    plist.set_filter(hdf5plugin.BLOSC2_ID, h5z.FLAG_OPTIONAL, options)
+
+
+def bzip2(rng: random.Random, plist: h5p.PropDCID, stored: h5t.TypeID) -> None:
+    plugin(plist, hdf5plugin.BZip2(rng.randint(1, 9)))
+
+
 def pipeline(rng: random.Random, plist: h5p.PropDCID, stored: h5t.TypeID) -> None:
     stages = [
         plist.set_shuffle,
@@ -102,7 +114,7 @@ def pipeline(rng: random.Random, plist: h5p.PropDCID, stored: h5t.TypeID) -> Non
 
 
 Setup = Callable[[random.Random, h5p.PropDCID, h5t.TypeID], None]
-TARGETS: list[Setup] = [szip, nbit, scaleoffset, lzf, lz4, zstd, bitshuffle, blosc, pipeline]
+TARGETS: list[Setup] = [szip, nbit, scaleoffset, lzf, lz4, zstd, bitshuffle, blosc, blosc2, bzip2, pipeline]
 
 
 def write(rng: random.Random, file: h5py.File, setup: Setup, most_elements: int) -> h5d.DatasetID:

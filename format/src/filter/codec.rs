@@ -12,7 +12,45 @@ use crate::{Result, SampleType, error};
 /// The code behind a filter: how to undo it and, if it can be written, how to apply it.
 ///
 /// A codec keeps no state between chunks, and is called from many threads at once. What it decodes is held to
-/// the size of the chunk, and to the file's [`Limits`](crate::Limits), by [`Decoded`].
+/// the size of the chunk, and to the file's [`Limits`](crate::Limits), by [`Decoded`]. Give it to
+/// [`OpenOptions::with_codec`](crate::OpenOptions::with_codec) to read, and to
+/// [`Compression::with_codec`](crate::Compression::with_codec) to write.
+///
+/// ```
+/// use h5img_format::{Codec, Compression, DatasetSpec, Decoded, Encoded, OpenOptions, Result, SampleType, Writer};
+///
+/// struct Invert;
+///
+/// impl Codec for Invert {
+///     fn id(&self) -> u16 {
+///         256
+///     }
+///
+///     fn name(&self) -> &str {
+///         "invert"
+///     }
+///
+///     fn decode(&self, _: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
+///         output.take(input.len())?.iter_mut().zip(input).for_each(|(to, from)| *to = !from);
+///         Ok(())
+///     }
+///
+///     fn encode(&self, _: &[u32], input: &[u8], output: &mut Encoded<'_>) -> Result<()> {
+///         input.iter().for_each(|byte| output.extend_from_slice(&[!byte]));
+///         Ok(())
+///     }
+/// }
+///
+/// let spec = DatasetSpec::new(SampleType::U8, &[3]).with_chunks(&[3], Compression::new().with_codec(Invert, &[]));
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// writer.write_dataset("/data", &spec, &[1_u8, 2, 3])?;
+/// writer.finish()?;
+///
+/// let file = OpenOptions::new().with_codec(Invert).open_source(&bytes)?;
+/// assert_eq!(file.dataset("/data")?.read::<u8>()?, [1, 2, 3]);
+/// # Ok::<(), h5img_format::Error>(())
+/// ```
 pub trait Codec: Send + Sync + RefUnwindSafe {
     /// The filter's number in The HDF Group's register. 256 to 511 are free for testing.
     fn id(&self) -> u16;
@@ -69,7 +107,6 @@ impl ChunkInfo<'_> {
 #[derive(Clone)]
 pub(crate) enum Handle {
     BuiltIn(&'static dyn Codec),
-    #[expect(dead_code)]
     Registered(Arc<dyn Codec>),
 }
 

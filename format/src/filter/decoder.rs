@@ -5,6 +5,7 @@ use core::fmt;
 
 use super::workspace::{Scratch, Workspaces};
 use super::{Filter, failed, most_bytes_after};
+use crate::checked::copy;
 use crate::{Budget, Result, ensure};
 
 /// A chunk's filter mask has one bit for each.
@@ -128,7 +129,7 @@ impl Decoder {
         let (len, chunk_bytes) = (out.len(), self.chunk_bytes);
         ensure!(len == chunk_bytes, InvalidRequest, "a chunk has {chunk_bytes} bytes, not {len}");
         if let Some(elsewhere) = self.run(stored, skip_mask, Some(out))? {
-            out.copy_from_slice(elsewhere);
+            copy(out, elsewhere)?;
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use zlib_rs::{
 
 use super::stream::first;
 use super::{ChunkInfo, Codec, Decoded, Encoded, strategy};
+use crate::checked::{part, part_mut, split};
 use crate::{Result, ensure, error};
 
 const MAX_LEVEL: u32 = 9;
@@ -56,7 +57,7 @@ impl Inflater {
         // One call takes at most 4 GiB.
         loop {
             let (read, written) = (stream.total_in() as usize, stream.total_out() as usize);
-            let (unread, free) = (input.split_at(read).1, out.split_at_mut(written).1);
+            let (unread, free) = (part(input, read..)?, part_mut(out, written..)?);
             match stream.decompress(unread, free, InflateFlush::Finish) {
                 Ok(Status::StreamEnd) => return Ok(stream.total_out() as usize),
                 Ok(_) if (stream.total_in(), stream.total_out()) != (read as u64, written as u64) => {}
@@ -82,7 +83,7 @@ fn encode(level: u8, planes: usize, input: &[u8], out: &mut Vec<u8>) -> Result<(
     let mut rest = input;
     for (method, len) in parts {
         let part;
-        (part, rest) = rest.split_at(len);
+        (part, rest) = split(rest, len)?;
         let flush = if rest.is_empty() { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
         compress(method, &[], part, flush, out)?;
     }
@@ -145,11 +146,11 @@ pub(super) fn compress(
     }
     let start = out.len();
     loop {
-        let (unread, end) = (input.split_at(stream.total_in() as usize).1, out.len());
+        let (unread, end) = (part(input, stream.total_in() as usize..)?, out.len());
         // One call takes less than 4 GiB, and must not flush until it has the last of the input.
         let flush = if u32::try_from(unread.len()).is_ok() { flush } else { DeflateFlush::NoFlush };
         out.resize(end + STEP.min(compress_bound(input.len())), 0);
-        let status = stream.compress(unread, out.split_at_mut(end).1, flush).map_err(failed)?;
+        let status = stream.compress(unread, part_mut(out, end..)?, flush).map_err(failed)?;
         let had_room = start + (stream.total_out() as usize) < out.len();
         out.truncate(start + stream.total_out() as usize);
         if status == Status::StreamEnd || (flush == DeflateFlush::SyncFlush && had_room) {

@@ -11,8 +11,10 @@ use crate::{Budget, Result};
 /// Where a [`Codec`](super::Codec) puts what it encodes. It starts empty.
 pub struct Encoded<'a> {
     pub(super) bytes: &'a mut Vec<u8>,
-    /// How many equal parts the chunk is in, which may differ in kind. A shuffle sets it for the next filter.
+    /// How many equal parts the input is in, which may differ in kind: a shuffle's planes.
     pub(super) planes: usize,
+    /// The same of the result.
+    pub(super) planes_made: usize,
     pub(super) workspaces: &'a mut Workspaces,
 }
 
@@ -25,6 +27,27 @@ impl Encoded<'_> {
     /// The writer's account of memory.
     pub fn budget(&self) -> &Budget {
         &self.workspaces.budget
+    }
+
+    /// Has `encode` append each piece of `input` to the result, on as many threads as pay.
+    #[cfg(feature = "lz4")]
+    pub(super) fn extend_by_pieces(
+        &mut self,
+        input: &[u8],
+        piece_bytes: usize,
+        encode: impl Fn(&mut super::workspace::Workspace, &[u8], &mut Vec<u8>) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let mut pieces = input.chunks(piece_bytes);
+        if self.workspaces.threads_for(pieces.len(), piece_bytes) == 1 {
+            let workspace = self.workspaces.own()?;
+            return pieces.try_for_each(|piece| encode(workspace, piece, self.bytes));
+        }
+        let mut results = alloc::vec![Vec::new(); pieces.len()];
+        let jobs = pieces.zip(&mut results);
+        self.workspaces
+            .for_each(jobs, piece_bytes, |workspace, (piece, out)| encode(workspace, piece, out))?;
+        results.into_iter().for_each(|result| self.bytes.extend(result));
+        Ok(())
     }
 }
 
@@ -47,6 +70,11 @@ impl Encoder {
         Self { filters: filters.to_vec(), spare: Vec::new(), workspaces: Workspaces::new(budget) }
     }
 
+    /// Lets up to `threads` threads share the blocks of each chunk. At first there is one.
+    pub(crate) fn set_threads(&mut self, threads: usize) {
+        self.workspaces.most_threads = threads;
+    }
+
     /// Replaces the content of `out` with `chunk` as it is stored, every filter applied.
     pub(crate) fn encode(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Result<()> {
         let Self { filters, spare, workspaces } = self;
@@ -59,11 +87,11 @@ impl Encoder {
         for (index, filter) in filters.iter().enumerate() {
             target.clear();
             let input = if index == 0 { chunk } else { source.as_slice() };
-            let mut output = Encoded { bytes: target, planes, workspaces };
+            let mut output = Encoded { bytes: target, planes, planes_made: 1, workspaces };
             let codec = filter.bound_codec()?;
             let outcome = codec.encode(&filter.parameters, input, &mut output);
             outcome.map_err(|cause| failed("apply", codec, cause))?;
-            planes = output.planes;
+            planes = output.planes_made;
             core::mem::swap(&mut target, &mut source);
         }
         Ok(())

@@ -4,6 +4,8 @@
 mod bitshuffle;
 #[cfg(feature = "blosc")]
 mod blosc;
+#[cfg(feature = "bzip2")]
+mod bzip2;
 mod codec;
 mod compression;
 mod decoder;
@@ -23,6 +25,7 @@ mod stream;
 mod szip;
 #[cfg(test)]
 mod tests;
+mod transpose;
 mod workspace;
 #[cfg(feature = "zstd")]
 mod zstd;
@@ -30,8 +33,9 @@ mod zstd;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+pub(crate) use codec::Handle;
 pub use codec::{ChunkInfo, Codec};
-use codec::{Handle, OneWay, Reading};
+use codec::{OneWay, Reading};
 pub use compression::Compression;
 pub use decoder::Decoded;
 pub(crate) use decoder::Decoder;
@@ -66,11 +70,13 @@ const KNOWN: &[Known] = &[
     known!(szip::Szip),
     known!(nbit::Nbit),
     known!(scale_offset::ScaleOffset),
+    known!(bzip2::Bzip2, 307, "bzip2"),
     known!(lzf::Lzf),
     known!(blosc::Blosc, 32001, "blosc"),
     known!(lz4::Lz4, 32004, "lz4"),
     known!(bitshuffle::Bitshuffle, 32008, "bitshuffle"),
     known!(zstd::Zstd, 32015, "zstd"),
+    known!(blosc::Blosc2, 32026, "blosc2"),
 ];
 
 impl Known {
@@ -120,6 +126,11 @@ impl Filter {
         &self.parameters
     }
 
+    /// Gives it the last of a user's `codecs` that has its number, if any does.
+    pub(crate) fn bind(&mut self, codecs: &[Handle]) {
+        self.codec = codecs.iter().rfind(|codec| codec.id() == self.id).cloned();
+    }
+
     fn known(&self) -> Option<&'static Known> {
         KNOWN.iter().find(|known| known.id_and_name().0 == self.id)
     }
@@ -144,9 +155,16 @@ impl Filter {
     }
 }
 
-/// Names the first filter that this build cannot undo.
-pub(crate) fn check_supported(filters: &[Filter]) -> Result<()> {
-    filters.iter().try_for_each(|filter| filter.codec().map(drop))
+/// Names the first filter that this build cannot undo, but for those that `is_skipped` excuses by position.
+pub(crate) fn check_supported(filters: &[Filter], is_skipped: impl Fn(usize, &Filter) -> bool) -> Result<()> {
+    let mut needed = filters.iter().enumerate().filter(|&(index, filter)| !is_skipped(index, filter));
+    needed.try_for_each(|(_, filter)| filter.codec().map(drop))
+}
+
+/// Whether the writer may have lost the last few bytes of a chunk, to szip after a filter that packs.
+pub(crate) fn may_lose_bytes(filters: &[Filter]) -> bool {
+    let keeps_size = |filter: &&Filter| filter.codec().is_ok_and(|codec| codec.added_bytes() == Some(0));
+    filters.iter().skip_while(keeps_size).skip(1).any(szip::drops_bytes)
 }
 
 /// The most that a chunk can have grown to by passing through `filters`.

@@ -2,6 +2,7 @@
 
 use super::stream::{Bits, Bytes, first, store};
 use super::{Codec, Decoded};
+use crate::checked::copy;
 use crate::{Result, ensure};
 
 // The ways to scale. Floats are multiplied by a power of ten; libhdf5 never built the other way for them.
@@ -48,7 +49,7 @@ impl Codec for ScaleOffset {
         let (out, big_endian) = (output.room.take(size.saturating_mul(count as usize))?, order == BIG_ENDIAN);
         if width == full_width {
             // These are in the writer's byte order, which is not recorded. libhdf5 assumes its own machine's.
-            out.copy_from_slice(input.take(out.len())?);
+            copy(out, input.take(out.len())?)?;
             if big_endian {
                 out.chunks_exact_mut(size).for_each(<[u8]>::reverse);
             }

@@ -107,10 +107,10 @@ fn sample(part: &[u8]) -> (&[u8], &[u8]) {
     let len = (part.len() / PLACES).clamp(LEAST_SAMPLE, MOST_SAMPLE).min(part.len());
     // Near the start there is too little behind a place for a search to show its worth.
     let (first, last) = (WINDOW.min((part.len() - len) / 4 * 3), part.len() - len);
-    let at = |start: usize| part.split_at(start).1.split_at(len).0;
+    let at = |start: usize| part.get(start..start + len).unwrap_or_default();
     let starts = (0..PLACES).map(|place| first + (last - first) * place / PLACES);
     let start = starts.max_by_key(|&start| changes(at(start))).unwrap_or(first);
-    (part.split_at(start).0.split_at(start.saturating_sub(WINDOW)).1, at(start))
+    (part.get(start.saturating_sub(WINDOW)..start).unwrap_or_default(), at(start))
 }
 
 /// How many bytes differ from the one before.

@@ -1,5 +1,6 @@
 //! Checked readers of the bytes and bits of a compressed chunk, and the writer that LZ77 codecs share.
 
+use crate::checked::{copy, copy_within, part_mut};
 use crate::{Error, Result, ensure, error};
 
 fn ends_early() -> Error {
@@ -118,8 +119,7 @@ impl<'a> History<'a> {
     #[inline]
     pub fn literal(&mut self, bytes: &[u8]) -> Result<()> {
         let start = self.len;
-        self.grow(bytes.len())?.split_at_mut(start).1.copy_from_slice(bytes);
-        Ok(())
+        copy(part_mut(self.grow(bytes.len())?, start..)?, bytes)
     }
 
     /// Copies `count` bytes from `distance` back. A copy that overlaps itself repeats.
@@ -130,7 +130,7 @@ impl<'a> History<'a> {
         let (start, out) = (end - distance, self.grow(count)?);
         while end < out.len() {
             let step = (end - start).min(out.len() - end);
-            out.copy_within(start..start + step, end);
+            copy_within(out, start..start + step, end)?;
             end += step;
         }
         Ok(())
@@ -154,8 +154,10 @@ pub(super) fn store(value: u64, big_endian: bool, element: &mut [u8]) {
     // Spelling out the usual sizes turns a loop into one instruction.
     match (element, value.to_le_bytes()) {
         ([only], [a, ..]) => *only = a,
-        (element @ [_, _], [a, b, ..]) => element.copy_from_slice(&[a, b]),
-        (element @ [_, _, _, _], [a, b, c, d, ..]) => element.copy_from_slice(&[a, b, c, d]),
+        ([first, second], [a, b, ..]) => [*first, *second] = [a, b],
+        ([first, second, third, fourth], [a, b, c, d, ..]) => {
+            [*first, *second, *third, *fourth] = [a, b, c, d]
+        }
         (element, bytes) => element.iter_mut().zip(bytes).for_each(|(to, from)| *to = from),
     }
 }

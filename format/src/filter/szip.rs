@@ -1,8 +1,9 @@
 //! The szip filter: adaptive Rice coding (CCSDS 121.0-B), framed as the szip library and libaec do.
 
-use super::shuffle::unshuffle;
 use super::stream::{Bits, Bytes, first, store};
-use super::{Codec, Decoded};
+use super::transpose::unshuffle;
+use super::{Codec, Decoded, Filter};
+use crate::checked::{copy, part, part_mut, split_mut};
 use crate::{Result, ensure};
 
 // The bits of the options that matter to a decoder.
@@ -41,18 +42,32 @@ impl Codec for Szip {
         let mut input = Bytes(input);
         let out = output.room.take(input.size()?)?;
         let pixel_size = width.div_ceil(u8::BITS).next_power_of_two() as usize;
-        ensure!(out.len() % pixel_size == 0, Damaged, "its {} bytes are not whole pixels", out.len());
         let mut rice = Rice { bits: Bits::new(input.0), width, block, line, options };
-        if width < u32::BITS {
-            return rice.decode(pixel_size, out);
+        let scratch = &mut output.workspaces.own()?.scratch;
+        // After a filter such as scale-offset, a chunk may end with part of a pixel.
+        let odd_bytes = out.len() % pixel_size;
+        if width >= u32::BITS {
+            // Wide pixels are shuffled, and coded as bytes. The odd ones are not stored: see `drops_bytes`.
+            let (pixels, lost) = split_mut(out, out.len() - odd_bytes)?;
+            lost.fill(0);
+            let planes = scratch.take(pixels.len())?;
+            rice.width = u8::BITS;
+            rice.decode(1, planes)?;
+            unshuffle(pixel_size, planes, pixels)
+        } else if odd_bytes > 0 {
+            let padded = scratch.take(out.len().next_multiple_of(pixel_size))?;
+            rice.decode(pixel_size, padded)?;
+            copy(out, part(padded, ..out.len())?)
+        } else {
+            rice.decode(pixel_size, out)
         }
-        // Wide pixels are shuffled, and coded as bytes.
-        let planes = output.workspaces.own()?.scratch.take(out.len())?;
-        rice.width = u8::BITS;
-        rice.decode(1, planes)?;
-        unshuffle(pixel_size, planes, out);
-        Ok(())
     }
+}
+
+/// Whether `filter` is szip on pixels of 32 or 64 bits. Given bytes that are not whole pixels, libaec then
+/// stores whatever its memory held in place of the last few, and libhdf5 reads back the like.
+pub(super) fn drops_bytes(filter: &Filter) -> bool {
+    filter.id == Szip.id() && matches!(first(&filter.parameters), Ok([_, _, 32 | 64]))
 }
 
 struct Rice<'a> {
@@ -71,7 +86,7 @@ impl Rice<'_> {
         let (predicted, big_endian) = (self.options & NEAREST_NEIGHBOUR != 0, self.options & BIG_ENDIAN != 0);
         let (most, blocks_in_line) = ((1 << self.width) - 1, self.line.div_ceil(self.block));
         let mut buffer = [0; MAX_BLOCK];
-        let codes = buffer.split_at_mut(self.block).0;
+        let codes = part_mut(&mut buffer, ..self.block)?;
         for line in out.chunks_mut(self.line.saturating_mul(sample_size)) {
             let (mut previous, mut repeats) = (0, 0);
             for (index, block) in line.chunks_mut(self.block * sample_size).enumerate() {
@@ -101,7 +116,7 @@ impl Rice<'_> {
         };
         let id = self.bits.read(id_width)?;
         let paired = id == 0 && self.bits.read(1)? == 1;
-        let (reference, codes) = codes.split_at_mut(opens.into());
+        let (reference, codes) = split_mut(codes, opens.into())?;
         self.read_plain(reference)?;
         match id {
             0 if paired => self.read_pairs(codes)?,

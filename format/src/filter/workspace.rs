@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 
-use crate::parallel::{for_each, threads_for};
 use crate::{Budget, Buffer, Result, error};
 
 /// A buffer that is kept from one chunk to the next.
@@ -21,6 +20,13 @@ impl Scratch {
         let kept = self.buffer.take().filter(|kept| kept.len() >= len);
         let whole = kept.map_or_else(|| self.budget.buffer(len as u64, "a chunk"), Ok)?;
         Ok(self.buffer.insert(whole).get_mut(..len).unwrap_or_default())
+    }
+
+    /// `N` buffers of `len` bytes each, as [`take`](Self::take) gives one.
+    #[cfg(feature = "bitshuffle")]
+    pub fn take_several<const N: usize>(&mut self, len: usize) -> Result<[&mut [u8]; N]> {
+        let mut rest = self.take(len.saturating_mul(N))?;
+        Ok(core::array::from_fn(|_| rest.split_off_mut(..len).unwrap_or_default()))
     }
 
     /// All that it holds.
@@ -66,6 +72,7 @@ impl Engines {
 /// A workspace for each thread that may work on one chunk.
 pub(super) struct Workspaces {
     all: Vec<Workspace>,
+    #[cfg_attr(not(feature = "lz4"), allow(dead_code, reason = "only plugins have blocks"))]
     pub most_threads: usize,
     pub budget: Budget,
 }
@@ -95,18 +102,23 @@ impl Workspaces {
 
     /// Runs `work` on every job, each of about `job_bytes`, on as many threads as pay. Of several errors, the
     /// first job's wins.
-    #[expect(dead_code)]
+    #[cfg(feature = "lz4")]
     pub fn for_each<J>(
         &mut self,
         jobs: impl ExactSizeIterator<Item = J> + Send,
         job_bytes: usize,
         work: impl Fn(&mut Workspace, J) -> Result<()> + Sync,
     ) -> Result<()> {
-        let threads = match self.most_threads {
+        let threads = self.threads_for(jobs.len(), job_bytes);
+        crate::parallel::for_each(jobs, self.first(threads).collect(), |workspace, job| work(workspace, job))
+    }
+
+    #[cfg(feature = "lz4")]
+    pub fn threads_for(&self, jobs: usize, job_bytes: usize) -> usize {
+        match self.most_threads {
             0 | 1 => 1,
-            most => threads_for(jobs.len(), job_bytes as u64).min(most),
-        };
-        for_each(jobs, self.first(threads).collect(), |workspace, job| work(workspace, job))
+            most => crate::parallel::threads_for(jobs, job_bytes as u64).min(most),
+        }
     }
 
     #[cfg(any(test, fuzzing))]

@@ -1,21 +1,18 @@
 //! The Zstandard filter: Zstandard frames (RFC 8878), with no header of its own.
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 
-use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
-use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
-use ruzstd::io::Read;
+use zrip::{DecompressContext, DecompressError};
 
-use super::stream::Bytes;
-use super::{Codec, Decoded};
-use crate::checksum::matches;
-use crate::{Budget, Error, Lease, Result, ensure, error};
+use super::stream::first;
+use super::{ChunkInfo, Codec, Decoded, Encoded};
+use crate::checked::part;
+use crate::{Budget, Lease, Result, ensure, error};
 
-/// The most that the decoder holds besides its window: one block's literals, sequences and output.
-const WORKSPACE: u64 = 4 << 20;
-/// While the window's buffer grows, the old one and a new one of twice the size are both held.
-const BYTES_PER_WINDOW_BYTE: u64 = 3;
-const PURPOSE: &str = "a Zstandard window";
+/// The most that the decoder holds: its tables and one block's literals. Its window is the output itself.
+const WORKSPACE: u64 = 512 << 10;
+const MAX_LEVEL: u32 = 4;
 
 pub(super) struct Zstd;
 
@@ -31,12 +28,28 @@ impl Codec for Zstd {
     fn decode(&self, _: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
         output.room.fill(|out| output.workspaces.own()?.engines.zstd.decompress(input, out))
     }
+
+    fn parameters(&self, options: &[u32], _: &ChunkInfo<'_>) -> Result<Vec<u32>> {
+        let [level] = first(options)?;
+        let is_known = (1..=MAX_LEVEL).contains(&level);
+        ensure!(is_known, InvalidRequest, "the Zstandard level is {level}, not 1 to {MAX_LEVEL}");
+        Ok(alloc::vec![level])
+    }
+
+    /// Writes one frame that states its size: libhdf5's plugin reads no other kind.
+    fn encode(&self, parameters: &[u32], input: &[u8], output: &mut Encoded<'_>) -> Result<()> {
+        let [level] = first(parameters)?;
+        let room = output.workspaces.own()?.scratch.take(zrip::compress_bound(input.len()))?;
+        let len = zrip::compress_into(input, room, level as i32).map_err(|fault| error!(Limit, "{fault}"))?;
+        output.bytes.extend_from_slice(part(room, ..len)?);
+        Ok(())
+    }
 }
 
 /// A Zstandard decoder that is set up once, and whose memory is drawn from the budget.
 pub(super) struct Engine {
     budget: Budget,
-    state: Option<Box<(FrameDecoder, Lease)>>,
+    state: Option<Box<(DecompressContext, Lease)>>,
 }
 
 impl Engine {
@@ -47,53 +60,18 @@ impl Engine {
     /// Decodes every frame in `input`, and returns how much of `out` they filled.
     pub fn decompress(&mut self, input: &[u8], out: &mut [u8]) -> Result<usize> {
         let state = self.state.take().map_or_else(|| self.set_up(), Ok)?;
-        let (decoder, lease) = &mut **self.state.insert(state);
-        let (mut input, mut len) = (Bytes(input), 0);
-        while !input.0.is_empty() {
-            let frame = input.0;
-            match decoder.reset(&mut input.0) {
-                Ok(()) => len += decode_frame(decoder, &mut input.0, out.split_at_mut(len).1)?,
-                Err(FrameDecoderError::WindowSizeTooBig { requested, max }) => {
-                    lease.grow((requested - max).saturating_mul(BYTES_PER_WINDOW_BYTE), PURPOSE)?;
-                    decoder.set_max_window_size(requested);
-                    ensure!(decoder.max_window_size() == requested, Damaged, "its window is too big");
-                    input.0 = frame;
-                }
-                Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                    length,
-                    ..
-                })) => {
-                    input.take(length as usize)?;
-                }
-                Err(fault) => return Err(damaged(fault)),
+        let (decoder, _) = &mut **self.state.insert(state);
+        decoder.decompress_to_slice(input, out).map_err(|fault| match fault {
+            DecompressError::OutputTooSmall => error!(Damaged, "it decodes to more than {} bytes", out.len()),
+            DecompressError::ChecksumMismatch { .. } => {
+                error!(Checksum, "it does not match its Zstandard checksum")
             }
-        }
-        Ok(len)
+            _ => error!(Damaged, "bad Zstandard frame: {fault}"),
+        })
     }
 
-    fn set_up(&self) -> Result<Box<(FrameDecoder, Lease)>> {
-        let mut decoder = FrameDecoder::new();
-        // Each larger window is then refused before it is allocated, and can be paid for first.
-        decoder.set_max_window_size(0);
-        Ok(Box::new((decoder, self.budget.lease(WORKSPACE, PURPOSE)?)))
+    fn set_up(&self) -> Result<Box<(DecompressContext, Lease)>> {
+        let lease = self.budget.lease(WORKSPACE, "a Zstandard decoder")?;
+        Ok(Box::new((DecompressContext::new(), lease)))
     }
-}
-
-fn decode_frame(decoder: &mut FrameDecoder, input: &mut &[u8], out: &mut [u8]) -> Result<usize> {
-    let mut len = 0;
-    while !decoder.is_finished() {
-        decoder.decode_blocks(&mut *input, BlockDecodingStrategy::UptoBlocks(1)).map_err(damaged)?;
-        len += decoder.read(out.split_at_mut(len).1).map_err(damaged)?;
-        ensure!(decoder.can_collect() == 0, Damaged, "it decodes to more than the {len} bytes that are left");
-    }
-    if let (Some(stored), Some(computed)) =
-        (decoder.get_checksum_from_data(), decoder.get_calculated_checksum())
-    {
-        ensure!(matches(stored, computed), Checksum, "it does not match its Zstandard checksum");
-    }
-    Ok(len)
-}
-
-fn damaged(fault: impl core::fmt::Display) -> Error {
-    error!(Damaged, "bad Zstandard frame: {fault}")
 }

@@ -30,14 +30,19 @@ pub(crate) fn decode(mut fields: Cursor<'_>) -> Result<Vec<Filter>> {
     (0..count).map(filter).collect()
 }
 
-/// Encodes libhdf5's own filters, which need no names.
+/// A name or a list too long for its field makes a message too long for a header, which refuses it.
 pub(crate) fn encode(filters: &[Filter], fields: &mut Fields) {
     fields.u8(2).u8(filters.len() as u8);
     for filter in filters {
-        fields
-            .u16(filter.id)
-            .u16(if filter.optional { OPTIONAL } else { 0 })
-            .u16(filter.parameters.len() as u16);
+        let name = (filter.id >= FIRST_PLUGIN).then_some(filter.label.as_bytes());
+        fields.u16(filter.id);
+        if let Some(name) = name {
+            fields.u16((name.len() + 1) as u16);
+        }
+        fields.u16(if filter.optional { OPTIONAL } else { 0 }).u16(filter.parameters.len() as u16);
+        if let Some(name) = name {
+            fields.put(name).u8(0);
+        }
         for &parameter in &filter.parameters {
             fields.u32(parameter);
         }

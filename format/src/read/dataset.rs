@@ -117,6 +117,7 @@ impl Info {
             filters: object.message(MessageType::PIPELINE, pipeline::decode)?.unwrap_or_default(),
             cache: None,
         };
+        info.filters.iter_mut().for_each(|filter| filter.bind(&object.file.0.codecs));
         info.cache = (crate::spare::IS_KEPT && !info.filters.is_empty()).then(Arc::default);
         Ok(info)
     }
@@ -192,8 +193,28 @@ impl<'s> Dataset<'s> {
             if let Class::Other(_) = self.info.datatype.class {
                 return Err(unsupported_type(self.element_type()));
             }
-            filter::check_supported(self.filters())
+            self.check_filters()
         })
+    }
+
+    /// A writer that lacks an optional filter skips it, so only the chunks can tell whether it is needed.
+    fn check_filters(&self) -> Result<()> {
+        let filters = self.filters();
+        let Err(lacking) = filter::check_supported(filters, |_, _| false) else { return Ok(()) };
+        let Layout::Chunked(chunking) = &self.info.layout else { return Err(lacking) };
+        filter::check_supported(filters, |_, filter| filter.optional)?;
+        Chunks::new(self, chunking)?.check_applied_filters()
+    }
+
+    /// Why some of its samples may not be those that were written, if its filters give cause.
+    ///
+    /// Szip on samples of 32 or 64 bits does not store the last few bytes of a chunk that scale-offset or
+    /// another filter has packed. They read as zero bits, where libhdf5 reads whatever its memory held.
+    pub fn filter_warning(&self) -> Option<&str> {
+        filter::may_lose_bytes(self.filters()).then_some(
+            "szip drops the last few bytes of a chunk that another filter has packed, \
+             so the last samples of each chunk may be wrong",
+        )
     }
 
     pub(super) fn check_in_this_file(&self) -> Result<()> {

@@ -3,9 +3,11 @@
 use alloc::boxed::Box;
 use alloc::string::{String, ToString};
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 use core::fmt;
 
 use super::{Dataset, Group, Object, Walk};
+use crate::filter::{Codec, Handle};
 use crate::message::MessageType;
 use crate::store::Store;
 use crate::structure::object_header::ObjectHeader;
@@ -35,6 +37,8 @@ pub(crate) struct Shared<'s> {
     pub store: Store<'s>,
     pub superblock: Superblock,
     pub shared_table: Option<SharedTable>,
+    /// The user's filters.
+    pub codecs: Vec<Handle>,
     name: Option<Arc<str>>,
 }
 
@@ -56,6 +60,7 @@ pub(crate) struct Shared<'s> {
 pub struct OpenOptions {
     limits: Limits,
     name: Option<String>,
+    codecs: Vec<Handle>,
 }
 
 impl OpenOptions {
@@ -76,10 +81,19 @@ impl OpenOptions {
         Self { name: Some(name.to_string()), ..self }
     }
 
+    /// Reads the filter that has this codec's number through it, even if this crate has one of its own.
+    #[must_use]
+    pub fn with_codec(mut self, codec: impl Codec + 'static) -> Self {
+        self.codecs.push(Handle::Registered(Arc::new(codec)));
+        self
+    }
+
     /// Opens the file whose bytes `source` gives.
     pub fn open_source<'s>(self, source: impl ReadAt + 's) -> Result<File<'s>> {
         match Shared::read(Box::new(source), &self.limits) {
-            Ok(shared) => Ok(File(Arc::new(Shared { name: self.name.map(Arc::from), ..shared }))),
+            Ok(shared) => {
+                Ok(File(Arc::new(Shared { name: self.name.map(Arc::from), codecs: self.codecs, ..shared })))
+            }
             Err(error) => Err(named(error, self.name.as_deref())),
         }
     }
@@ -145,7 +159,7 @@ impl<'s> Shared<'s> {
             let table = header.find(MessageType::SHARED_TABLE);
             shared_table = table.map(|message| SharedTable::decode(header.body(message)?)).transpose()?;
         }
-        Ok(Self { store, superblock, shared_table, name: None })
+        Ok(Self { store, superblock, shared_table, codecs: Vec::new(), name: None })
     }
 }
 

@@ -1,13 +1,14 @@
 //! Cuts a stream of samples into chunks, compresses them, and writes their index.
 //!
-//! Samples gather until they make a *batch*: one or more whole bands of chunks. A batch's size depends on
-//! the dataset alone, and its chunks are written in order, so the thread count cannot change the file.
+//! Samples gather until they make a *batch*: one or more whole bands of chunks. Its chunks are written in
+//! order, and where lanes take turns its size depends on the dataset alone, so threads cannot change the file.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use super::DatasetSpec;
 use super::dataset::Header;
+use crate::checked::{copy, part, split};
 use crate::fields::{Address, Fields};
 use crate::filter::{ChunkInfo, Encoder};
 use crate::output::Output;
@@ -18,6 +19,8 @@ use crate::{Budget, Buffer, Compression, Filter, Lease, Region, Result, ensure, 
 
 /// Enough chunks to keep every thread busy; firmware has room for one band only.
 const BATCH_BYTES: u64 = if crate::target::HAS_ROOM { 4 << 20 } else { 1 };
+/// A thread holds a chunk as given, between two filters and as stored, and a batch may only be so wide.
+const CHUNKS_OF_BUDGET_PER_THREAD: u64 = 8;
 /// Bounds the list of results where chunks are tiny.
 const MOST_CHUNKS_AT_ONCE: usize = 4096;
 
@@ -45,11 +48,14 @@ struct Geometry {
     /// The bytes under one index of `axis`, and under all of them.
     slice_bytes: u64,
     section_bytes: u64,
+    /// The size of a batch if there is one lane.
+    wide_batch_bytes: u64,
 }
 
 struct Worker {
     encoder: Encoder,
-    gathered: Buffer,
+    /// A chunk that does not lie in one piece in the batch.
+    gathered: Option<Buffer>,
 }
 
 impl Geometry {
@@ -59,12 +65,14 @@ impl Geometry {
 
     /// The bytes of the batch that holds byte `offset` of the dataset, in a lane of `lane_bytes`.
     fn batch_at(&self, offset: u64, lane_bytes: u64) -> core::ops::Range<u64> {
+        let is_one_lane = lane_bytes == self.whole.element_count() * self.element_bytes;
+        let wanted = if is_one_lane { self.wide_batch_bytes } else { BATCH_BYTES };
         // A batch is whole sections of one lane or, where those are large, whole bands of one section.
         let (unit, tiled) = match self.section_bytes {
-            section if section <= BATCH_BYTES => (section, lane_bytes),
+            section if section <= wanted => (section, lane_bytes),
             section => (self.slice_bytes * self.chunk.get(self.axis).copied().unwrap_or(1), section),
         };
-        let size = unit * (BATCH_BYTES / unit).max(1);
+        let size = unit * (wanted / unit).max(1);
         let base = offset / tiled * tiled;
         let start = base + (offset - base) / size * size;
         start..(start + size).min(base + tiled)
@@ -84,24 +92,28 @@ impl Geometry {
         worker: &mut Worker,
         rank: u64,
         (offset, batch): (u64, &[u8]),
+        budget: &Budget,
         out: &mut Vec<u8>,
     ) -> Result<()> {
         let chunk = Region::of_chunk(&self.grid.point_at(rank), &self.chunk);
         let part = chunk.intersect(&self.whole);
-        if part != chunk {
-            worker.gathered.fill(0);
-        }
         let (size, first) = (self.element_bytes, offset / self.element_bytes);
+        if part == chunk
+            && self.chunk.iter().skip(self.axis + 1).eq(self.whole.count.iter().skip(self.axis + 1))
+        {
+            let from = self.whole.rank_of(&chunk.start);
+            return worker.encoder.encode(run(batch, from - first, chunk.element_count(), size)?, out);
+        }
+        let gathered =
+            worker.gathered.take().map_or_else(|| budget.buffer(self.chunk_bytes(), "a chunk"), Ok)?;
+        let gathered = worker.gathered.insert(gathered);
+        if part != chunk {
+            gathered.fill(0);
+        }
         part.for_each_run(&self.whole, &chunk, |from, to, length| {
-            run_mut(&mut worker.gathered, to, length, size)?.copy_from_slice(run(
-                batch,
-                from - first,
-                length,
-                size,
-            )?);
-            Ok(())
+            copy(run_mut(gathered, to, length, size)?, run(batch, from - first, length, size)?)
         })?;
-        worker.encoder.encode(&worker.gathered, out)
+        worker.encoder.encode(gathered, out)
     }
 }
 
@@ -114,9 +126,16 @@ impl ChunkWriter {
     ) -> Result<Self> {
         let (whole, element_bytes) = (Region::whole(&spec.shape), spec.sample.size() as u64);
         let axis = chunk.iter().position(|&size| size > 1).unwrap_or(chunk.len() - 1);
-        let bytes_from = |axis: usize| volume(spec.shape.split_at(axis).1) * element_bytes;
-        let (slice_bytes, section_bytes) = (bytes_from(axis + 1), bytes_from(axis));
-        let grid = whole.in_chunks(chunk);
+        let bytes_from = |axis: usize| part(&spec.shape, axis..).map(|shape| volume(shape) * element_bytes);
+        let (slice_bytes, section_bytes) = (bytes_from(axis + 1)?, bytes_from(axis)?);
+        let (grid, chunk_bytes) = (whole.in_chunks(chunk), volume(chunk) * element_bytes);
+        // Large chunks that threads cannot share are gathered until there is one for each thread.
+        let mut wide_batch_bytes = BATCH_BYTES;
+        if chunk_bytes > BATCH_BYTES / 2 && !compression.is_none() && !compression.has_blocks() {
+            let affordable = budget.limits().max_memory() / CHUNKS_OF_BUDGET_PER_THREAD / chunk_bytes;
+            let threads = threads_for(grid.element_count().min(affordable) as usize, chunk_bytes);
+            wide_batch_bytes = BATCH_BYTES.max(threads as u64 * chunk_bytes);
+        }
         Ok(Self {
             geometry: Geometry {
                 whole,
@@ -126,6 +145,7 @@ impl ChunkWriter {
                 axis,
                 slice_bytes,
                 section_bytes,
+                wide_batch_bytes,
             },
             filters: compression.filters(&ChunkInfo { sample: spec.sample, shape: chunk })?,
             budget: budget.clone(),
@@ -149,7 +169,7 @@ impl ChunkWriter {
         ensure!(sections_fit, InvalidRequest, "its chunks span planes, so it cannot be written by planes");
         while !bytes.is_empty() {
             let batch = self.geometry.batch_at(offset, lane_bytes);
-            let (piece, rest) = bytes.split_at((batch.end - offset).min(bytes.len() as u64) as usize);
+            let (piece, rest) = split(bytes, (batch.end - offset).min(bytes.len() as u64) as usize)?;
             let (lane, length, end) =
                 (offset / lane_bytes, batch.end - batch.start, offset + piece.len() as u64);
             if piece.len() as u64 == length {
@@ -160,7 +180,7 @@ impl ChunkWriter {
                         Some(buffer) => buffer,
                         None => self.budget.buffer(length, "a band of chunks")?,
                     };
-                run_mut(&mut buffer, offset - batch.start, piece.len() as u64, 1)?.copy_from_slice(piece);
+                copy(run_mut(&mut buffer, offset - batch.start, piece.len() as u64, 1)?, piece)?;
                 if end == batch.end {
                     self.write_batch(output, batch.start, run(&buffer, 0, length, 1)?)?;
                 }
@@ -180,8 +200,11 @@ impl ChunkWriter {
             // The encoder holds the chunk once more, between two filters.
             self.lease.grow(chunk_bytes, "a chunk")?;
             let encoder = Encoder::new(&self.filters, &self.budget);
-            self.workers.push(Worker { encoder, gathered: self.budget.buffer(chunk_bytes, "a chunk")? });
+            self.workers.push(Worker { encoder, gathered: None });
         }
+        // A chunk that is alone has all threads for its blocks.
+        let threads_in_chunk = if threads > 1 { 1 } else { usize::MAX };
+        self.workers.iter_mut().for_each(|worker| worker.encoder.set_threads(threads_in_chunk));
         let at_once = if threads > 1 {
             ((2 * BATCH_BYTES / chunk_bytes) as usize).clamp(threads, MOST_CHUNKS_AT_ONCE.max(threads))
         } else {
@@ -195,7 +218,7 @@ impl ChunkWriter {
             }
             let jobs = (first..).zip(self.encoded.iter_mut().take(count));
             for_each(jobs, self.workers.iter_mut().take(threads).collect(), |worker, (rank, out)| {
-                self.geometry.encode(worker, rank, (offset, batch), out)
+                self.geometry.encode(worker, rank, (offset, batch), &self.budget, out)
             })?;
             self.lease.grow((2 * count * size_of::<(u64, Address, u32)>()) as u64, "the index of chunks")?;
             for (rank, chunk) in (first..).zip(self.encoded.iter().take(count)) {

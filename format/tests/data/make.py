@@ -43,8 +43,8 @@ def oddities(path: Path) -> None:
         virtual = h5py.VirtualLayout((4,), "u1")
         virtual[:] = h5py.VirtualSource("source.h5", "data", (4,))
         file.create_virtual_dataset("virtual", virtual)
-        bzip2 = file.create_dataset("bzip2", (4,), "u1", compression=307, allow_unknown_filter=True)
-        bzip2.id.write_direct_chunk((0,), b"BZh9")
+        zfp = file.create_dataset("zfp", (4,), "u1", compression=32013, allow_unknown_filter=True)
+        zfp.id.write_direct_chunk((0,), b"none")
         file["bool"] = [True, False]
         file["complex"] = np.array([1 + 2j, 3 - 4j], dtype="c8")
         file["null"] = h5py.Empty("i2")

@@ -93,10 +93,10 @@ mod zstandard {
     }
 
     #[test]
-    fn the_window_draws_on_the_budget() {
-        let filters = [filter(id::ZSTD, &[])];
-        assert_eq!(decode(&filters, 1000, &frame(11, 1)).unwrap(), [b'a'; 1000]);
-        assert_eq!(decode(&filters, 1000, &frame(21, 1)).unwrap_err().kind(), ErrorKind::Limit);
+    fn a_window_of_a_gibibyte_takes_no_memory() {
+        let budget = Budget::new(&crate::Limits::new().with_max_memory(1 << 20));
+        let mut decoder = Decoder::new(&[filter(id::ZSTD, &[])], 1000, &budget).unwrap();
+        assert_eq!(decoder.decode(&frame(20, 1), 0).unwrap(), [b'a'; 1000]);
     }
 
     #[test]

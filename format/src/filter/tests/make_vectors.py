@@ -20,6 +20,8 @@ import filters  # noqa: E402
 TRIES = 1500
 MOST_ELEMENTS = 300
 STORED_BYTES = range(30, 240)
+# Its frame alone takes 230 bytes.
+BLOSC2_BYTES = range(250, 600)
 
 
 def variety(name: str, pipeline: filters.Pipeline, chunk: bytes) -> Hashable:
@@ -36,6 +38,8 @@ def variety(name: str, pipeline: filters.Pipeline, chunk: bytes) -> Hashable:
             return values[2], values[4:]
         case "blosc":
             return chunk[2] & 0x07, chunk[2] >> 5
+        case "blosc2":
+            return values[1] > 0, values[5], values[6] if values[5] == 1 else values[4] == 0
         case "pipeline":
             return pipeline[-1][0], pipeline[0][0] == h5z.FILTER_FLETCHER32
     return len(chunk) % 4
@@ -52,7 +56,7 @@ for setup in filters.TARGETS:
         with h5py.File(image, "r") as file:
             dataset = file["data"].id
             pipeline, chunk = filters.stored_chunk(dataset)
-            if not pipeline or len(chunk) not in STORED_BYTES:
+            if not pipeline or len(chunk) not in (BLOSC2_BYTES if setup is filters.blosc2 else STORED_BYTES):
                 continue
             if (kind := variety(setup.__name__, pipeline, chunk)) in seen:
                 continue

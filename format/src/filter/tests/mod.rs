@@ -94,7 +94,7 @@ fn chunks_decode_to_what_libhdf5_reads_whatever_the_buffers_held() {
                     decoded.extend(filters.iter().map(Filter::id));
                 }
                 Err(error) => {
-                    let all_built = cfg!(all(feature = "blosc", feature = "zstd"));
+                    let all_built = cfg!(all(feature = "blosc2", feature = "bzip2", feature = "zstd"));
                     assert!(!all_built && error.message().contains("cargo feature"), "{filters:?}: {error}");
                 }
             }
@@ -110,7 +110,7 @@ fn chunks_decode_to_what_libhdf5_reads_whatever_the_buffers_held() {
 #[test]
 fn an_unknown_filter_is_named_unless_the_chunk_skipped_it() {
     let filters = [filter(id::SHUFFLE, &[2]), Filter { label: "zfp".into(), ..filter(32013, &[]) }];
-    let error = check_supported(&filters).unwrap_err();
+    let error = check_supported(&filters, |_, _| false).unwrap_err();
     assert_eq!(
         (error.kind(), error.message()),
         (ErrorKind::Unsupported, "filter 32013 (zfp) is not supported")

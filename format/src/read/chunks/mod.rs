@@ -90,6 +90,19 @@ impl<'a> Chunks<'a> {
         Ok(total)
     }
 
+    /// Names the first filter that some chunk went through, and that this build cannot undo.
+    pub fn check_applied_filters(&self) -> Result<()> {
+        let Self { dataset, chunking, .. } = self;
+        self.for_each(&self.grid(), &mut |position, chunk| {
+            let is_edge =
+                || Region::of_chunk(position, &chunking.shape).check_within(dataset.shape()).is_err();
+            let is_bare = chunking.edges_unfiltered && is_edge();
+            crate::filter::check_supported(dataset.filters(), |index, _| {
+                is_bare || chunk.filter_mask >> index & 1 == 1
+            })
+        })
+    }
+
     /// How many threads can each hold a chunk within the memory limit.
     pub fn affordable_threads(&self) -> usize {
         let chunks = self.store().budget.limits().max_memory() / self.chunk_bytes.max(1);
