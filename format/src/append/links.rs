@@ -35,8 +35,8 @@ pub(super) fn add(
     header: &mut HeaderEdit<'_>,
     new: &NewGroup,
 ) -> Result<()> {
-    let mut members = new.write_members(plan.output)?;
     if let Some(table) = group.message(MessageType::SYMBOL_TABLE, SymbolTable::decode)? {
+        let members = new.write_members(plan.output, false)?;
         let links: Vec<_> = members.iter().map(|&(name, _, target)| (name, target)).collect();
         return table.insert(plan, ranks, &links);
     }
@@ -44,6 +44,8 @@ pub(super) fn add(
     let message = message.ok_or_else(|| error!(InvalidRequest, "it is not a group"))?;
     let mut info = DenseInfo::decode(Members::Links, group.header.body(message)?)?;
     let first_order = info.next_order;
+    // netCDF will not write to a file in which any group lacks the order.
+    let mut members = new.write_members(plan.output, first_order.is_some())?;
     info.next_order = first_order.map(|order| order.saturating_add(members.len() as u64));
     let has_orders = info.next_order.is_none_or(|order| i64::try_from(order).is_ok());
     ensure!(has_orders, Unsupported, "the group has run out of creation orders");

@@ -94,27 +94,34 @@ impl NewGroup {
     }
 
     /// Writes the groups below it, and returns each member's name, creation order and address, by name.
-    pub fn write_members(&self, output: &mut Output<'_>) -> Result<Vec<(&[u8], u64, Address)>> {
+    pub fn write_members(
+        &self,
+        output: &mut Output<'_>,
+        inherits_order: bool,
+    ) -> Result<Vec<(&[u8], u64, Address)>> {
         let members = self.members.iter().map(|(name, (order, member))| match member {
             Member::Written(address) => Ok((name.as_slice(), *order, *address)),
-            Member::Group(group) => Ok((name.as_slice(), *order, group.write(output)?)),
+            Member::Group(group) => Ok((name.as_slice(), *order, group.write(output, inherits_order)?)),
         });
         members.collect()
     }
 
     /// Writes the groups below it, then itself, and returns its address.
-    pub fn write(&self, output: &mut Output<'_>) -> Result<Address> {
+    ///
+    /// With `inherits_order`, all of them track the creation order of their links, whatever their specs say.
+    pub fn write(&self, output: &mut Output<'_>, inherits_order: bool) -> Result<Address> {
+        let tracks_order = self.spec.tracks_order || inherits_order;
         let mut links = Vec::with_capacity(self.members.len());
-        for (name, order, target) in self.write_members(output)? {
+        for (name, order, target) in self.write_members(output, inherits_order)? {
             let mut fields = output.fields();
-            link::encode_hard(name, target, self.spec.tracks_order.then_some(order), &mut fields);
+            link::encode_hard(name, target, tracks_order.then_some(order), &mut fields);
             links.push(fields.bytes);
         }
         let names = self.members.keys().map(Vec::as_slice);
         let is_dense = links.len() > MOST_COMPACT_LINKS && fractal_heap::can_write(output.sizes);
         let dense = is_dense.then(|| write_dense(output, names, &links));
         let storage = dense.transpose()?.map(|(storage, _)| storage);
-        let next_order = self.spec.tracks_order.then_some(links.len() as u64);
+        let next_order = tracks_order.then_some(links.len() as u64);
         let mut header = self.spec.attributes.start_header(output)?;
         header.message(MessageType::LINK_INFO, |fields| {
             DenseInfo { next_order, storage, ..DenseInfo::new(Members::Links) }.encode(fields)

@@ -147,7 +147,7 @@ impl<'w> Writer<'w> {
         ensure!(self.host.is_none(), InvalidRequest, "an appender's writer is finished by its commit");
         self.check_sink()?;
         self.check_all_finished()?;
-        let root = self.root.write(&mut self.output)?;
+        let root = self.root.write(&mut self.output, false)?;
         self.output.write(Address(0), &Superblock::encode(root, self.output.end).bytes)?;
         self.output.flush()
     }
