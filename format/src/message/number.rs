@@ -55,7 +55,27 @@ struct FloatFields {
     bias: u32,
 }
 
+/// What a float means whose exponent has all its bits set.
+#[derive(Clone, Copy)]
+enum TopExponent {
+    /// Infinity or NaN, as in IEEE 754.
+    Special,
+    /// A number like any other, unless all of the mantissa's bits are set too, which is NaN.
+    OneNan,
+    Number,
+}
+
 impl FloatFields {
+    /// A datatype cannot say this, so the Open Compute Project's small floats are known by their layouts, as
+    /// libhdf5 knows them.
+    fn top_exponent(self) -> TopExponent {
+        match (self.exponent.count, self.mantissa.count, self.bias) {
+            (4, 3, 7) => TopExponent::OneNan,                         // FP8 E4M3.
+            (2, 3, 1) | (3, 2, 3) | (2, 1, 1) => TopExponent::Number, // FP6 E2M3 and E3M2, and FP4 E2M1.
+            _ => TopExponent::Special,
+        }
+    }
+
     /// The IEEE 754 layout of a float type.
     fn ieee(sample: SampleType) -> Self {
         let digits = match sample {
@@ -88,11 +108,13 @@ impl FloatFields {
             f64::from_bits((exponent + u64::from(double.bias - self.bias)) << double.mantissa.count)
         };
         let fraction = self.mantissa.of(word) as f64 / (1_u64 << self.mantissa.count) as f64;
-        let magnitude = match self.exponent.of(word) {
-            0 => fraction * power(1),
-            exponent if exponent < self.exponent.of(u64::MAX) => (1.0 + fraction) * power(exponent),
-            _ if fraction == 0.0 => f64::INFINITY,
-            _ => f64::NAN,
+        let is_full = |bits: Bits| bits.of(word) == bits.of(u64::MAX);
+        let magnitude = match (self.exponent.of(word), is_full(self.exponent).then(|| self.top_exponent())) {
+            (0, _) => fraction * power(1),
+            (_, Some(TopExponent::Special)) if fraction == 0.0 => f64::INFINITY,
+            (_, Some(TopExponent::Special)) => f64::NAN,
+            (_, Some(TopExponent::OneNan)) if is_full(self.mantissa) => f64::NAN,
+            (exponent, _) => (1.0 + fraction) * power(exponent),
         };
         if self.sign.of(word) == 0 { magnitude } else { -magnitude }
     }
