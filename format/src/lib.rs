@@ -77,7 +77,7 @@ pub use number::Number;
 pub use path::ObjectPath;
 pub use read::{
     Attribute, Dataset, Entries, Entry, File, Group, Object, ObjectKind, OpenOptions, Storage, SymbolicLink,
-    Walk,
+    Walk, WriterSign,
 };
 pub use region::Region;
 pub use sample::{Sample, SampleType};

@@ -21,6 +21,8 @@ pub(crate) struct Store<'s> {
     pub budget: Budget,
     pub work: Work,
     pub issuer: Issuer,
+    /// Why an address past the end cannot be read, if it lies in another file.
+    pub other_files: Option<Arc<str>>,
 }
 
 impl<'s> Store<'s> {
@@ -36,6 +38,7 @@ impl<'s> Store<'s> {
             budget,
             work,
             issuer: Issuer::unique(),
+            other_files: None,
         })
     }
 
@@ -64,6 +67,9 @@ impl<'s> Store<'s> {
         let offset = self.offset(address);
         if offset.checked_add(length).is_some_and(|end| end <= self.size) {
             return Ok(offset);
+        }
+        if let Some(refusal) = &self.other_files {
+            return Err(error!(Unsupported, "{refusal}"));
         }
         // The superblock has vouched for the file's size, so this is a bad pointer, not a short file.
         Err(error!(Damaged, "damaged file: a {what} of {length} bytes lies past its end").at(offset))

@@ -44,6 +44,26 @@ impl fmt::Display for Escaped<'_> {
     }
 }
 
+/// Displays a file's name, escaped, as one argument for a POSIX shell.
+pub(crate) struct ShellWord<'a>(pub &'a [u8]);
+
+impl fmt::Display for ShellWord<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.starts_with(b"-") {
+            // Or it would be an option.
+            f.write_str("./")?;
+        }
+        let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"%+,-./:@_".contains(byte);
+        if !self.0.is_empty() && self.0.iter().all(is_plain) {
+            return write!(f, "{}", Escaped(self.0));
+        }
+        for (index, piece) in self.0.split(|&byte| byte == b'\'').enumerate() {
+            write!(f, "{}'{}'", if index == 0 { "" } else { r"\'" }, Escaped(piece))?;
+        }
+        Ok(())
+    }
+}
+
 pub(crate) fn escape(text: &[u8], out: &mut dyn Write, hide: fn(char) -> bool) -> fmt::Result {
     let hex =
         |out: &mut dyn Write, bytes: &[u8]| bytes.iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"));

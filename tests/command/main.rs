@@ -11,3 +11,4 @@ mod listing;
 mod outputs;
 mod threads;
 mod usage;
+mod writers;

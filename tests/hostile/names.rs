@@ -45,7 +45,8 @@ fn nasty() -> TempDir {
         let filtered = forge.image(&[1, 1], chunked(tree, [1, 1]), &[filter]);
         let names = forge.put(fields![text, 0_u8]);
         let heap = forge.put(fields![b"HEAP", 0_u32, text.len() as u64 + 1, NOWHERE, names]);
-        let outside = forge.image(&[1, 1], unwritten(), &[message(7, fields![1_u64, heap, 0_u64])]);
+        let one_file = fields![1_u32, 1_u16, 1_u16, heap, 0_u64, 0_u64, 1_u64];
+        let outside = forge.image(&[1, 1], unwritten(), &[message(7, one_file)]);
         let item = forge.put(text.into());
         let string = message(3, fields![0x13_u32, text.len() as u32]);
         let item = forge.object(&[message(1, space(&[])), string, contiguous(item, text.len() as u64)]);

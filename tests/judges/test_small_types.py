@@ -1,5 +1,7 @@
 """Floats of 16 bits and fewer, and references in files whose addresses are narrow."""
 
+import sys
+
 import h5py
 import ml_dtypes
 import numpy as np
@@ -9,6 +11,14 @@ from numpy.testing import assert_array_equal
 from common import ROOT, JudgeCase, h5img, run
 
 FLOATS = ["bfloat16", "float8_e5m2", "float8_e4m3fn", "float6_e2m3fn", "float6_e3m2fn", "float4_e2m1fn"]
+# A process of its own, since libhdf5 fills the rest of such a list with whatever was in its memory.
+FOLLOW = """
+import contextlib, h5py, sys
+file = h5py.File(sys.argv[1])
+for reference in file["image"].attrs["PALETTE"]:
+    with contextlib.suppress(Exception):
+        print(file[reference].name)
+"""
 
 
 class SmallTypes(JudgeCase):
@@ -40,8 +50,6 @@ class SmallTypes(JudgeCase):
                 for _ in range(2):
                     h5img("palette", "add", f"{path}:/image", ROOT / "golden/rgb.csv")
                 self.assertIn(b"/image_palette_1", run("h5dump", "-a", "/image/PALETTE", path).stdout)
-                with h5py.File(path) as file:
-                    attributes = file["image"].attrs
-                    self.assertEqual(file[attributes["PALETTE"][0]].name, "/image_palette")
-                    # It reads only this much of the 16 bytes, so the second is whatever was in memory.
-                    self.assertEqual(attributes.get_id("PALETTE").get_storage_size(), 2 * width)
+                names = run(sys.executable, "-c", FOLLOW, path).stdout.split()
+                self.assertEqual(names[0], b"/image_palette")
+                self.assertNotIn(b"/image_palette_1", names)

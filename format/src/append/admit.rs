@@ -7,7 +7,7 @@ use crate::path::components;
 use crate::plan::refusal;
 use crate::read::find_link;
 use crate::structure::object_header::ObjectHeader;
-use crate::structure::superblock::NodeRanks;
+use crate::structure::superblock::{Mark, NodeRanks};
 use crate::{File, ObjectKind, ObjectPath, Result, ensure, error};
 
 /// What a file asks of everything that is added to it.
@@ -19,13 +19,16 @@ pub(super) struct Terms {
 impl Terms {
     pub fn of(file: &File<'_>) -> Result<Self> {
         let (store, superblock) = (file.store(), &file.0.superblock);
+        if let Some(driver) = &file.0.driver {
+            return Err(driver.refusal(file.name()));
+        }
+        // libhdf5 sets the mark in every version, but heeds it only from version 3 on.
         ensure!(
-            !superblock.is_being_written,
+            superblock.mark == Mark::Closed || superblock.version < 3,
             Unsupported,
             "it is marked as open for writing; if no program has it open, `h5clear -s FILE` clears the mark"
         );
         let mut terms = Self { ranks: superblock.ranks, page: None };
-        let mut has_driver = superblock.has_driver;
         if let Some(address) = superblock.extension {
             let header = ObjectHeader::read(store, address, &mut store.trail())?;
             header.check_writable()?;
@@ -38,11 +41,6 @@ impl Terms {
             }
             terms.page = space.page;
             terms.ranks = body(MessageType::NODE_RANKS)?.map_or(Ok(terms.ranks), NodeRanks::decode)?;
-            has_driver |= header.find(MessageType::DRIVER).is_some();
-        }
-        if has_driver {
-            let reason = "it is one of several files, such as a family, which other tools name as NAME%d.h5";
-            return Err(refusal(reason, ""));
         }
         Ok(terms)
     }

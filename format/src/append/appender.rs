@@ -49,7 +49,7 @@ pub struct Appender<'s> {
 }
 
 impl OpenOptions {
-    /// Opens the file at `path` to add to it, and locks it as libhdf5 does.
+    /// Opens the file at `path` to add to it, and locks it as libhdf5 does from version 1.10 on.
     #[cfg(all(feature = "std", any(unix, windows)))]
     pub fn append(mut self, path: impl AsRef<std::path::Path>) -> Result<Appender<'static>> {
         let locked = Arc::new(self.with_file(path.as_ref(), super::locked::LockedFile::open)?);

@@ -11,6 +11,7 @@ pub(crate) mod fill_value;
 pub(crate) mod group_info;
 pub(crate) mod layout;
 pub(crate) mod link;
+pub(crate) mod mappings;
 pub(crate) mod number;
 pub(crate) mod pipeline;
 pub(crate) mod shared;

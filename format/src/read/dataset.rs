@@ -14,10 +14,10 @@ use crate::message::datatype::{Class, Datatype};
 use crate::message::elements::unsupported_type;
 use crate::message::layout::Layout;
 use crate::message::number::NumberFormat;
-use crate::message::{MessageType, external, pipeline};
+use crate::message::{MessageType, pipeline};
 use crate::region::volume;
 use crate::sample::check_room;
-use crate::{ElementType, Escaped, Filter, Region, Result, Sample, Value, error, filter};
+use crate::{ElementType, Filter, Region, Result, Sample, Value, error, filter};
 
 /// How a dataset's elements are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -215,29 +215,6 @@ impl<'s> Dataset<'s> {
             "szip drops the last few bytes of a chunk that another filter has packed, \
              so the last samples of each chunk may be wrong",
         )
-    }
-
-    pub(super) fn check_in_this_file(&self) -> Result<()> {
-        let store = self.file.store();
-        if let Some(name) =
-            self.message(MessageType::EXTERNAL_FILES, |fields| external::first_file(store, fields))?
-        {
-            return Err(error!(
-                Unsupported,
-                "its data is in the external file {}, which is not opened",
-                Escaped::new(&name)
-            ));
-        }
-        if let Layout::Virtual(heap_id) = &self.info.layout {
-            let source =
-                external::first_source(store, heap_id).unwrap_or_else(|_| b"nothing readable".to_vec());
-            return Err(error!(
-                Unsupported,
-                "it is a virtual dataset of {}; read that instead",
-                Escaped::new(&source)
-            ));
-        }
-        Ok(())
     }
 
     /// All its samples, converted as [`Sample::from_number`] does. They must fit the memory limit.

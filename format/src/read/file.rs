@@ -8,12 +8,11 @@ use core::fmt;
 
 use super::{Dataset, Group, Object, Walk};
 use crate::filter::{Codec, Handle};
-use crate::message::MessageType;
 use crate::store::Store;
-use crate::structure::object_header::ObjectHeader;
+use crate::structure::driver::Driver;
 use crate::structure::shared_table::SharedTable;
 use crate::structure::superblock::Superblock;
-use crate::{Budget, Error, Limits, ObjectId, ObjectPath, ReadAt, Result, error};
+use crate::{Budget, Error, Limits, ObjectId, ObjectPath, ReadAt, Result};
 
 /// An HDF5 file, open for reading. `'s` is the lifetime of its bytes, if they are borrowed.
 ///
@@ -36,10 +35,14 @@ pub struct File<'s>(pub(crate) Arc<Shared<'s>>);
 pub(crate) struct Shared<'s> {
     pub store: Store<'s>,
     pub superblock: Superblock,
+    pub driver: Option<Driver>,
     pub shared_table: Option<SharedTable>,
     /// The user's filters.
     pub codecs: Vec<Handle>,
-    name: Option<Arc<str>>,
+    pub name: Option<Arc<str>>,
+    /// What other programs would lock.
+    #[cfg(all(feature = "std", target_os = "linux"))]
+    pub on_disk: Option<Arc<std::fs::File>>,
 }
 
 /// How to open a [`File`], or an [`Appender`](crate::Appender).
@@ -90,12 +93,13 @@ impl OpenOptions {
 
     /// Opens the file whose bytes `source` gives.
     pub fn open_source<'s>(self, source: impl ReadAt + 's) -> Result<File<'s>> {
-        match Shared::read(Box::new(source), &self.limits) {
-            Ok(shared) => {
-                Ok(File(Arc::new(Shared { name: self.name.map(Arc::from), codecs: self.codecs, ..shared })))
-            }
-            Err(error) => Err(named(error, self.name.as_deref())),
-        }
+        Ok(File(Arc::new(self.read(Box::new(source))?)))
+    }
+
+    fn read<'s>(&self, source: Box<dyn ReadAt + 's>) -> Result<Shared<'s>> {
+        let name = self.name.as_deref();
+        let shared = Shared::read(source, &self.limits, name).map_err(|error| named(error, name))?;
+        Ok(Shared { codecs: self.codecs.clone(), ..shared })
     }
 
     /// Opens the file at `path`, for positioned reads. Up to 1 MiB of what small reads touch is kept.
@@ -108,9 +112,12 @@ impl OpenOptions {
     /// As [`open`](Self::open), for a file that is open already.
     #[cfg(all(feature = "std", any(unix, windows)))]
     pub fn open_file(self, file: std::fs::File) -> Result<File<'static>> {
-        let source =
-            crate::io::pages::Paged::new(file).map_err(|error| named(error, self.name.as_deref()))?;
-        self.open_source(source)
+        let file = Arc::new(file);
+        let source = crate::io::pages::Paged::new(file.clone());
+        let shared = self.read(Box::new(source.map_err(|error| named(error, self.name.as_deref()))?))?;
+        #[cfg(target_os = "linux")]
+        let shared = Shared { on_disk: Some(file), ..shared };
+        Ok(File(Arc::new(shared)))
     }
 
     /// Maps the file at `path` into memory, so that contiguous data is read without a copy.
@@ -138,28 +145,6 @@ impl OpenOptions {
     ) -> Result<T> {
         let name = self.name.get_or_insert_with(|| path.display().to_string());
         open(path).map_err(|error| error.in_file(name))
-    }
-}
-
-impl<'s> Shared<'s> {
-    fn read(source: Box<dyn ReadAt + 's>, limits: &Limits) -> Result<Self> {
-        let mut store = Store::new(source, Budget::new(limits))?;
-        let superblock = Superblock::find(&store)?;
-        (store.base, store.sizes) = (superblock.offset, superblock.sizes);
-        let mut shared_table = None;
-        if let Some(address) = superblock.extension {
-            let header = ObjectHeader::read(&store, address, &mut store.trail())?;
-            if header.find(MessageType::CACHE_IMAGE).is_some() {
-                // Until libhdf5 writes the image back, the structures in it are stale or absent in the file.
-                return Err(error!(
-                    Unsupported,
-                    "a metadata cache image is not supported; `h5clear -m` removes it"
-                ));
-            }
-            let table = header.find(MessageType::SHARED_TABLE);
-            shared_table = table.map(|message| SharedTable::decode(header.body(message)?)).transpose()?;
-        }
-        Ok(Self { store, superblock, shared_table, codecs: Vec::new(), name: None })
     }
 }
 

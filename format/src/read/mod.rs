@@ -5,10 +5,13 @@ mod bands;
 mod chunks;
 mod dataset;
 mod elements;
+mod elsewhere;
 mod file;
 mod group;
 mod object;
+mod opening;
 mod walk;
+mod writer_sign;
 
 pub use attribute::Attribute;
 pub use dataset::{Dataset, Storage};
@@ -17,3 +20,4 @@ pub use group::Group;
 pub(crate) use group::find_link;
 pub use object::{Object, ObjectKind};
 pub use walk::{Entries, Entry, SymbolicLink, Walk};
+pub use writer_sign::WriterSign;

@@ -14,8 +14,32 @@ const MOST_BYTES: u64 = 320;
 /// The size of the superblock that we write.
 pub(crate) const WRITTEN_BYTES: u64 = 48;
 
-/// The flags of a program that has the file open for writing, alone or beside readers.
-const WRITER_FLAGS: u8 = 0x05;
+// The file consistency flags.
+const OPEN_FOR_WRITING: u32 = 0x01;
+/// Early versions of libhdf5 set this and the flag above in every file, and never cleared them.
+const CONSISTENT: u32 = 0x02;
+const OPEN_FOR_SWMR: u32 = 0x04;
+
+/// What the last writer has said of itself. One that crashes leaves its mark behind.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mark {
+    Closed,
+    Writing,
+    /// It writes in an order that lets others read meanwhile: "single writer, multiple readers".
+    Swmr,
+}
+
+impl Mark {
+    fn of(flags: u32, version: u8) -> Self {
+        if flags & OPEN_FOR_SWMR != 0 && version >= 3 {
+            Self::Swmr
+        } else if flags & OPEN_FOR_WRITING != 0 && (flags & CONSISTENT == 0 || version >= 3) {
+            Self::Writing
+        } else {
+            Self::Closed
+        }
+    }
+}
 
 /// Half the capacity of the nodes of version 1 B-trees: the specification's "K" values.
 #[derive(Clone, Copy, Debug)]
@@ -47,10 +71,9 @@ pub(crate) struct Superblock {
     /// The first address past the file's contents.
     pub end: Address,
     pub root: Address,
-    /// Whether a writer has marked the file as open. libhdf5 heeds the mark from version 3 on.
-    pub is_being_written: bool,
-    /// Whether an old superblock says that addresses are spread over several files.
-    pub has_driver: bool,
+    pub mark: Mark,
+    /// Where an old superblock has the driver information block, if addresses are spread over several files.
+    pub driver: Option<Address>,
     /// What the stored end counts from, and where it stands in the superblock.
     stored_base: Address,
     end_position: u64,
@@ -64,19 +87,27 @@ impl Superblock {
             let block = store.peek(Address(offset), MOST_BYTES, "superblock")?;
             if block.bytes().starts_with(SIGNATURE) {
                 let is_cut = (block.bytes().len() as u64) < WRITTEN_BYTES * 2;
-                let superblock = Self::decode(block.cursor()).map_err(|error| match error.kind() {
+                return Self::decode(block.cursor()).map_err(|error| match error.kind() {
                     crate::ErrorKind::Damaged if is_cut => {
                         error!(Truncated, "the file is truncated in its superblock")
                     }
                     _ => error,
-                })?;
-                let (size, needed) = (store.size, superblock.end.plus(offset).0);
-                ensure!(size >= needed, Truncated, "the file is truncated: it has {size} bytes of {needed}");
-                return Ok(superblock);
+                });
             }
             offset = offset.saturating_mul(2).max(SMALLEST_USER_BLOCK);
         }
         Err(not_hdf5(store.fetch(Address(0), store.size.min(MOST_BYTES), "signature")?.bytes()))
+    }
+
+    /// Fails if a file of `size` bytes ends before its contents do.
+    pub fn check_size(&self, size: u64) -> Result<()> {
+        let needed = self.end.plus(self.offset).0;
+        let state = match self.mark {
+            Mark::Closed => "truncated",
+            Mark::Writing | Mark::Swmr => "marked as open for writing, and is not whole",
+        };
+        ensure!(size >= needed, Truncated, "the file is {state}: it has {size} bytes of {needed}");
+        Ok(())
     }
 
     fn decode(mut fields: Cursor<'_>) -> Result<Self> {
@@ -94,12 +125,12 @@ impl Superblock {
             "a field width is not 2, 4, 8, 16 or 32",
         )?;
         fields.sizes = sizes;
-        let is_being_written = fields.u8()? & WRITER_FLAGS != 0 && version >= 3;
+        let mut flags = fields.u8()?.into(); // An old superblock reserves this byte, and has them below.
         let mut ranks = NodeRanks::DEFAULT;
         if is_old {
             ranks.group_leaf = fields.u16()?;
             ranks.group_internal = fields.u16()?;
-            fields.skip(4)?; // The writer's flags.
+            flags = fields.u32()?;
         }
         if version == 1 {
             ranks.chunk = fields.u16()?;
@@ -108,7 +139,7 @@ impl Superblock {
         let base = fields.address()?;
         let extension = fields.optional_address()?;
         let (end_position, end) = (fields.position(), fields.address()?);
-        let has_driver = is_old && fields.optional_address()?.is_some();
+        let driver = if is_old { fields.optional_address()? } else { None };
         if is_old {
             fields.length()?; // The root's name.
         }
@@ -126,8 +157,8 @@ impl Superblock {
             extension,
             end,
             root,
-            is_being_written,
-            has_driver,
+            mark: Mark::of(flags, version),
+            driver,
             stored_base: base,
             end_position,
         })

@@ -121,6 +121,6 @@ impl Input {
             }
         }
         self.keep()?;
-        options.open_file(self.file)
+        options.open_file(self.file).inspect(crate::writers::check)
     }
 }

@@ -24,6 +24,7 @@ mod showing;
 mod table;
 mod unique;
 mod values;
+mod writers;
 
 use std::num::NonZeroU16;
 use std::process::ExitCode;
@@ -121,6 +122,7 @@ fn main() -> ExitCode {
         Ok(pool) => pool.install(|| arguments.run()),
         Err(_) => arguments.run(),
     };
+    writers::finish();
     progress::end();
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }
