@@ -52,13 +52,11 @@ mod image;
 #[cfg(feature = "image")]
 pub mod image_rs;
 pub mod npy;
-#[allow(clippy::disallowed_methods)]
 mod palette;
 mod phrases;
 #[cfg(feature = "pictures")]
 pub mod picture;
 #[cfg(feature = "png")]
-#[allow(clippy::disallowed_methods)]
 pub mod png;
 pub mod pnm;
 mod render;

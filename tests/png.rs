@@ -117,6 +117,43 @@ fn gray_keeps_its_depth_and_its_transparent_sample() {
 }
 
 #[test]
+fn a_gray_sample_in_a_chunk_is_masked_to_the_depth() {
+    for (bits, row, expected) in [(1, 0x80, 0), (2, 0x40, 1), (4, 0x50, 5), (8, 0xf5, 0xf5)] {
+        let chunks = [(chunk::tRNS, &[0xff, 0xf5][..]), (chunk::bKGD, &[0xff, 0xf5])];
+        let (picture, warnings) = read(&encode(1, ColorType::Grayscale, bits, &chunks, &[row])).unwrap();
+        assert_eq!((picture.samples, warnings), (vec![expected], vec![]));
+        let expected = Some(expected.into());
+        assert_eq!((picture.layout.transparent(), picture.layout.background()), (expected, expected));
+    }
+}
+
+#[test]
+fn a_background_or_a_transparency_that_is_dropped_gets_a_warning() {
+    type Chunks = &'static [(ChunkType, &'static [u8])];
+    let cases: [(ColorType, Chunks, &str); 6] = [
+        (ColorType::Rgb, &[(chunk::bKGD, &[0; 6])], "background colour is dropped: a truecolor"),
+        (ColorType::Indexed, &[PALETTE, (chunk::bKGD, &[3])], "the palette has no such entry"),
+        (ColorType::Grayscale, &[(chunk::bKGD, &[0])], "background colour is dropped: its chunk"),
+        (ColorType::Grayscale, &[(chunk::tRNS, &[0])], "transparency is dropped"),
+        (ColorType::Rgb, &[(chunk::tRNS, &[0; 2])], "transparency is dropped"),
+        (ColorType::Rgba, &[(chunk::tRNS, &[0; 6])], "transparency is dropped"),
+    ];
+    for (color, chunks, warning) in cases {
+        let (_, warnings) = read(&encode(1, color, 8, chunks, &vec![0; color.samples()])).unwrap();
+        assert!(matches!(&warnings[..], [only] if only.contains(warning)), "{color:?}: {warnings:?}");
+    }
+
+    let mut late = Vec::new();
+    let mut writer = png::Encoder::new(&mut late, 1, 1).write_header().unwrap();
+    writer.write_image_data(&[0]).unwrap();
+    writer.write_chunk(chunk::tRNS, &[0, 0]).unwrap();
+    writer.finish().unwrap();
+    assert!(read(&late).unwrap().1.concat().contains("transparency is dropped"));
+    let named = encode(1, ColorType::Grayscale, 8, &[(chunk::tEXt, b"a\0\0\0\0\0tRNS")], &[0]);
+    assert_eq!(read(&named).unwrap().1, [""; 0]);
+}
+
+#[test]
 fn what_cannot_be_carried_gets_a_warning() {
     let warnings =
         |chunk| read(&encode(1, ColorType::GrayscaleAlpha, 8, &[chunk], &[0, 0])).unwrap().1.concat();

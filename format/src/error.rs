@@ -60,6 +60,8 @@ pub enum Reason {
     ExternalLink,
     /// The file is in a known format that is not read, such as HDF4. The message names it.
     OtherFormat,
+    /// An array is sound, but cannot be an image: it is complex, or has fewer than two dimensions.
+    NotAnImage,
 }
 
 /// A failure: its [kind](Self::kind) and [reason](Self::reason), and the file, object and offset where they

@@ -25,6 +25,8 @@
 //! ```
 
 mod items;
+#[cfg(feature = "json")]
+mod json;
 mod metadata;
 mod parts;
 mod read;
@@ -33,6 +35,8 @@ mod selection;
 #[cfg(feature = "serde")]
 mod serde;
 mod spectrum;
+#[cfg(feature = "std")]
+mod stack;
 mod stored;
 mod strings;
 pub(crate) mod survey;
@@ -43,6 +47,8 @@ mod write;
 pub use metadata::{Axis, Metadata};
 pub use parts::Part;
 pub use read::Exchange;
+#[cfg(feature = "std")]
+pub use stack::{Stack, StackInput};
 #[cfg(feature = "describe")]
 pub(crate) use stored::Stored;
 pub use time::Timestamp;

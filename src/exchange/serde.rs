@@ -4,6 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
+use h5img_format::{Number, Sample};
 use serde::de::{self, Deserialize, Deserializer, Error as _, MapAccess, SeqAccess, Visitor};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
@@ -69,18 +70,21 @@ impl Draft {
             return (item.set)(metadata, texts).map_err(|error| A::Error::custom(error.message()));
         }
         match key {
-            N_DIMENSIONS => metadata.stated_rank = map.next_value()?,
-            DIMENSIONS => metadata.dimensions = map.next_value::<Option<_>>()?.unwrap_or_default(),
+            N_DIMENSIONS => metadata.stated_rank = whole(map)?,
+            DIMENSIONS => {
+                let sizes = map.next_value::<Option<Vec<_>>>()?.unwrap_or_default();
+                metadata.dimensions = sizes.into_iter().map(|Whole(size)| size).collect();
+            }
             // As in a file, a negative index means real data.
             COMPLEX_INDEX => {
-                let index = map.next_value::<Option<i32>>()?;
+                let index = whole::<i32, _>(map)?;
                 metadata.complex_index = index.and_then(|index| index.try_into().ok());
             }
             POSITIONS => {
                 let entries = map.next_value::<Option<_>>()?.unwrap_or_default();
                 self.positions(entries).map_err(A::Error::custom)?;
             }
-            _ => self.counts.extend(map.next_value::<Option<u64>>()?.map(|count| (key, count))),
+            _ => self.counts.extend(whole(map)?.map(|count| (key, count))),
         }
         Ok(())
     }
@@ -168,6 +172,64 @@ fn steps(start: f64, step: f64, count: u64) -> impl Iterator<Item = f64> {
     (0..count).map(move |n| (start + step * n as f64) / scale)
 }
 
+/// The next value, which is a whole number or null.
+fn whole<'de, T: Sample, A: MapAccess<'de>>(map: &mut A) -> Result<Option<T>, A::Error> {
+    Ok(map.next_value::<Option<_>>()?.map(|Whole(number)| number))
+}
+
+/// An integer, which may be written as `4.0`: a quotient in Python is always a float.
+struct Whole<T>(T);
+
+impl<'de, T: Sample> Deserialize<'de> for Whole<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let number = deserializer.deserialize_any(NumberVisitor)?;
+        let unfit = || D::Error::custom(format_args!("{number} is not a whole number that can stand here"));
+        T::from_number(number).map(Self).ok_or_else(unfit)
+    }
+}
+
+struct NumberVisitor;
+
+impl Visitor<'_> for NumberVisitor {
+    type Value = Number;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a number")
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<Number, E> {
+        Ok(f64::NAN.into())
+    }
+
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Number, E> {
+        Ok(number.into())
+    }
+
+    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Number, E> {
+        Ok(number.into())
+    }
+
+    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Number, E> {
+        Ok(number.into())
+    }
+
+    /// The numbers that JSON lacks are text.
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Number, E> {
+        let lacked =
+            text.parse().ok().filter(|number: &f64| !number.is_finite() && !text.contains(char::is_numeric));
+        lacked.map(Into::into).ok_or_else(|| E::invalid_type(de::Unexpected::Str(text), &self))
+    }
+}
+
+/// One of the `positions`.
+struct Position(f64);
+
+impl<'de> Deserialize<'de> for Position {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(NumberVisitor).map(|number| Self(number.to_f64()))
+    }
+}
+
 /// A list of strings, one string, or null.
 struct Texts(Vec<String>);
 
@@ -235,18 +297,27 @@ impl<'de> Visitor<'de> for EntryVisitor {
         Ok(Entry::Point(position as f64))
     }
 
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Entry, E> {
+        NumberVisitor.visit_str(text).map(|position| Entry::Point(position.to_f64()))
+    }
+
     fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Entry, A::Error> {
-        let list = Vec::<Option<f64>>::deserialize(de::value::SeqAccessDeserializer::new(list))?;
-        Ok(Entry::List(list.into_iter().map(|position| position.unwrap_or(f64::NAN)).collect()))
+        let list = Vec::deserialize(de::value::SeqAccessDeserializer::new(list))?;
+        Ok(Entry::List(list.into_iter().map(|Position(position)| position).collect()))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entry, A::Error> {
         let (mut start, mut step, mut count) = (None, None, None);
         while let Some(key) = map.next_key::<String>()? {
+            let is_repeated =
+                [("start", start.is_some()), ("step", step.is_some()), ("count", count.is_some())];
+            if is_repeated.contains(&(key.as_str(), true)) {
+                return Err(A::Error::custom(format_args!("{key} is given twice")));
+            }
             match key.as_str() {
                 "start" => start = Some(map.next_value()?),
                 "step" => step = Some(map.next_value()?),
-                "count" => count = Some(map.next_value()?),
+                "count" => count = whole(&mut map)?,
                 _ => return Err(A::Error::unknown_field(&key, &["start", "step", "count"])),
             }
         }

@@ -10,7 +10,7 @@ pub(super) const EXAMPLE: &str = "2009-01-22 16:43:42 UTC-5";
 
 /// A moment on the calendar, to the second. It displays as the format writes it.
 ///
-/// It parses from that form, and from ISO 8601's.
+/// It parses from that form, and from ISO 8601's. A fraction of a second is dropped.
 ///
 /// ```
 /// let time: h5img::exchange::Timestamp = "2009-01-22T16:43:42-05:00".parse()?;
@@ -96,6 +96,10 @@ impl Rest<'_> {
     fn moment(&mut self) -> Option<Result<Timestamp>> {
         let date = (self.number(4..=4)?, self.after(&["-"], 1..=2)?, self.after(&["-"], 1..=2)?);
         let time = (self.after(&[" ", "T"], 1..=2)?, self.after(&[":"], 2..=2)?, self.after(&[":"], 2..=2)?);
+        if self.skip(&[".", ","]).is_some() {
+            let rest = self.0.trim_start_matches(|character: char| character.is_ascii_digit());
+            self.0 = Some(rest).filter(|rest| rest.len() < self.0.len())?;
+        }
         self.0 = self.0.trim_start();
         let moment = Timestamp::new(date, time);
         if self.0.is_empty() {

@@ -35,18 +35,26 @@ pub struct ExchangeSpec {
     pub(crate) metadata: Metadata,
     pub(crate) sample: SampleType,
     compression: Compression,
+    attributes: Vec<(String, Value)>,
 }
 
 impl ExchangeSpec {
     /// A group with these items, and samples of this type. The counts and the strings' size are derived.
     pub fn new(metadata: Metadata, sample: SampleType) -> Self {
-        Self { metadata, sample, compression: Compression::new() }
+        Self { metadata, sample, compression: Compression::new(), attributes: Vec::new() }
     }
 
     /// Stores the samples through these filters, in chunks that follow the frames.
     #[must_use]
     pub fn with_compression(self, compression: Compression) -> Self {
         Self { compression, ..self }
+    }
+
+    /// Gives the dataset `image` an attribute of up to 64 KiB, or replaces the one with this name.
+    #[must_use]
+    pub fn with_attribute(mut self, name: &str, value: Value) -> Self {
+        self.attributes.push((name.into(), value));
+        self
     }
 
     /// Writes the group from all its samples, the first dimension fastest.
@@ -98,6 +106,10 @@ impl ExchangeSpec {
         }
         // A rehearsal, so that a size or a filter that cannot be written leaves the real file untouched.
         Writer::new(Vec::new()).begin_dataset(path_of(items::IMAGE), &image)?.abandon();
+        // They may refer to objects of the real file, so they take no part in it.
+        for (name, value) in &self.attributes {
+            image = image.with_attribute(name, value.clone());
+        }
         Ok((encode(&self.metadata)?, image))
     }
 

@@ -1,23 +1,35 @@
 //! The formats that pictures arrive and leave in, each behind one interface.
 //!
 //! ```
-//! use h5img::formats::OutputFormat;
-//! use h5img::pnm;
+//! use h5img::Limits;
+//! use h5img::formats::{Input, OutputFormat};
 //!
-//! let mut reader = pnm::Reader::new(&b"P2 2 1 255  65 66"[..]);
-//! let mut picture = reader.next_image()?.unwrap();
+//! let mut input = Input::from_stream(&b"P2 2 1 255  65 66"[..], &Limits::default())?;
 //! let mut file = Vec::new();
-//! OutputFormat::for_path("out.PGM").unwrap().write(&mut file, &mut picture)?;
+//! input.for_each_picture(|picture| OutputFormat::for_path("out.PGM").unwrap().write(&mut file, picture))?;
 //! assert_eq!(file, b"P5\n2 1\n255\nAB");
 //! # Ok::<(), h5img::Error>(())
 //! ```
 
+mod input;
+mod npy;
 mod output;
+mod palette;
 #[cfg(feature = "png")]
 mod png;
 mod pnm;
 
+pub(crate) use input::named;
+pub use input::{Input, InputFormat};
 pub use output::{OutputFormat, PictureWriter};
+
+/// Every format that is read. A new one takes a module beside this one, and a line here.
+const INPUTS: &[InputFormat] = &[
+    InputFormat::PNM,
+    #[cfg(feature = "png")]
+    InputFormat::PNG,
+    InputFormat::NPY,
+];
 
 /// Every format that is written. A new one takes a module beside this one, and a line here.
 const OUTPUTS: &[OutputFormat] = &[

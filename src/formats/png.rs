@@ -1,13 +1,25 @@
 //! PNG's entries in the tables of formats.
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use std::io::{BufWriter, Write};
 
 use h5img_format::Result;
 
-use super::OutputFormat;
 use super::output::Encoder;
-use crate::png::Writer;
+use super::{InputFormat, OutputFormat};
+use crate::png::{Reader, Writer, recognize};
+
+impl InputFormat {
+    /// PNG.
+    pub const PNG: Self = Self {
+        name: "PNG",
+        extensions: &["png"],
+        recognize,
+        decode: |bytes, limits, take| take(&mut Reader::with_limits(bytes, limits)?).map(|()| Vec::new()),
+        seeks: false,
+    };
+}
 
 impl OutputFormat {
     /// PNG.

@@ -5,10 +5,27 @@ use std::io::Write;
 
 use h5img_format::Result;
 
-use super::OutputFormat;
 use super::output::Encoder;
-use crate::pnm::{Format, Writer};
+use super::{InputFormat, OutputFormat};
+use crate::pnm::{Format, Reader, Writer, recognize};
 use crate::rows::Layout;
+
+impl InputFormat {
+    /// PBM, PGM, PPM and PAM, with any number of pictures in a file.
+    pub const PNM: Self = Self {
+        name: "PBM, PGM, PPM, PAM",
+        extensions: &["pbm", "pgm", "ppm", "pnm", "pam"],
+        recognize,
+        decode: |bytes, limits, take| {
+            let mut reader = Reader::with_limits(bytes, limits);
+            while let Some(mut picture) = reader.next_image()? {
+                take(&mut picture)?;
+            }
+            Ok(reader.take_warnings())
+        },
+        seeks: false,
+    };
+}
 
 impl OutputFormat {
     /// PBM, for black and white.

@@ -5,9 +5,11 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{Compression, Escaped, ObjectId, ObjectPath, Result, Writer};
+use h5img_format::{Compression, ObjectId, ObjectPath, Result, SampleType, Writer};
 
-use super::mend::{is_portable, mend};
+#[cfg(feature = "pictures")]
+use super::colormap::Span;
+use super::mend::{mend, portable};
 use super::spec::{Description, Storage};
 use super::{ColorIndex, Image, ImageWriter};
 use crate::rows::{self, Channels, Layout, RowSink, RowSource, Widen};
@@ -37,12 +39,16 @@ pub struct Import {
     palettes: Vec<PaletteId>,
     /// The palettes copied so far, so that images that shared one still do.
     copied: BTreeMap<PaletteId, (Palette, PaletteId)>,
+    /// With the palettes made of it so far, which images of one range share.
+    #[cfg(feature = "pictures")]
+    colormap: Option<(crate::Colormap, BTreeMap<Span, PaletteId>)>,
 }
 
 /// An image that an [`Import`] wrote.
 #[derive(Clone, Debug)]
 pub struct Imported {
     id: ObjectId,
+    sample: SampleType,
     warnings: Vec<String>,
 }
 
@@ -52,7 +58,12 @@ impl Imported {
         self.id
     }
 
-    /// What was odd in the source, or could not be carried over.
+    /// The type of its samples.
+    pub fn sample_type(&self) -> SampleType {
+        self.sample
+    }
+
+    /// What was odd in the source, or could not be carried over, and the options that changed nothing.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -92,6 +103,16 @@ impl Import {
         self
     }
 
+    /// Gives each image of one component a palette of these colours, ahead of any other.
+    ///
+    /// The colours run from the sample that would show as black to the one that would show as white. Integers
+    /// pick their entries directly, so the palette has one for every sample up to that; integers whose range
+    /// does not lie within 0 to 65535 are an error.
+    #[cfg(feature = "pictures")]
+    pub fn with_colormap(self, map: crate::Colormap) -> Self {
+        Self { colormap: Some((map, BTreeMap::new())), ..self }
+    }
+
     /// Writes the picture that `source` gives. Samples are not rescaled; gray with alpha becomes RGBA.
     pub fn write(
         &mut self,
@@ -128,7 +149,11 @@ impl Import {
         image.properties.gamma = layout.gamma();
         image.properties.aspect_ratio = layout.aspect_ratio();
         image.palettes.push(write_beside(writer, &path, &colors.palette()?)?);
+        let loses_background = layout.background().is_some() && image.properties.background.is_none();
         let mut imported = self.finish(writer, &path, image, &mut |sink| colors.apply(source, sink))?;
+        if loses_background {
+            imported.warnings.push("the background is dropped: the palette has no entry for it".into());
+        }
         imported.warnings.extend(source.take_warnings());
         Ok(imported)
     }
@@ -156,13 +181,7 @@ impl Import {
         if source.properties().subclass.is_none() && image.components == 1 && !image.palettes.is_empty() {
             make_indexed(&mut image.properties);
         }
-        for attribute in source.other_attributes()? {
-            match (str::from_utf8(attribute.name()), attribute.value()) {
-                (Ok(name), Ok(value)) if is_portable(name, &value) => image.extras.push((name.into(), value)),
-                _ => warnings
-                    .push(format!("the attribute {} cannot be carried over", Escaped::new(attribute.name()))),
-            }
-        }
+        image.extras = portable(&source.other_attributes()?, &mut warnings);
         let mut rows =
             |sink: &mut dyn RowSink| frame.for_each_band(frame.bounds(), |band| sink.write_rows(band));
         let mut imported = self.finish(writer, &path, image, &mut rows)?;
@@ -188,9 +207,32 @@ impl Import {
         Ok(id)
     }
 
+    /// The palette of the colour map for `image`, if there is a map and the image can show it.
+    #[cfg(feature = "pictures")]
+    fn colormap_palette(
+        &mut self,
+        writer: &mut Writer<'_>,
+        path: &ObjectPath,
+        image: &Description,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<PaletteId>> {
+        let Some((map, written)) = &mut self.colormap else { return Ok(None) };
+        if image.components > 1 {
+            warnings.push("the colour map is left out: the picture has colours of its own".into());
+            return Ok(None);
+        }
+        let span = Span::of(image).map_err(|error| error.in_object(path))?;
+        let id = match written.get(&span).filter(|id| writer.can_refer_to(id.0)) {
+            Some(&id) => id,
+            None => write_beside(writer, path, &span.palette(*map)?)?,
+        };
+        written.insert(span, id);
+        Ok(Some(id))
+    }
+
     /// Applies the options to `image`, and writes it with what `rows` gives.
     fn finish(
-        &self,
+        &mut self,
         writer: &mut Writer<'_>,
         path: &ObjectPath,
         mut image: Description,
@@ -198,22 +240,31 @@ impl Import {
     ) -> Result<Imported> {
         image.storage = self.storage.clone();
         image.properties.origin = self.origin.or(image.properties.origin);
+        let mut warnings = Vec::new();
         if image.components > 1 {
             image.properties.interlace = self.interlace.or(image.properties.interlace);
+            if !self.palettes.is_empty() {
+                warnings.push("the palette changes nothing: the picture has colours of its own".into());
+            }
+        } else if self.interlace.is_some() {
+            warnings.push("the interlace changes nothing: a pixel has only one component".into());
         }
-        if !self.palettes.is_empty() && image.properties.subclass == Some(Subclass::Gray) {
+        #[cfg(feature = "pictures")]
+        let colormap = self.colormap_palette(writer, path, &image, &mut warnings)?;
+        #[cfg(not(feature = "pictures"))]
+        let colormap = None;
+        if (colormap.is_some() || !self.palettes.is_empty())
+            && image.properties.subclass == Some(Subclass::Gray)
+        {
             make_indexed(&mut image.properties);
         }
-        image.palettes.splice(..0, self.palettes.iter().copied());
+        image.palettes.splice(..0, colormap.into_iter().chain(self.palettes.iter().copied()));
         let subclass = image.properties.subclass.map_or("", Subclass::name);
-        let warnings = image
-            .properties
-            .forbidden()
-            .map(|name| format!("{name} is left out: an {subclass} may not have it"));
-        let warnings = warnings.collect();
+        let forbidden = image.properties.forbidden();
+        warnings.extend(forbidden.map(|name| format!("{name} is left out: an {subclass} may not have it")));
         let mut sink = ImageWriter::begin(&image, writer, path.as_bytes())?;
         let written = rows(&mut sink);
-        Ok(Imported { id: sink.end(written)?, warnings })
+        Ok(Imported { id: sink.end(written)?, sample: image.sample, warnings })
     }
 }
 

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{ElementType, Result, SampleType, Value, ensure};
+use h5img_format::{Attribute, ElementType, Escaped, Result, SampleType, Value, ensure};
 
 use super::Image;
 use super::spec::Description;
@@ -59,8 +59,21 @@ pub(super) fn mend(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Des
     })
 }
 
+/// Those of `attributes` that can go into another file. The rest are named in `warnings`.
+pub(crate) fn portable(attributes: &[Attribute<'_>], warnings: &mut Vec<String>) -> Vec<(String, Value)> {
+    let mut kept = Vec::new();
+    for attribute in attributes {
+        match (str::from_utf8(attribute.name()), attribute.value()) {
+            (Ok(name), Ok(value)) if is_portable(name, &value) => kept.push((name.into(), value)),
+            _ => warnings
+                .push(format!("the attribute {} cannot be carried over", Escaped::new(attribute.name()))),
+        }
+    }
+    kept
+}
+
 /// Whether an attribute can be written as it is, and means the same in another file.
-pub(super) fn is_portable(name: &str, value: &Value) -> bool {
+fn is_portable(name: &str, value: &Value) -> bool {
     let bytes = match value.element_type() {
         ElementType::Number(_) | ElementType::Bool | ElementType::FixedString(_) => {
             value.as_bytes().len() as u64

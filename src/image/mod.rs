@@ -1,5 +1,7 @@
 //! Images under the HDF5 Image and Palette Specification 1.2: read leniently, written strictly.
 
+#[cfg(feature = "pictures")]
+mod colormap;
 mod geometry;
 mod import;
 mod index;
@@ -17,3 +19,5 @@ pub use spec::{ImageSpec, kind};
 pub use write::ImageWriter;
 
 pub(crate) use geometry::Geometry;
+#[cfg(feature = "std")]
+pub(crate) use mend::portable;

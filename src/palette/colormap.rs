@@ -68,7 +68,7 @@ impl Colormap {
         Palette::rgb(&(0..=LAST_ENTRY).map(|entry| self.color(entry)).collect::<Vec<_>>())
     }
 
-    fn color(self, entry: u8) -> [u8; 3] {
+    pub(crate) fn color(self, entry: u8) -> [u8; 3] {
         let entry = if self.is_reversed { LAST_ENTRY - entry } else { entry };
         match self.gradient {
             Some(gradient) => gradient.eval_continuous(f64::from(entry) / f64::from(LAST_ENTRY)).into_array(),

@@ -5,7 +5,10 @@ mod colormap;
 mod colors;
 mod infer;
 mod links;
+#[cfg(feature = "std")]
+mod lut;
 mod read;
+mod scales;
 mod table;
 mod write;
 

@@ -50,7 +50,8 @@ pub(super) fn describe(info: &Info<'_>, warnings: &mut Vec<String>) -> Result<(L
         (Channels::Indexed, opacities) => indexed(info, stored, opacities.unwrap_or_default())?,
         (Channels::Bitmap | Channels::Gray, key) => {
             let (invert, maxval) = (stored.channels() == Channels::Bitmap, stored.maxval().unwrap_or(0));
-            let sample = |chunk| sample_up_to(chunk, maxval.into()).map(|gray| gray ^ u32::from(invert));
+            // The specification has decoders mask the bits above the picture's depth.
+            let sample = |chunk| sample_in(chunk).map(|gray| (gray & u32::from(maxval)) ^ u32::from(invert));
             let layout = stored.with_transparent(sample(key)).with_background(sample(info.bkgd.as_deref()));
             (layout, if invert { Expansion::Invert } else { Expansion::None })
         }
@@ -63,9 +64,13 @@ pub(super) fn describe(info: &Info<'_>, warnings: &mut Vec<String>) -> Result<(L
     if info.animation_control.is_some() {
         warnings.push("the PNG is animated; only its first picture is read".into());
     }
-    // Many programs state a background for opaque pictures too, where it has no effect.
-    if info.bkgd.is_some() && matches!(layout.channels(), Channels::GrayAlpha | Channels::Rgba) {
-        warnings.push("the background colour is dropped: a picture with alpha cannot have one".into());
+    if info.bkgd.is_some() && layout.background().is_none() {
+        let reason = match layout.channels() {
+            Channels::Indexed => "the palette has no such entry",
+            Channels::Rgb => "a truecolor picture cannot have one",
+            _ => "a picture with alpha cannot have one",
+        };
+        warnings.push(format!("the background colour is dropped: {reason}"));
     }
     let gamma = info.gamma().map(|gamma| gamma.into_value()).filter(|&gamma| gamma > 0.0);
     let ratio = info.pixel_dims.and_then(|density| aspect_ratio(density, warnings));
@@ -85,20 +90,19 @@ fn indexed(info: &Info<'_>, stored: Layout, opacities: &[u8]) -> Result<(Layout,
             return Ok((layout_of(info, Channels::Rgba)?, Expansion::Palette(table.collect())));
         }
     };
-    let background = sample_up_to(info.bkgd.as_deref(), colors.len() as u32 - 1);
+    let background = sample_in(info.bkgd.as_deref()).filter(|&index| index < colors.len() as u32);
     let layout =
         stored.with_colors(colors.to_vec()).with_transparent(transparent).with_background(background);
     Ok((layout, Expansion::None))
 }
 
-/// The sample that a chunk names, unless no pixel could have it.
-fn sample_up_to(chunk: Option<&[u8]>, most: u32) -> Option<u32> {
-    let sample = match *chunk? {
-        [sample] => sample.into(),
-        [high, low, ..] => u16::from_be_bytes([high, low]).into(),
-        [] => return None,
-    };
-    (sample <= most).then_some(sample)
+/// The sample that a chunk names.
+fn sample_in(chunk: Option<&[u8]>) -> Option<u32> {
+    match *chunk? {
+        [sample] => Some(sample.into()),
+        [high, low, ..] => Some(u16::from_be_bytes([high, low]).into()),
+        [] => None,
+    }
 }
 
 fn aspect_ratio(density: PixelDimensions, warnings: &mut Vec<String>) -> Option<u32> {

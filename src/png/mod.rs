@@ -17,6 +17,7 @@
 //! ```
 
 mod band;
+mod chunks;
 mod describe;
 mod reader;
 mod writer;

@@ -1,6 +1,7 @@
 //! The rows of a PNG, decoded by the `png` crate.
 
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 use std::io::{self, BufRead, Read, Seek};
@@ -9,6 +10,7 @@ use h5img_format::{Budget, Buffer, Error, Limits, Result, ensure, error};
 use png::{DecodeOptions, Decoder, DecodingError};
 
 use super::SIGNATURE;
+use super::chunks::{Seen, Watch};
 use super::describe::{Expansion, describe, stored_layout};
 use crate::rows::{Channels, Layout, RowCounter, RowSource, kernels};
 
@@ -30,6 +32,10 @@ pub struct Reader<R: BufRead> {
     /// One row as the file stores it, or all of them if they are interlaced.
     stored: Buffer,
     stored_row_bytes: usize,
+    seen: Arc<Seen>,
+    /// Whether the decoder had a transparency and a background to give, before the first row.
+    has_transparency: bool,
+    has_background: bool,
     failed: bool,
     warnings: Vec<String>,
 }
@@ -51,7 +57,9 @@ impl<R: BufRead> Reader<R> {
         options.set_ignore_iccp_chunk(true);
         // Skipping a damaged chunk could silently lose the transparency.
         options.set_skip_ancillary_crc_failures(false);
-        let mut decoder = Decoder::new_with_options(Stream(io::Cursor::new(start).chain(source)), options);
+        let seen = Arc::<Seen>::default();
+        let stream = Stream { bytes: io::Cursor::new(start).chain(source), watch: Watch::new(seen.clone()) };
+        let mut decoder = Decoder::new_with_options(stream, options);
         decoder.set_limits(png::Limits { bytes: usize::try_from(limits.max_memory()).unwrap_or(usize::MAX) });
         let budget = Budget::new(limits);
         stored_layout(decoder.read_header_info().map_err(translate)?)?.check(&budget)?;
@@ -72,7 +80,20 @@ impl<R: BufRead> Reader<R> {
             if info.interlaced { (layout.height(), "an interlaced PNG") } else { (1, "a row") };
         let stored = budget.buffer(rows.saturating_mul(stored_row_bytes as u64), what)?;
         let counter = RowCounter::new(&layout);
-        Ok(Self { decoder, layout, expansion, counter, stored, stored_row_bytes, failed: false, warnings })
+        let (has_transparency, has_background) = (info.trns.is_some(), info.bkgd.is_some());
+        Ok(Self {
+            decoder,
+            layout,
+            expansion,
+            counter,
+            stored,
+            stored_row_bytes,
+            seen,
+            has_transparency,
+            has_background,
+            failed: false,
+            warnings,
+        })
     }
 
     fn read_row(&mut self, y: u64, row: &mut [u8]) -> Result<()> {
@@ -93,6 +114,14 @@ impl<R: BufRead> Reader<R> {
         if y + 1 == self.layout.height() {
             // The checksum of the last rows follows them.
             self.decoder.finish().map_err(translate)?;
+            if self.seen.transparency() && !self.has_transparency {
+                self.warnings
+                    .push("the transparency is dropped: its chunk is malformed or out of place".into());
+            }
+            if self.seen.background() && !self.has_background {
+                self.warnings
+                    .push("the background colour is dropped: its chunk is malformed or out of place".into());
+            }
         }
         Ok(())
     }
@@ -131,9 +160,11 @@ fn expand(
             for (pixel, color) in
                 row.chunks_exact_mut(layout.pixel_bytes()).zip(stored.chunks_exact(key.len()))
             {
-                let (front, alpha) = pixel.split_at_mut(key.len());
-                front.copy_from_slice(color);
-                alpha.fill(if color == key { 0 } else { u8::MAX });
+                let alpha = core::iter::repeat(if color == key { 0 } else { u8::MAX });
+                pixel
+                    .iter_mut()
+                    .zip(color.iter().copied().chain(alpha))
+                    .for_each(|(slot, byte)| *slot = byte);
             }
         }
     }
@@ -183,21 +214,32 @@ fn translate(fault: DecodingError) -> Error {
 }
 
 /// The source with its signature put back, and the `Seek` that the decoder demands but never uses.
-struct Stream<R>(io::Chain<io::Cursor<Vec<u8>>, R>);
+struct Stream<R> {
+    bytes: io::Chain<io::Cursor<Vec<u8>>, R>,
+    watch: Watch,
+}
 
 impl<R: Read> Read for Stream<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
+        let count = self.bytes.read(buffer)?;
+        self.watch.observe(buffer.get(..count).unwrap_or_default());
+        Ok(count)
     }
 }
 
 impl<R: BufRead> BufRead for Stream<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.0.fill_buf()
+        self.bytes.fill_buf()
     }
 
     fn consume(&mut self, count: usize) {
-        self.0.consume(count);
+        // These bytes are in the buffer already, so nothing is read for them.
+        if count > 0
+            && let Ok(bytes) = self.bytes.fill_buf()
+        {
+            self.watch.observe(bytes.get(..count).unwrap_or(bytes));
+        }
+        self.bytes.consume(count);
     }
 }
 

@@ -1,5 +1,9 @@
 //! `h5img import`.
 
+mod options;
+mod stacks;
+mod tables;
+
 use h5img::format::ElementType;
 use h5img::{SampleType, npy};
 use serde_json::json;
@@ -18,7 +22,7 @@ fn pnm_comes_back_byte_for_byte() {
     for source in [GRAY, COLOR, deep, b"P4\n9 1\n\xa5\x80", b"P5\n2 1\n1\n\x00\x01"] {
         for storage in ["", "--deflate 6 --shuffle --fletcher32 --chunk 2,1 --interlace plane"] {
             let folder = Folder::with(&[("in", source)]);
-            folder.ok(&format!("import in out.h5 {storage}"));
+            assert_eq!(folder.run(&format!("import in out.h5 {storage}")).status, Some(0));
             assert_eq!(folder.ok("export out.h5 -").stdout, source);
         }
     }

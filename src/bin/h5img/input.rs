@@ -1,33 +1,23 @@
 //! An input file or pipe, recognised by its content.
 
 use std::fs;
-use std::io::{self, BufRead, BufReader, IsTerminal, Read, Seek, Write};
+use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::path::Path;
 
-use h5img::{Error, ErrorKind, File, Limits, OpenOptions, Result, npy, png, pnm};
+use h5img::formats::{self, InputFormat};
+use h5img::{Error, ErrorKind, File, Limits, OpenOptions, Result};
 
 use crate::console;
 use crate::failure::refusal;
 use crate::name::is_dash;
 
-/// Enough to tell the formats apart, even after some comments.
-const START_BYTES: u64 = 4096;
 /// In a pipe, the HDF5 signature is looked for after a user block of up to this size.
 const MOST_USER_BLOCK_BYTES: u64 = 16 << 20;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Pnm,
-    Png,
-    Npy,
-    /// HDF5 if anything, since that can start with any bytes.
-    Other,
-}
 
 pub struct Input {
     /// What messages call it; not escaped.
     pub label: String,
-    pub limits: Limits,
+    limits: Limits,
     file: fs::File,
     /// What has been read from it so far.
     start: Vec<u8>,
@@ -43,7 +33,7 @@ pub fn label(path: &Path) -> String {
 /// Opens the HDF5 file at `path`, for one pass over it.
 pub fn open_hdf5(path: &Path, limits: &Limits) -> Result<File<'static>> {
     let input = Input::open(path, limits)?;
-    if input.kind() != Kind::Other && !input.is_hdf5() {
+    if input.has_pictures() && !input.is_hdf5() {
         let message = "this is not an HDF5 file, but `h5img import` can make one of it";
         return Err(Error::new(ErrorKind::WrongFormat, message).in_file(&input.label));
     }
@@ -62,24 +52,15 @@ impl Input {
             let may_seek = !(cfg!(windows) && is_dash(path));
             let is_file = may_seek && file.metadata()?.is_file() && file.stream_position()? == 0;
             let mut start = Vec::new();
-            (&file).take(START_BYTES).read_to_end(&mut start)?;
+            (&file).take(InputFormat::START_BYTES as u64).read_to_end(&mut start)?;
             Ok(Self { label: label.clone(), limits: limits.clone(), file, start, is_file })
         };
         open().map_err(|error| error.in_file(&label))
     }
 
-    pub fn kind(&self) -> Kind {
-        let kinds = [
-            (pnm::recognize as fn(&[u8]) -> bool, Kind::Pnm),
-            (png::recognize, Kind::Png),
-            (npy::recognize, Kind::Npy),
-        ];
-        kinds.into_iter().find(|(recognize, _)| recognize(&self.start)).map_or(Kind::Other, |(_, kind)| kind)
-    }
-
-    /// Its first bytes.
-    pub fn start(&self) -> &[u8] {
-        &self.start
+    /// Whether it is in a picture format. If not, it is HDF5 if anything, since that can start with any bytes.
+    pub fn has_pictures(&self) -> bool {
+        InputFormat::of(&self.start).is_ok()
     }
 
     /// Whether it has HDF5's signature: anywhere that a file may, or in what has been read of a pipe.
@@ -88,12 +69,24 @@ impl Input {
         opened.err().is_none_or(|error| error.kind() != ErrorKind::WrongFormat)
     }
 
-    /// Its bytes from the start. A pipe gives them only once, unless it has been [kept](Self::keep).
-    pub fn bytes(&self) -> Result<impl BufRead> {
-        if self.is_file {
-            (&self.file).seek(io::SeekFrom::Start(self.start.len() as u64))?;
+    /// Hands it to the library. A pipe can be read only once, unless it has been [kept](Self::keep).
+    pub fn into_formats(mut self) -> Result<formats::Input<'static>> {
+        if InputFormat::of(&self.start).is_ok_and(InputFormat::seeks) {
+            self.keep()?;
         }
-        Ok(self.start.as_slice().chain(BufReader::new(&self.file)))
+        let input = if self.is_file {
+            formats::Input::new(self.file, &self.limits)
+        } else {
+            formats::Input::from_stream(io::Cursor::new(self.start).chain(self.file), &self.limits)
+        };
+        Ok(input.map_err(|error| error.in_file(&self.label))?.with_name(self.label))
+    }
+
+    /// Opens it as HDF5. If it is not, the error also names the picture formats that it could have had.
+    pub fn into_hdf5_to_import(self) -> Result<File<'static>> {
+        let unknown = InputFormat::of(&self.start).err().map(|error| error.in_file(&self.label));
+        self.into_hdf5()
+            .map_err(|error| unknown.filter(|_| error.kind() == ErrorKind::WrongFormat).unwrap_or(error))
     }
 
     /// Saves a pipe in a temporary file.

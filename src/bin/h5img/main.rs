@@ -16,7 +16,6 @@ mod name;
 mod output;
 mod palette;
 mod palette_file;
-mod pictures;
 mod preview;
 mod progress;
 mod select;

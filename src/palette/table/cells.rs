@@ -11,6 +11,10 @@ const WRAPPING: &[char] =
     &['"', '\'', '“', '”', '„', '‘', '’', '=', '(', ')', '[', ']', '{', '}', '\u{feff}'];
 const SPREADSHEET_ERRORS: [&str; 6] = ["N/A", "DIV/0!", "NAME?", "NUM!", "REF!", "VALUE!"];
 const COMMENT_MARKS: [&str; 5] = ["#", "//", "%", "!", "```"];
+/// The numbers that mean all, in the units that a cell or a heading can name.
+pub(in crate::palette) const PERCENT: f64 = 100.0;
+pub(in crate::palette) const DEGREES: f64 = 360.0;
+const UNIT_SIGNS: [(char, f64); 2] = [('%', PERCENT), ('°', DEGREES)];
 
 /// What parts the cells of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,11 +73,12 @@ pub(super) fn split_comment(line: &str) -> (&str, &str) {
     }
     // After content, `%` and `!` are more likely part of a value.
     let opens_comment = |&(at, _): &(usize, &str)| {
-        let (before, rest) = line.split_at(at);
+        let (before, rest) = line.split_at_checked(at).unwrap_or_default();
         let hash = rest.strip_prefix('#').is_some_and(|rest| !is_value(rest));
         rest.starts_with("//") || (hash && !before.ends_with([',', ';', '|', '"']))
     };
-    line.match_indices(['#', '/']).find(opens_comment).map_or((line, ""), |(at, _)| (line.split_at(at).0, ""))
+    let content = line.match_indices(['#', '/']).find(opens_comment).and_then(|(at, _)| line.get(..at));
+    (content.unwrap_or(line), "")
 }
 
 fn opens_with_hex_color(text: &str) -> bool {
@@ -85,8 +90,14 @@ pub(super) fn is_blank(content: &str) -> bool {
     Separator::Mixed.split(content).is_empty()
 }
 
+/// The number that means all of a component, if the cell ends with the sign of a unit.
+pub(super) fn full_scale(cell: &str) -> Option<f64> {
+    UNIT_SIGNS.iter().find(|(sign, _)| cell.ends_with(*sign)).map(|&(_, full)| full)
+}
+
 /// The number in a cell, with a decimal point or a decimal comma. It may be infinite, or NaN.
 pub(super) fn number(cell: &str) -> Option<Number> {
+    let cell = cell.strip_suffix(UNIT_SIGNS.map(|(sign, _)| sign)).map_or(cell, str::trim_end);
     let cell = cell.replace(',', ".").replace('−', "-");
     cell.parse().map(|int: i64| Number::Int(int.into())).or_else(|_| cell.parse().map(Number::Float)).ok()
 }

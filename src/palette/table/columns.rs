@@ -1,32 +1,45 @@
-//! Which columns of a table hold the colours, and which only numbers the rows.
+//! Which columns of a table hold the colours, and which numbers the rows.
 
 use alloc::vec::Vec;
 
-use h5img_format::{Number, Result, ensure};
+use h5img_format::{Number, Result, ensure, error};
 
 use super::cells::{self, Separator};
+use super::header::{Header, Model};
+use crate::ColorModel;
+use crate::phrases::quote;
 
 /// A colour has at least this many components, and at most one more.
 pub(super) const COMPONENTS: usize = 3;
 
-/// The sets of columns that a header can name, longest first. A name's first letter will do as well.
-const MODELS: [(&str, &[&str]); 7] = [
-    ("RGBA", &["red", "green", "blue", "alpha"]),
-    ("CMYK", &["cyan", "magenta", "yellow", "key black"]),
-    ("RGB", &["red", "green", "blue"]),
-    ("CMY", &["cyan", "magenta", "yellow"]),
-    ("HSV", &["hue", "saturation", "value"]),
-    ("YCbCr", &["y", "cb", "cr"]),
-    ("YUV", &["y", "u", "v"]),
-];
-const INDEX_NAMES: &str = "index idx i id n no nr num number entry level value row";
+/// What a column of row numbers says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Index {
+    /// Each row's entry in the palette.
+    Places,
+    /// Nothing: it counts the rows, from 0 or from 1.
+    Counts,
+    /// It has no heading, and is taken to count them.
+    Unnamed,
+}
 
 /// The part that each column plays, by its position among a row's cells.
 #[derive(Debug)]
 pub(super) struct Columns {
-    pub(super) index: Option<usize>,
+    pub(super) index: Option<(usize, Index)>,
+    /// The components in their model's order, and then any alpha.
     pub(super) colors: Vec<usize>,
-    pub(super) model: Option<&'static str>,
+    pub(super) model: Option<Model>,
+    /// For each of the colours, the number that its heading says is all of it.
+    pub(super) full_scales: Vec<Option<f64>>,
+}
+
+/// The rows of numbers, as far as a header is held against them.
+pub(super) struct Rows<'a> {
+    pub(super) first: &'a [&'a str],
+    pub(super) separator: Separator,
+    /// Whether every row has a whole number in a column.
+    pub(super) is_whole: &'a dyn Fn(usize) -> bool,
 }
 
 /// The positions of the first run of numbers among `cells` that is long enough for a colour, or none.
@@ -37,63 +50,124 @@ pub(super) fn numeric(cells: &[&str]) -> Vec<usize> {
     runs.find(|run| run.len() >= COMPONENTS).unwrap_or_default().iter().map(|&(at, _)| at).collect()
 }
 
-impl Columns {
-    /// Works from the `first` row of numbers and the lines `above` it, nearest first.
-    pub(super) fn find<'a>(
-        first: &[&str],
-        above: impl Iterator<Item = &'a str>,
-        separator: Separator,
-    ) -> Self {
-        let is_number = |&at: &usize| first.get(at).is_some_and(|cell| cells::number(cell).is_some());
-        let (run, leading) = (numeric(first), (0..first.len()).find(is_number));
-        // A header in a comment is often spaced, whatever parts the numbers.
-        let headers = above.flat_map(|line| [separator.split(line), Separator::Mixed.split(line)]);
-        let lines_up = |header: &Vec<&str>| {
-            run.last().is_some_and(|&last| last < header.len())
-                && (header.len() <= first.len() || separator != Separator::Space)
-        };
-        let mut index = leading.filter(|at| !run.contains(at));
-        for header in headers.filter(lines_up) {
-            let named_index = leading.filter(|&at| {
-                let name = header.get(at).copied().unwrap_or_default();
-                matches!(name, "" | "#") || is_called(name, INDEX_NAMES, false)
-            });
-            if let Some(named) = Self::named(&header).filter(|named| named.colors.iter().all(is_number)) {
-                return Self { index: named_index.filter(|at| !named.colors.contains(at)), ..named };
-            }
-            // Three columns are a colour, unless the header shows that one of them is not.
-            let is_short = |&at: &usize| {
-                let is = |at: usize, names| header.get(at).is_some_and(|cell| is_called(cell, names, false));
-                is(at, INDEX_NAMES) && is(at + 1, "red r")
-            };
-            index = index.or(named_index.filter(|at| run.len() > COMPONENTS || is_short(at)));
-        }
-        Self { index, colors: run.into_iter().filter(|&at| Some(at) != index).collect(), model: None }
+impl Rows<'_> {
+    fn is_number(&self, at: usize) -> bool {
+        self.first.get(at).is_some_and(|cell| cells::number(cell).is_some())
     }
 
-    fn named(header: &[&str]) -> Option<Self> {
-        MODELS.iter().find_map(|&(model, names)| {
-            let find = |names: &&str| {
-                let by = |initial| header.iter().position(|cell| is_called(cell, names, initial));
-                by(false).or_else(|| by(true))
-            };
-            let colors: Vec<_> = names.iter().map(find).collect::<Option<_>>()?;
-            let distinct = colors.iter().all(|at| colors.iter().filter(|other| *other == at).count() == 1);
-            distinct.then_some(Self { index: None, colors, model: Some(model) })
+    fn leading(&self) -> Option<usize> {
+        (0..self.first.len()).find(|&at| self.is_number(at))
+    }
+
+    fn lines_up(&self, header: &Header) -> bool {
+        numeric(self.first).last().is_some_and(|&last| last < header.len())
+            && (header.len() <= self.first.len() || self.separator != Separator::Space)
+    }
+
+    /// The column that `header` makes the index, of those that are not `colors`.
+    fn index(&self, header: &Header, colors: &[usize]) -> Option<(usize, Index)> {
+        let leading = self.leading().filter(|at| !colors.contains(at));
+        let placing = || header.placing(leading).filter(|at| self.is_number(*at) && !colors.contains(at));
+        // A column of fractions beside an index, or after the colours, is some other quantity.
+        let placed = placing().find(|&at| (self.is_whole)(at)).or(placing().find(|&at| Some(at) == leading));
+        let counted = leading.filter(|&at| header.is_counting(at));
+        placed.map(|at| (at, Index::Places)).or(counted.map(|at| (at, Index::Counts)))
+    }
+
+    /// The columns of the model that `header` names, if they all hold numbers.
+    fn named(&self, header: &Header) -> Option<Columns> {
+        let (model, mut colors) = header.model()?;
+        colors.extend(header.alpha(&colors).filter(|&at| self.is_number(at)));
+        colors.iter().all(|&at| self.is_number(at)).then(|| Columns {
+            index: self.index(header, &colors),
+            model: Some(model),
+            full_scales: colors.iter().map(|&at| header.full_scale(at)).collect(),
+            colors,
         })
+    }
+}
+
+impl Columns {
+    /// Works from the lines `above` the rows, nearest first, each with its number.
+    pub(super) fn find(rows: &Rows<'_>, above: &[(usize, &str)]) -> Result<Self> {
+        let run = numeric(rows.first);
+        let mut index = rows.leading().filter(|at| !run.contains(at)).map(|at| (at, Index::Unnamed));
+        // A header in a comment is often spaced, whatever parts the numbers.
+        let headers = above.iter().flat_map(|&(line, text)| {
+            [rows.separator, Separator::Mixed].map(|separator| (line, Header::new(text, separator)))
+        });
+        for (line, header) in headers.clone() {
+            if !rows.lines_up(&header) {
+                // Plain RGB needs no header, and its odd column may as well be alpha.
+                let is_shifted = header.len() + 1 == rows.first.len() && !is_plain_rgb(&header);
+                match rows.named(&header.shifted()).filter(|_| is_shifted) {
+                    Some(named) => return Ok(named),
+                    None => continue,
+                }
+            }
+            if let Some(named) = rows.named(&header) {
+                return Ok(named);
+            }
+            // Three columns are a colour, unless the header shows that one of them is not.
+            let is_spare = |&(at, kind): &(usize, Index)| {
+                let is_before_red = kind == Index::Places && header.is_red(at + 1);
+                run.len() > COMPONENTS || !run.contains(&at) || is_before_red
+            };
+            let is_unnamed = index.is_none_or(|(_, kind)| kind == Index::Unnamed);
+            index = rows.index(&header, &[]).filter(|found| is_unnamed && is_spare(found)).or(index);
+            let last = run.get(run.len().saturating_sub(COMPONENTS)..).unwrap_or_default();
+            let lacked = header.lacked_model().filter(|columns| columns.iter().all(|&at| rows.is_number(at)));
+            if let Some(columns) = lacked.or(header.has_strange_initials(last).then(|| last.into())) {
+                return Err(lacked_model(line, &header, &columns));
+            }
+        }
+        headers.into_iter().try_for_each(|(line, header)| check_is_no_header(line, &header))?;
+        let colors: Vec<_> = run.into_iter().filter(|&at| index.is_none_or(|index| index.0 != at)).collect();
+        Ok(Self { index, colors, model: None, full_scales: Vec::new() })
     }
 
     /// Makes the first column the index.
     pub(super) fn take_index(&mut self) {
-        self.index = self.colors.drain(..1).next();
+        self.index = self.colors.drain(..1).next().map(|at| (at, Index::Unnamed));
     }
 }
 
-/// Whether a word of `cell` is one of the spaced `names`, or with `initial`, the first name's first letter.
-fn is_called(cell: &str, names: &str, initial: bool) -> bool {
-    let names = if initial { names.get(..1).unwrap_or_default() } else { names };
-    let mut words = cell.split(|character: char| !character.is_alphabetic());
-    words.any(|word| names.split(' ').any(|name| name.eq_ignore_ascii_case(word)))
+fn is_plain_rgb(header: &Header) -> bool {
+    header.model().is_some_and(|(model, at)| model == Model::Stored(ColorModel::Rgb) && at.is_sorted())
+}
+
+fn lacked_model(line: usize, header: &Header, columns: &[usize]) -> h5img_format::Error {
+    error!(
+        Unsupported,
+        "line {line}: {} is no colour model that a palette can have; convert the colours to R,G,B",
+        quote(&header.list(columns))
+    )
+}
+
+/// Refuses to take for RGB a table under a line that names another model, though not column by column.
+fn check_is_no_header(line: usize, header: &Header) -> Result<()> {
+    let are_together = |columns: &[usize]| {
+        let ends = columns.iter().min().zip(columns.iter().max());
+        ends.is_some_and(|(first, last)| last - first < columns.len())
+    };
+    match (header.model(), header.lacked_model()) {
+        (Some((model, columns)), _) if are_together(&columns) && !is_plain_rgb(header) => {
+            // A title may well name three colours.
+            let may_be_title =
+                matches!(model, Model::Stored(ColorModel::Rgb | ColorModel::Cmy | ColorModel::Cmyk))
+                    && header.len() > columns.len()
+                    && !header.has_initials(&columns);
+            ensure!(
+                may_be_title,
+                Damaged,
+                "line {line}: {} does not line up with the numbers; give each column one heading",
+                quote(&header.list(&columns))
+            );
+            Ok(())
+        }
+        (None, Some(columns)) if are_together(&columns) => Err(lacked_model(line, header, &columns)),
+        _ => Ok(()),
+    }
 }
 
 /// Whether the first of `width` unnamed columns numbers the rows. It is an error if nothing can tell.

@@ -2,34 +2,45 @@
 //!
 //! Cells may be parted by commas, semicolons, bars, tabs or spaces, and may be quoted or have decimal
 //! commas. Titles, comments, empty rows and the names of colours are passed over. A header that names the
-//! components picks their columns, and a column that numbers the rows is dropped. Whatever could be read
-//! in two ways is an error that names its line.
+//! components picks their columns, and one headed `value`, `index` or `class` gives each row's entry.
+//! Whatever could be read in two ways is an error that names its line.
 
 mod cells;
 mod columns;
+mod evidence;
+mod header;
 #[cfg(test)]
 mod tests;
 
 use alloc::vec::Vec;
 
-use h5img_format::{Budget, Error, Limits, Number, Result, ensure, error};
+use h5img_format::{Budget, Limits, Number, Result, Sample, ensure, error};
 
 use crate::phrases::quote;
 use cells::Separator;
-use columns::{COMPONENTS, Columns};
+pub(super) use cells::{DEGREES, PERCENT};
+use columns::{COMPONENTS, Columns, Index, Rows};
+use evidence::{Grouping, Numbering, Unit};
+pub(super) use header::Model;
 
 /// So many lines above the first row are searched for a header.
 const HEADER_LINES: usize = 4;
 
-/// At least one row of three or four numbers.
-#[derive(Debug)]
+/// At least one row of a colour's components, perhaps with alpha after them.
+#[derive(Debug, Default)]
 pub(super) struct ColorTable {
     /// Numbers in a row.
     pub components: usize,
     /// The rows end to end. Each number is finite, and is an integer if it was written as one.
     pub values: Vec<Number>,
     /// The components, if a header names them. The rows are in that order, whatever the file's was.
-    pub model: Option<&'static str>,
+    pub model: Option<Model>,
+    /// For each component, the number that means all of it, where the table says.
+    pub full_scales: Vec<Option<f64>>,
+    /// Each row's entry in the palette, if a column gives that. No two are the same.
+    pub entries: Option<Vec<u16>>,
+    /// Whether a column without a heading runs from 1, and was taken only to count the rows.
+    pub counts_from_one: bool,
 }
 
 impl ColorTable {
@@ -38,24 +49,26 @@ impl ColorTable {
         // Titles and names are passed over, so it does no harm if their code page is mistaken.
         let text = crate::text::decode_roughly(bytes)?;
         let body = Body::find(&text)?;
-        let mut columns = Columns::find(&body.first_row(), body.above.iter().rev().copied(), body.separator);
+        let is_whole = |at| body.is_whole(at);
+        let rows = Rows { first: &body.first_row(), separator: body.separator, is_whole: &is_whole };
+        let mut columns = Columns::find(&rows, &body.above)?;
         let budget = Budget::new(limits);
-        let mut values = body.values(&columns, &budget)?;
+        let mut table = body.read(&columns, &budget)?;
         if columns.index.is_none()
             && columns.model.is_none()
-            && columns::first_is_index(&values, columns.colors.len(), body.first_line)?
+            && columns::first_is_index(&table.values, columns.colors.len(), body.first_line)?
         {
             columns.take_index();
-            drop(values);
-            values = body.values(&columns, &budget)?;
+            drop(table);
+            table = body.read(&columns, &budget)?;
         }
-        let (components, line) = (columns.colors.len(), body.first_line);
+        let (components, line) = (table.components, body.first_line);
         ensure!(
-            (COMPONENTS..=COMPONENTS + 1).contains(&components),
+            columns.model.is_some() || (COMPONENTS..=COMPONENTS + 1).contains(&components),
             Damaged,
             "line {line}: a colour has 3 or 4 numbers, not {components}; a header can name the columns to use"
         );
-        Ok(Self { components, values, model: columns.model })
+        Ok(table)
     }
 }
 
@@ -64,8 +77,8 @@ struct Body<'a> {
     text: &'a str,
     first_line: usize,
     separator: Separator,
-    /// The last few titles, headers and comments before the first row.
-    above: Vec<&'a str>,
+    /// The last few titles, headers and comments before the first row, nearest first, with their numbers.
+    above: Vec<(usize, &'a str)>,
 }
 
 impl<'a> Body<'a> {
@@ -84,9 +97,11 @@ impl<'a> Body<'a> {
             let hides_row = open_quote && !columns::numeric(&Separator::Mixed.split(content)).is_empty();
             ensure!(!hides_row, Damaged, "line {line}: a quote must close on the line where it opens");
             check_is_title(&separator.split(content), &first, line)?;
-            body.above.extend([content, comment].into_iter().find(|text| !cells::is_blank(text)));
+            let words = [content, comment].into_iter().find(|text| !cells::is_blank(text));
+            body.above.extend(words.map(|words| (line, words)));
             body.above.drain(..body.above.len().saturating_sub(HEADER_LINES));
         }
+        body.above.reverse();
         Ok(body)
     }
 
@@ -120,30 +135,41 @@ impl<'a> Body<'a> {
         (is_header && !columns::numeric(&self.separator.split(second)).is_empty()).then_some(line)
     }
 
-    fn values(&self, columns: &Columns, budget: &Budget) -> Result<Vec<Number>> {
+    fn is_whole(&self, column: usize) -> bool {
+        let width = self.first_row().len();
+        let mut numbers = self.rows().map(|(line, row)| value(&self.cells(row, width), column, line));
+        numbers.all(|number| number.is_ok_and(|number| i64::from_number(number).is_some()))
+    }
+
+    fn cells(&self, row: &'a str, width: usize) -> Vec<&'a str> {
+        let cells = self.separator.split(row);
+        if self.separator != Separator::Char('\t') || cells.len() == width {
+            return cells;
+        }
+        // A table typed by hand may mix tabs with spaces, or double them.
+        Some(Separator::Space.split(row)).filter(|spaced| spaced.len() == width).unwrap_or(cells)
+    }
+
+    fn read(&self, columns: &Columns, budget: &Budget) -> Result<ColorTable> {
         let count = self.rows().count().saturating_mul(columns.colors.len());
         let _lease =
             budget.lease((count as u64).saturating_mul(size_of::<Number>() as u64), "a colour table")?;
         let mut values = Vec::with_capacity(count);
-        let (mut next_index, mut grouping) = (None, Grouping::default());
+        let (mut numbering, mut grouping) = (Numbering::default(), Grouping::default());
+        let stated = columns.full_scales.iter().copied().chain(core::iter::repeat(None));
+        let mut units: Vec<_> = stated.take(columns.colors.len()).map(Unit::stated).collect();
         let width = self.first_row().len();
-        let expected: Vec<_> = columns.index.iter().chain(&columns.colors).copied().collect();
+        let expected: Vec<_> =
+            columns.index.iter().map(|(at, _)| at).chain(&columns.colors).copied().collect();
         for (line, row) in self.rows() {
-            let mut cells = self.separator.split(row);
-            if self.separator == Separator::Char('\t') && cells.len() != width {
-                // A table typed by hand may mix tabs with spaces, or double them.
-                cells =
-                    Some(Separator::Space.split(row)).filter(|spaced| spaced.len() == width).unwrap_or(cells);
+            let cells = self.cells(row, width);
+            if let Some((at, kind)) = columns.index {
+                numbering.note(kind, value(&cells, at, line)?, line)?;
             }
-            if let Some(at) = columns.index {
-                let index = value(&cells, at, line)?.to_f64();
-                let due = next_index.unwrap_or(if index == 1.0 { index } else { 0.0 });
-                ensure!(index == due, Damaged, "line {line}: the index is {index}, where {due} is due");
-                next_index = Some(due + 1.0);
-            }
-            for &at in &columns.colors {
-                let value = value(&cells, at, line)?;
-                grouping.note(cells.get(at).copied().unwrap_or_default(), value, line);
+            for (&at, unit) in columns.colors.iter().zip(&mut units) {
+                let (value, cell) = (value(&cells, at, line)?, cells.get(at).copied().unwrap_or_default());
+                grouping.note(cell, value, line);
+                unit.note(cell, value, line)?;
                 values.push(value);
             }
             let (found, first) = (columns::numeric(&cells), self.first_line);
@@ -157,7 +183,15 @@ impl<'a> Body<'a> {
             }
         }
         grouping.check()?;
-        Ok(values)
+        let kind = columns.index.map(|(_, kind)| kind);
+        Ok(ColorTable {
+            components: columns.colors.len(),
+            values,
+            model: columns.model,
+            full_scales: units.iter().map(|unit| unit.stated.or(unit.signed.flatten())).collect(),
+            counts_from_one: kind == Some(Index::Unnamed) && numbering.starts_at_one,
+            entries: (kind == Some(Index::Places)).then_some(numbering.entries),
+        })
     }
 }
 
@@ -209,35 +243,5 @@ fn value(cells: &[&str], at: usize, line: usize) -> Result<Number> {
         cell => cells::number(cell)
             .filter(|number| number.to_f64().is_finite())
             .ok_or_else(|| error!(Damaged, "line {line}: {} is not a number", quote(cell))),
-    }
-}
-
-/// The evidence on whether marks in the numbers part thousands rather than fractions.
-#[derive(Default)]
-struct Grouping {
-    suspect: Option<Error>,
-    sure_fraction: bool,
-    large_integer: bool,
-}
-
-impl Grouping {
-    fn note(&mut self, cell: &str, value: Number, line: usize) {
-        match value {
-            Number::Int(int) => self.large_integer |= int > 1,
-            Number::Float(_) if !cells::may_be_grouped(cell) => self.sure_fraction = true,
-            Number::Float(float) => {
-                self.large_integer |= float > 1.0;
-                self.suspect.get_or_insert_with(|| {
-                    error!(
-                        Damaged,
-                        "line {line}: \"{cell}\" could be a fraction or thousands; write it another way"
-                    )
-                });
-            }
-        }
-    }
-
-    fn check(self) -> Result<()> {
-        self.suspect.filter(|_| self.large_integer && !self.sure_fraction).map_or(Ok(()), Err)
     }
 }

@@ -7,8 +7,8 @@ use std::{format, vec};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::ColorTable;
-use crate::{ErrorKind, Limits, Number, Result, text};
+use super::{ColorTable, Model};
+use crate::{ColorModel, ErrorKind, Limits, Number, Result, text};
 
 fn parse(bytes: &[u8]) -> Result<ColorTable> {
     ColorTable::parse(bytes, &Limits::default())
@@ -102,8 +102,8 @@ fn decimal_commas_are_read_where_commas_do_not_part_the_cells() {
 #[test]
 fn a_fourth_column_is_a_component_unless_it_is_an_index() {
     let table = parse(b"r g b a\n0 0 0 255\n1 1 1 255\n2 2 2 255").unwrap();
-    assert_eq!((table.components, table.model), (4, Some("RGBA")));
-    assert_eq!(parse(b"C,M,Y,K\n0,0,0,9").unwrap().model, Some("CMYK"));
+    assert_eq!((table.components, table.model), (4, Some(Model::Stored(ColorModel::Rgb))));
+    assert_eq!(parse(b"C,M,Y,K\n0,0,0,9").unwrap().model, Some(Model::Stored(ColorModel::Cmyk)));
     assert_eq!(rows("9 8 7 6\n0 1 2 3"), [[9.0, 8.0, 7.0, 6.0], [0.0, 1.0, 2.0, 3.0]]);
     assert_eq!(rows("0 9 8 7 6\n1 0 1 2 3"), [[9.0, 8.0, 7.0, 6.0], [0.0, 1.0, 2.0, 3.0]]);
     assert_eq!(rows("index r g b\n0 9 8 7"), [[9.0, 8.0, 7.0]]);
@@ -126,7 +126,7 @@ fn a_doubtful_table_is_refused_with_its_line_and_value() {
         ("1,2,3\n#N/A,5,6", "line 2: \"#N/A\" is not a number"),
         ("nan nan nan\n4 5 6", "line 1: \"nan\" is not a number"),
         ("0,5,0,25,1,0", "line 1: a colour has 3 or 4 numbers, not 6"),
-        ("index r g b\n0 1 2 3\n5 1 2 3", "line 3: the index is 5, where 1 is due"),
+        ("row r g b\n0 1 2 3\n5 1 2 3", "line 3: the index is 5, where 1 is due"),
         ("0 0 0 255\n1 1 1 255\n2 2 2 255", "line 1: the first of the four columns could be an index"),
         ("0 0 0 9\n50 1 1 8\n100 2 2 7", "line 1: the first of the four columns could be an index"),
         ("0;0;0\n65,535;512;0", "line 2: \"65,535\" could be a fraction or thousands"),

@@ -5,16 +5,16 @@
 
 use std::path::Path;
 
-use h5img::exchange::{ExchangeSpec, PATH};
+use h5img::exchange::{Exchange, PATH, Stack, StackInput};
 use h5img::format::{Escaped, ObjectPath};
-use h5img::{Limits, Writer};
+use h5img::rows::RowSink;
+use h5img::{Limits, Result, Role, Writer};
 
 use super::Arguments;
-use super::layers::{Layer, Source};
-use super::meta::Meta;
-use crate::failure::{Failure, Outcome, refusal};
+use crate::failure::{Failure, Outcome};
+use crate::input::Input;
 use crate::name::{Name, is_dash};
-use crate::{console, input};
+use crate::{console, progress, select};
 
 pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
     let (inputs, target) = (&arguments.inputs, arguments.output.path.as_ref().map(ObjectPath::new));
@@ -22,61 +22,68 @@ pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) ->
         return Err(Failure::usage(format!("--exchange always writes {PATH}; name the file alone")));
     }
     writer.check_free(PATH)?;
-    let mut meta = arguments.meta.as_ref().map(|name| Meta::read(&name.file, limits)).transpose()?;
+    let mut stack = Stack::new().with_file_names(file_names(inputs));
+    if let Some(meta) = &arguments.meta {
+        stack = stack.with_json(&mut Input::open(&meta.file, limits)?.into_formats()?)?;
+    }
 
-    let (mut stack, mut pipes) = (Stack::default(), Vec::new());
+    let mut pipes = Vec::new();
     for name in inputs {
-        let source = Source::open(name, limits)?;
-        let label = input::label(&name.file);
-        stack.add(&source, &label).map_err(|failure| failure.in_file(&label))?;
-        if let (Source::Group(group), 1) = (&source, inputs.len()) {
-            meta.get_or_insert_with(|| Meta::carried(group.metadata(), label));
-        }
+        let mut source = Source::open(name, limits)?;
+        stack.add(&mut source.input)?;
+        source.warn();
         // Files are opened again, since there may be more than can be open at once.
         pipes.push((is_dash(&name.file) || !name.file.is_file()).then_some(source));
     }
-    let Some((layer, _)) = stack.first else { return Err(refusal("the inputs hold no frames").into()) };
-    let sizes = layer.shape.iter().rev().copied().chain((stack.count > 1).then_some(stack.count));
-    let metadata = meta.unwrap_or_default().fit(sizes.collect(), layer.is_complex, file_names(inputs))?;
+    let spec = stack.spec()?.with_compression(arguments.compression());
+    console::warn(PATH, stack.take_warnings());
+    console::warn(PATH, stack.sample_type().and_then(|sample| arguments.idle_shuffle(sample)));
 
-    let spec = ExchangeSpec::new(metadata, layer.sample).with_compression(arguments.compression());
     let mut samples = spec.begin(writer)?;
+    progress::begin(PATH, Some(stack.data_bytes()));
     for (name, pipe) in inputs.iter().zip(pipes) {
-        pipe.map_or_else(|| Source::open(name, limits), Ok)?.copy(&mut samples)?;
+        let mut source = pipe.map_or_else(|| Source::open(name, limits), Ok)?;
+        source.input.copy_to(&mut Counted(&mut samples))?;
+        source.warn();
     }
     Ok(samples.finish()?)
 }
 
-/// The layers so far, which are all like the first.
-#[derive(Default)]
-struct Stack {
-    /// With its file's label.
-    first: Option<(Layer, String)>,
-    count: u64,
-    has_warned: bool,
+struct Source {
+    input: StackInput<'static>,
+    /// What warnings call it; escaped.
+    subject: String,
 }
 
-impl Stack {
-    fn add(&mut self, source: &Source, label: &str) -> Outcome {
-        let mut number = 0;
-        source.survey(&mut |layer| {
-            let (first, first_label) = self.first.get_or_insert_with(|| (layer.clone(), label.into()));
-            let it = if number == 0 { "it".into() } else { format!("its frame {number}") };
-            if !layer.is_like(first) {
-                return Err(refusal(format!("{it} is {layer}, but the first, in {first_label}, is {first}")));
-            }
-            if let (Some(own), Some(other)) = (layer.maxval, first.maxval)
-                && own != other
-                && !std::mem::replace(&mut self.has_warned, true)
-            {
-                let warning =
-                    format!("{it} has the maxval {own} and the first has {other}; none is rescaled");
-                console::warn(Escaped::new(label), [warning]);
-            }
-            (number, self.count) = (number + 1, self.count + 1);
-            Ok(())
-        })?;
-        Ok(())
+impl Source {
+    fn open(name: &Name, limits: &Limits) -> Outcome<Self> {
+        let mut input = Input::open(&name.file, limits)?;
+        if name.path.is_none() && input.has_pictures() {
+            input.keep()?;
+            let subject = Escaped::new(&input.label).to_string();
+            return Ok(Self { input: input.into_formats()?.into(), subject });
+        }
+        let object = select::one(&input.into_hdf5_to_import()?, name)?;
+        let subject = console::full_name(&object);
+        let input = match Role::of(&object)? {
+            Role::Exchange => Exchange::from_group(object.into_group()?)?.into(),
+            _ => object.into_dataset()?.into(),
+        };
+        Ok(Self { input, subject })
+    }
+
+    fn warn(&mut self) {
+        console::warn(&self.subject, self.input.take_warnings());
+    }
+}
+
+/// A sink whose rows move the progress bar.
+struct Counted<'a>(&'a mut dyn RowSink);
+
+impl RowSink for Counted<'_> {
+    fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
+        progress::advance(rows.len());
+        self.0.write_rows(rows)
     }
 }
 

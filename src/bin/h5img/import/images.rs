@@ -1,21 +1,27 @@
 //! Writes each input as one image, or as several.
 
+use std::collections::BTreeSet;
+
 use h5img::format::{Escaped, ObjectPath};
 use h5img::rows::RowSource;
-use h5img::{ColorIndex, ColorModel, Image, Import, Limits, RenderOptions, Result, Role, Writer};
+use h5img::{
+    ColorIndex, ColorModel, Error, Image, Import, Imported, Limits, Reason, RenderOptions, Result, Role,
+    Writer,
+};
 
 use super::Arguments;
 use super::names::Names;
-use crate::failure::{Outcome, refusal};
-use crate::input::{Input, Kind};
+use crate::failure::{Failure, Outcome, refusal};
+use crate::input::Input;
 use crate::name::Name;
-use crate::{console, palette_file, pictures, progress, select};
+use crate::progress::{self, Tracked};
+use crate::{console, palette_file, select};
 
 struct Importer<'a, 'w> {
     writer: &'a mut Writer<'w>,
     import: Import,
     names: Names,
-    is_indexed: bool,
+    arguments: &'a Arguments,
 }
 
 pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
@@ -30,63 +36,92 @@ pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) ->
     if let Some(origin) = arguments.origin {
         import = import.with_origin(origin);
     }
+    if let Some(map) = arguments.colormap {
+        import = import.with_colormap(map);
+    }
     for (index, name) in arguments.palette.iter().enumerate() {
         let path = names.palette(index, writer)?;
         import = import.with_palette(palette_file::read(name, limits)?.write(writer, path)?);
     }
-    let mut importer = Importer { writer, import, names, is_indexed: arguments.indexed };
+    let mut importer = Importer { writer, import, names, arguments };
     arguments.inputs.iter().try_for_each(|name| {
         let input = Input::open(&name.file, limits)?;
-        match (&name.path, input.kind()) {
-            (Some(_), _) | (_, Kind::Other) => importer.dataset(name, input),
-            _ => Ok(importer.pictures(name, input)?),
+        if name.path.is_none() && input.has_pictures() {
+            importer.pictures(name, input).map_err(advise_exchange)
+        } else {
+            importer.dataset(name, input)
         }
     })
 }
 
+fn advise_exchange(error: Error) -> Failure {
+    match error.reason() {
+        Some(Reason::NotAnImage) => Failure::advised(error, "--exchange takes it"),
+        _ => error.into(),
+    }
+}
+
+/// Drops the warnings that have been `told`, since the frames of one input tend to share theirs.
+fn new_ones(told: &mut BTreeSet<String>, warnings: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
+    warnings.into_iter().map(|it| String::from(it.as_ref())).filter(|it| told.insert(it.clone())).collect()
+}
+
 impl Importer<'_, '_> {
     fn pictures(&mut self, name: &Name, mut input: Input) -> Result<()> {
-        let mut colors = Vec::new();
-        if self.is_indexed {
+        if self.arguments.indexed {
             input.keep()?;
-            pictures::for_each(&input, &mut |picture| {
-                ColorIndex::scan(picture).map(|found| colors.push(found))
-            })
-            .map_err(|error| error.in_file(&input.label))?;
         }
-        let mut count = 0;
-        pictures::for_each(&input, &mut |picture| {
-            let path = self.names.image(name, count as u64);
+        let (label, mut input) = (input.label.clone(), input.into_formats()?);
+        let mut colors = Vec::new();
+        if self.arguments.indexed {
+            input.for_each_picture(|picture| {
+                let found = ColorIndex::scan(&mut Tracked::new(picture, &label));
+                found.map(|found| colors.push(found)).map_err(|error| error.in_file(&label))
+            })?;
+        }
+        let (mut count, mut told) = (0, BTreeSet::new());
+        input.for_each_picture(|picture| {
+            let (path, picture) = (self.names.image(name, count as u64), &mut Tracked::new(picture, &label));
             let imported = match colors.get(count) {
                 Some(colors) => self.import.write_indexed(self.writer, path, picture, colors),
                 None => self.import.write(self.writer, path, picture),
             };
-            console::warn(Escaped::new(&input.label), imported?.warnings());
+            console::warn(Escaped::new(&label), new_ones(&mut told, self.warnings(&imported?)));
             count += 1;
             Ok(())
-        })
+        })?;
+        console::warn(Escaped::new(&label), new_ones(&mut told, input.take_warnings()));
+        Ok(())
     }
 
     fn dataset(&mut self, name: &Name, input: Input) -> Outcome {
-        let object = select::one(&pictures::or_hdf5(input)?, name)?;
+        let object = select::one(&input.into_hdf5_to_import()?, name)?;
         if Role::of(&object)? == Role::Exchange {
             return Err(object.locate(refusal("it is not an image; --exchange takes it")).into());
         }
         let image = Image::from_dataset(object.into_dataset()?)?;
         progress::begin(console::full_name(image.dataset()), None);
-        image.dataset().advise_sequential();
         let has_indices = image.components() == 1 && image.palette_count() > 0;
+        if self.arguments.indexed && has_indices {
+            console::warn_of(image.dataset(), ["--indexed changes nothing: it has a palette already"]);
+        }
+        let mut told = BTreeSet::new();
         for frame in 0..image.frame_count().max(1) {
             let path = self.names.image(name, frame);
-            let warnings = if self.is_indexed && !has_indices {
+            let warnings = if self.arguments.indexed && !has_indices {
                 self.index(&path, &image, frame)?
             } else {
-                self.import.copy(self.writer, path, &image, frame)?.warnings().to_vec()
+                let imported = self.import.copy(self.writer, path, &image, frame)?;
+                self.warnings(&imported)
             };
-            // Every frame has the same attributes, and so the same warnings.
-            console::warn_of(image.dataset(), warnings.iter().filter(|_| frame == 0));
+            console::warn_of(image.dataset(), new_ones(&mut told, warnings));
         }
         Ok(())
+    }
+
+    fn warnings(&self, imported: &Imported) -> Vec<String> {
+        let idle = self.arguments.idle_shuffle(imported.sample_type());
+        imported.warnings().iter().cloned().chain(idle.map(Into::into)).collect()
     }
 
     /// Indexes the colours of a frame, if its picture holds its samples unchanged. Returns the warnings.
@@ -102,8 +137,8 @@ impl Importer<'_, '_> {
         }
         let colors = ColorIndex::scan(&mut picture).map_err(|error| dataset.locate(error))?;
         let mut picture = frame.render(&RenderOptions::new())?;
-        let mut warnings =
-            self.import.write_indexed(self.writer, path, &mut picture, &colors)?.warnings().to_vec();
+        let imported = self.import.write_indexed(self.writer, path, &mut picture, &colors)?;
+        let mut warnings = self.warnings(&imported);
         for attribute in image.other_attributes()? {
             let name = Escaped::new(attribute.name());
             warnings.push(format!("the attribute {name} is not carried over with --indexed"));

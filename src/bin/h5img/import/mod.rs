@@ -1,18 +1,16 @@
 //! `h5img import`: pictures, arrays and datasets into an HDF5 file.
 
 mod exchange;
-mod gray;
 mod images;
-mod layers;
-mod meta;
 mod names;
 
-use h5img::{Compression, Interlace, Limits, Origin, Writer};
+use h5img::formats::InputFormat;
+use h5img::{Colormap, Compression, Interlace, Limits, Origin, SampleType, Writer};
 
 use crate::failure::{Failure, Outcome};
-use crate::name::{Name, has_extension, is_dash};
+use crate::name::{Name, is_dash};
 use crate::output::{self, Output};
-use crate::{append, values};
+use crate::{append, console, values};
 
 /// Put pictures into an HDF5 file
 ///
@@ -23,7 +21,8 @@ use crate::{append, values};
 #[command(after_help = "Examples:
   h5img import photo.ppm photo.h5 --deflate 6
   h5img import *.png album.h5:/2026
-  h5img import heat.pgm heat.h5 --palette viridis.csv
+  h5img import heat.pgm heat.h5 --colormap viridis
+  h5img import classes.pgm map.h5 --palette legend.csv
   h5img import --exchange --meta scan.json frame_*.pgm scan.h5
   h5img import --append dark.pgm scan.h5:/calibration/dark
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
@@ -72,12 +71,17 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "palette", help_heading = "Images")]
     indexed: bool,
 
-    /// Attach a palette: a picture of one row, a text table of numbers, or FILE.h5:/PATH; may be repeated
+    /// Attach a palette: a picture of one row, a text table, ImageJ's .lut, or FILE.h5:/PATH; may be repeated
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, help_heading = "Images")]
     palette: Vec<Name>,
 
+    /// Attach viridis, magma, inferno, turbo, cividis, gray or RdBu, from the darkest sample to the brightest;
+    /// _r after the name reverses it
+    #[arg(long, value_name = "NAME", conflicts_with = "indexed", help_heading = "Images")]
+    colormap: Option<Colormap>,
+
     /// Stack the inputs into /image_exchange: gray frames of one size, or arrays of any rank, real or complex
-    #[arg(long, conflicts_with_all = ["chunk", "interlace", "origin", "indexed", "palette"])]
+    #[arg(long, conflicts_with_all = ["chunk", "interlace", "origin", "indexed", "palette", "colormap"])]
     #[arg(help_heading = "Exchange")]
     exchange: bool,
 
@@ -104,17 +108,24 @@ impl Arguments {
         if self.fletcher32 { compression.with_fletcher32() } else { compression }
     }
 
+    /// The warning for samples of this type, if `--shuffle` does nothing to them.
+    fn idle_shuffle(&self, sample: SampleType) -> Option<&'static str> {
+        (self.shuffle && sample.size() == 1)
+            .then_some("--shuffle changes nothing: a sample has only one byte")
+    }
+
     fn sources(&self) -> impl Iterator<Item = &Name> {
         self.inputs.iter().chain(&self.palette).chain(&self.meta)
     }
 
     /// Writes every input, into a new file or an old one.
     fn write(&self, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
-        if self.exchange {
-            exchange::write(self, writer, limits)
-        } else {
-            images::write(self, writer, limits)
+        let write = if self.exchange { exchange::write } else { images::write };
+        write(self, writer, limits)?;
+        if self.shuffle && self.deflate.unwrap_or(0) == 0 {
+            console::say("warning: --shuffle saves nothing without --deflate 1 or more");
         }
+        Ok(())
     }
 }
 
@@ -124,7 +135,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         return Err(Failure::usage("name the files to read, and then the HDF5 file to write: IN... OUT.h5"));
     }
     // `h5img import *.png`, with the output forgotten, must not cost a picture.
-    if has_extension(path, &["pbm", "pgm", "ppm", "pnm", "pam", "png", "npy"]) {
+    if InputFormat::for_path(path).is_some() {
         let message = format!("the last name is the HDF5 file to write, but it is {}", path.display());
         return Err(Failure::usage(message));
     }

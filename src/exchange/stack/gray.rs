@@ -1,12 +1,11 @@
 //! A picture as one gray sample a pixel, which is all that a frame of the exchange format holds.
 
-use h5img::rows::{Channels, Layout, RowSource, Widen};
-use h5img::{Error, Result, SampleType};
+use h5img_format::{Error, Result, SampleType, error};
 
-use crate::failure::refusal;
+use crate::rows::{Channels, Layout, RowSource, Widen};
 
 /// Lends `picture` as gray. The format cannot say that 1 is black or an index, so those become levels.
-pub fn with_gray<T>(
+pub(super) fn with_gray<T>(
     picture: &mut dyn RowSource,
     work: impl FnOnce(&mut dyn RowSource) -> Result<T>,
 ) -> Result<T> {
@@ -46,13 +45,16 @@ impl RowSource for GrayEntries<'_> {
         self.picture.read_rows(rows)?;
         let colors = self.picture.layout().colors();
         rows.iter_mut().try_for_each(|sample| {
-            let missing = || refusal(format!("a frame has the index {sample}, which its palette lacks"));
+            let missing = || error!(Damaged, "a frame has the index {sample}, which its palette lacks");
             [*sample, _, _] = *colors.get(usize::from(*sample)).ok_or_else(missing)?;
             Ok(())
         })
     }
 }
 
-pub fn not_gray() -> Error {
-    refusal("it has colour or alpha, and a frame of the exchange format has one sample a pixel; make it gray")
+pub(super) fn not_gray() -> Error {
+    error!(
+        InvalidRequest,
+        "it has colour or alpha, and a frame of the exchange format has one sample a pixel; make it gray"
+    )
 }

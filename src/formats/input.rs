@@ -1,0 +1,255 @@
+//! Reading pictures in whichever format their first bytes show.
+
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use h5img_format::{Error, ErrorKind, File, Limits, Reason, Result, error};
+
+use super::INPUTS;
+use crate::rows::{Layout, RowSource};
+
+/// What a format's reader is given: the file, from its start.
+pub(crate) type Bytes<'a> = BufReader<&'a mut dyn Source>;
+/// What it passes each picture to.
+pub(super) type Take<'a> = &'a mut dyn FnMut(&mut dyn RowSource) -> Result<()>;
+/// A format's reader. It returns the warnings that belong to no one picture.
+type Decode = fn(Bytes<'_>, &Limits, Take<'_>) -> Result<Vec<String>>;
+
+pub(crate) trait Source: Read + Seek {}
+
+impl<T: Read + Seek> Source for T {}
+
+/// A format that pictures can be read from.
+#[derive(Clone, Copy)]
+pub struct InputFormat {
+    /// What messages call it.
+    pub(super) name: &'static str,
+    pub(super) extensions: &'static [&'static str],
+    pub(super) recognize: fn(&[u8]) -> bool,
+    pub(super) decode: Decode,
+    pub(super) seeks: bool,
+}
+
+impl InputFormat {
+    /// So many of a file's first bytes are enough to tell its format, even after some comments.
+    pub const START_BYTES: usize = 4096;
+
+    /// Every format that the enabled features can read.
+    pub fn all() -> &'static [Self] {
+        INPUTS
+    }
+
+    /// The format of a file that begins with `start`. The error says what it is instead, if that is known.
+    pub fn of(start: &[u8]) -> Result<Self> {
+        if let Some(format) = INPUTS.iter().find(|format| (format.recognize)(start)) {
+            return Ok(*format);
+        }
+        Err(match File::new(start) {
+            _ if start.is_empty() => error!(WrongFormat, "the file is empty"),
+            Err(error) if error.reason() == Some(Reason::OtherFormat) => error,
+            Err(error) if error.kind() == ErrorKind::WrongFormat => {
+                let names: Vec<_> = INPUTS.iter().map(|format| format.name).collect();
+                let (last, others) = names.split_last().unwrap_or((&"", &[]));
+                error!(WrongFormat, "{}, nor is it {} or {last}", error.message(), others.join(", "))
+            }
+            _ => error!(WrongFormat, "this is HDF5, which opens as a `File`"),
+        })
+    }
+
+    /// The format that the extension of `path` suggests, in any letter case.
+    pub fn for_path(path: impl AsRef<Path>) -> Option<Self> {
+        let extension = path.as_ref().extension()?;
+        let has_it = |format: &&Self| format.extensions.iter().any(|it| extension.eq_ignore_ascii_case(it));
+        INPUTS.iter().find(has_it).copied()
+    }
+
+    /// Whether it is read out of order, and so not from [a stream](Input::from_stream).
+    pub fn seeks(self) -> bool {
+        self.seeks
+    }
+}
+
+impl PartialEq for InputFormat {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for InputFormat {}
+
+impl fmt::Debug for InputFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "InputFormat({})", self.name)
+    }
+}
+
+/// A file that is not HDF5, to be read as pictures or as a palette. Its content tells its format.
+///
+/// ```
+/// use h5img::formats::Input;
+/// use h5img::{Import, Limits, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut writer = Writer::new(&mut bytes);
+/// let mut input = Input::open("golden/truecolor.ppm", &Limits::default())?;
+/// input.for_each_picture(|picture| Import::new().write(&mut writer, "/image", picture).map(drop))?;
+/// writer.finish()?;
+/// # Ok::<(), h5img::Error>(())
+/// ```
+pub struct Input<'a> {
+    source: Box<dyn Source + 'a>,
+    start: Vec<u8>,
+    name: Option<String>,
+    limits: Limits,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Input<'static> {
+    /// The file at `path`, which errors call by that name.
+    pub fn open(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        let name = path.as_ref().display();
+        let open = || {
+            let file = std::fs::File::open(&path)?;
+            if file.metadata()?.is_file() { Self::new(file, limits) } else { Self::from_stream(file, limits) }
+        };
+        open().map(|input| input.with_name(&name)).map_err(|error| error.in_file(name))
+    }
+}
+
+impl<'a> Input<'a> {
+    /// The whole of `source`, which can be read any number of times. It needs no buffer of its own.
+    pub fn new(mut source: impl Read + Seek + 'a, limits: &Limits) -> Result<Self> {
+        source.rewind()?;
+        let start = read_start(&mut source)?;
+        Ok(Self { source: Box::new(source), start, name: None, limits: limits.clone(), warnings: Vec::new() })
+    }
+
+    /// The rest of `stream`, such as a pipe, which can be read once.
+    pub fn from_stream(mut stream: impl Read + 'a, limits: &Limits) -> Result<Self> {
+        let start = read_start(&mut stream)?;
+        let source = Box::new(Once { bytes: io::Cursor::new(start.clone()).chain(stream), has_begun: false });
+        Ok(Self { source, start, name: None, limits: limits.clone(), warnings: Vec::new() })
+    }
+
+    /// Sets what errors call it.
+    #[must_use]
+    pub fn with_name(self, name: impl fmt::Display) -> Self {
+        Self { name: Some(name.to_string()), ..self }
+    }
+
+    /// The format of its pictures. The error says what it is instead, if that is known.
+    pub fn format(&self) -> Result<InputFormat> {
+        InputFormat::of(&self.start).map_err(|error| self.locate(error))
+    }
+
+    /// Passes each of its pictures to `take`, which need not read them. The errors of `take` come back
+    /// unchanged.
+    pub fn for_each_picture(&mut self, mut take: impl FnMut(&mut dyn RowSource) -> Result<()>) -> Result<()> {
+        let (format, name, limits) = (self.format()?, self.name.clone(), self.limits.clone());
+        let mut is_callers = false;
+        let warnings = (format.decode)(self.bytes()?, &limits, &mut |picture| {
+            take(&mut Named { picture, name: name.as_deref() }).inspect_err(|_| is_callers = true)
+        });
+        self.warnings.extend(warnings.map_err(|error| if is_callers { error } else { self.locate(error) })?);
+        Ok(())
+    }
+
+    /// Takes what has been noticed so far that was odd. Each picture has warnings of its own.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        core::mem::take(&mut self.warnings)
+    }
+
+    pub(crate) fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub(super) fn start(&self) -> &[u8] {
+        &self.start
+    }
+
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        named(error, self.name())
+    }
+
+    /// Its bytes from the start.
+    pub(crate) fn bytes(&mut self) -> Result<Bytes<'_>> {
+        self.source.rewind().map_err(|error| self.locate(error.into()))?;
+        Ok(BufReader::new(&mut *self.source))
+    }
+
+    /// Its bytes, but only one more than `most`, which shows that there are too many.
+    pub(crate) fn read_up_to(&mut self, most: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.bytes()?.take(most.saturating_add(1)).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+fn read_start(source: impl Read) -> Result<Vec<u8>> {
+    let mut start = Vec::new();
+    source.take(InputFormat::START_BYTES as u64).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+pub(crate) fn named(error: Error, name: Option<&str>) -> Error {
+    name.into_iter().fold(error, Error::in_file)
+}
+
+/// A stream, which can go to its start only while it is still there.
+struct Once<R> {
+    bytes: R,
+    has_begun: bool,
+}
+
+impl<R: Read> Read for Once<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.has_begun = true;
+        self.bytes.read(buffer)
+    }
+}
+
+impl<R> Seek for Once<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        match to {
+            SeekFrom::Start(0) if !self.has_begun => Ok(0),
+            _ => Err(io::Error::new(
+                io::ErrorKind::NotSeekable,
+                "a stream can be read only once, and in order",
+            )),
+        }
+    }
+}
+
+/// A picture whose errors name its file.
+struct Named<'a> {
+    picture: &'a mut dyn RowSource,
+    name: Option<&'a str>,
+}
+
+impl RowSource for Named<'_> {
+    fn layout(&self) -> &Layout {
+        self.picture.layout()
+    }
+
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        self.picture.read_rows(rows).map_err(|error| named(error, self.name))
+    }
+
+    fn take_warnings(&mut self) -> Vec<String> {
+        self.picture.take_warnings()
+    }
+}
