@@ -38,8 +38,28 @@ pub(super) struct Columns {
 pub(super) struct Rows<'a> {
     pub(super) first: &'a [&'a str],
     pub(super) separator: Separator,
-    /// Whether every row has a whole number in a column.
-    pub(super) is_whole: &'a dyn Fn(usize) -> bool,
+    /// What each column holds in all the rows, since a cell of the first may be mistyped.
+    pub(super) contents: Vec<Content>,
+}
+
+/// The most that any cell of a column holds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Content {
+    Text,
+    WholeNumbers,
+    Fractions,
+}
+
+impl Content {
+    pub(super) fn of(cell: &str) -> Self {
+        match cells::number(cell).map(Number::to_f64).filter(|number| number.is_finite()) {
+            None => Self::Text,
+            Some(number) if number == libm::trunc(number) || cells::may_be_grouped(cell) => {
+                Self::WholeNumbers
+            }
+            Some(_) => Self::Fractions,
+        }
+    }
 }
 
 /// The positions of the first run of numbers among `cells` that is long enough for a colour, or none.
@@ -52,7 +72,7 @@ pub(super) fn numeric(cells: &[&str]) -> Vec<usize> {
 
 impl Rows<'_> {
     fn is_number(&self, at: usize) -> bool {
-        self.first.get(at).is_some_and(|cell| cells::number(cell).is_some())
+        self.contents.get(at).is_some_and(|&content| content != Content::Text)
     }
 
     fn leading(&self) -> Option<usize> {
@@ -69,7 +89,9 @@ impl Rows<'_> {
         let leading = self.leading().filter(|at| !colors.contains(at));
         let placing = || header.placing(leading).filter(|at| self.is_number(*at) && !colors.contains(at));
         // A column of fractions beside an index, or after the colours, is some other quantity.
-        let placed = placing().find(|&at| (self.is_whole)(at)).or(placing().find(|&at| Some(at) == leading));
+        let placed = placing()
+            .find(|&at| self.contents.get(at) == Some(&Content::WholeNumbers))
+            .or(placing().find(|&at| Some(at) == leading));
         let counted = leading.filter(|&at| header.is_counting(at));
         placed.map(|at| (at, Index::Places)).or(counted.map(|at| (at, Index::Counts)))
     }
@@ -91,7 +113,8 @@ impl Columns {
     /// Works from the lines `above` the rows, nearest first, each with its number.
     pub(super) fn find(rows: &Rows<'_>, above: &[(usize, &str)]) -> Result<Self> {
         let run = numeric(rows.first);
-        let mut index = rows.leading().filter(|at| !run.contains(at)).map(|at| (at, Index::Unnamed));
+        let leading = rows.first.iter().position(|cell| cells::number(cell).is_some());
+        let mut index = leading.filter(|at| !run.contains(at)).map(|at| (at, Index::Unnamed));
         // A header in a comment is often spaced, whatever parts the numbers.
         let headers = above.iter().flat_map(|&(line, text)| {
             [rows.separator, Separator::Mixed].map(|separator| (line, Header::new(text, separator)))
@@ -117,7 +140,8 @@ impl Columns {
             index = rows.index(&header, &[]).filter(|found| is_unnamed && is_spare(found)).or(index);
             let last = run.get(run.len().saturating_sub(COMPONENTS)..).unwrap_or_default();
             let lacked = header.lacked_model().filter(|columns| columns.iter().all(|&at| rows.is_number(at)));
-            if let Some(columns) = lacked.or(header.has_strange_initials(last).then(|| last.into())) {
+            let is_strange = header.model().is_none() && header.has_strange_initials(last);
+            if let Some(columns) = lacked.or(is_strange.then(|| last.into())) {
                 return Err(lacked_model(line, &header, &columns));
             }
         }

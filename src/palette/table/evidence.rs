@@ -15,18 +15,22 @@ pub(super) struct Numbering {
     /// The entries that the rows have named, in the rows' order.
     pub(super) entries: Vec<u16>,
     pub(super) starts_at_one: bool,
+    pub(super) grouping: Grouping,
     taken: BTreeSet<u16>,
     /// The number that the next row must have, if they only count.
     next: Option<f64>,
 }
 
 impl Numbering {
-    pub(super) fn note(&mut self, kind: Index, index: Number, line: usize) -> Result<()> {
+    pub(super) fn note(&mut self, kind: Index, cell: &str, index: Number, line: usize) -> Result<()> {
         if kind == Index::Places {
+            self.grouping.large_integer = true;
+            self.grouping.note(cell, index, line);
             let entry = u16::from_number(index).ok_or_else(|| {
                 error!(
                     Damaged,
-                    "line {line}: the index is {index}, and entries run from 0 to 65535 in steps of 1"
+                    "line {line}: the index {} is not a whole number from 0 to 65535",
+                    quote(cell)
                 )
             })?;
             ensure!(self.taken.insert(entry), Damaged, "line {line}: the index {entry} has a colour already");

@@ -14,12 +14,12 @@ mod tests;
 
 use alloc::vec::Vec;
 
-use h5img_format::{Budget, Limits, Number, Result, Sample, ensure, error};
+use h5img_format::{Budget, Limits, Number, Result, ensure, error};
 
 use crate::phrases::quote;
 use cells::Separator;
 pub(super) use cells::{DEGREES, PERCENT};
-use columns::{COMPONENTS, Columns, Index, Rows};
+use columns::{COMPONENTS, Columns, Content, Index, Rows};
 use evidence::{Grouping, Numbering, Unit};
 pub(super) use header::Model;
 
@@ -49,8 +49,8 @@ impl ColorTable {
         // Titles and names are passed over, so it does no harm if their code page is mistaken.
         let text = crate::text::decode_roughly(bytes)?;
         let body = Body::find(&text)?;
-        let is_whole = |at| body.is_whole(at);
-        let rows = Rows { first: &body.first_row(), separator: body.separator, is_whole: &is_whole };
+        let rows =
+            Rows { first: &body.first_row(), separator: body.separator, contents: body.column_contents() };
         let mut columns = Columns::find(&rows, &body.above)?;
         let budget = Budget::new(limits);
         let mut table = body.read(&columns, &budget)?;
@@ -135,10 +135,17 @@ impl<'a> Body<'a> {
         (is_header && !columns::numeric(&self.separator.split(second)).is_empty()).then_some(line)
     }
 
-    fn is_whole(&self, column: usize) -> bool {
-        let width = self.first_row().len();
-        let mut numbers = self.rows().map(|(line, row)| value(&self.cells(row, width), column, line));
-        numbers.all(|number| number.is_ok_and(|number| i64::from_number(number).is_some()))
+    fn column_contents(&self) -> Vec<Content> {
+        let (width, mut contents) = (self.first_row().len(), Vec::new());
+        for (_, row) in self.rows() {
+            let cells = self.cells(row, width);
+            contents.resize(contents.len().max(cells.len()), Content::Text);
+            contents
+                .iter_mut()
+                .zip(cells)
+                .for_each(|(content, cell)| *content = Content::of(cell).max(*content));
+        }
+        contents
     }
 
     fn cells(&self, row: &'a str, width: usize) -> Vec<&'a str> {
@@ -164,7 +171,12 @@ impl<'a> Body<'a> {
         for (line, row) in self.rows() {
             let cells = self.cells(row, width);
             if let Some((at, kind)) = columns.index {
-                numbering.note(kind, value(&cells, at, line)?, line)?;
+                numbering.note(
+                    kind,
+                    cells.get(at).copied().unwrap_or_default(),
+                    value(&cells, at, line)?,
+                    line,
+                )?;
             }
             for (&at, unit) in columns.colors.iter().zip(&mut units) {
                 let (value, cell) = (value(&cells, at, line)?, cells.get(at).copied().unwrap_or_default());
@@ -183,6 +195,7 @@ impl<'a> Body<'a> {
             }
         }
         grouping.check()?;
+        numbering.grouping.check()?;
         let kind = columns.index.map(|(_, kind)| kind);
         Ok(ColorTable {
             components: columns.colors.len(),

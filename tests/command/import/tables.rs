@@ -55,9 +55,12 @@ fn a_column_of_values_places_its_rows() {
     assert_eq!(shown("value,Y,Cb,Cr\n1,255,128,128", "0 1").0, "0 0 0 255 255 255");
     are_refused(&[
         ("value,r,g,b\n1,1,2,3\n1,4,5,6", "line 3: the index 1 has a colour already"),
-        ("value,r,g,b\n0,1,2,3\n0.5,4,5,6", "line 3: the index is 0.5"),
-        ("value,r,g,b\n-9999,1,2,3", "line 2: the index is -9999"),
-        ("value,r,g,b\n65536,1,2,3", "line 2: the index is 65536"),
+        ("value,r,g,b\n0,1,2,3\n0.5,4,5,6", "line 3: the index \"0.5\" is not a whole number"),
+        ("value,r,g,b\n-9999,1,2,3", "line 2: the index \"-9999\""),
+        ("value,r,g,b\n65536,1,2,3", "line 2: the index \"65536\""),
+        ("value,name,r,g,b\nn/a,sea,1,2,3\n5,ice,4,5,6", "line 2: \"n/a\" is not a number"),
+        ("r,g,b,class\n1,2,3,\n4,5,6,7", "line 2: the number in column 4 is missing"),
+        ("value;r;g;b\n0;1;2;3\n1.000;4;5;6", "line 3: \"1.000\" could be a fraction or thousands"),
         ("no,r,g,b\n1,1,2,3\n5,4,5,6", "a column headed \"value\" may have gaps"),
     ]);
 }
