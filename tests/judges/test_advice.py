@@ -1,0 +1,246 @@
+"""Each piece of advice is taken from the message that gives it, followed, and must get the user what they wanted."""
+
+import gzip
+import io
+import itertools
+import re
+import shlex
+import shutil
+import struct
+from pathlib import Path
+
+import h5py
+import numpy as np
+from numpy.testing import assert_array_equal
+from PIL import Image
+
+from common import ROOT, JudgeCase, compile_h5im, h5img, run
+
+GOLDEN = ROOT / "golden"
+RANDOM = np.random.default_rng(1)
+
+
+def tiff(pixels, order, is_big):
+    """An uncompressed TIFF of one strip, since Pillow writes no 16-bit colour."""
+    height, width, components = pixels.shape
+    data = pixels.astype(pixels.dtype.newbyteorder(order)).tobytes()
+    header = b"II" if order == "<" else b"MM"
+    header += struct.pack(order + "HHHQ", 43, 8, 0, 16 + len(data)) if is_big else struct.pack(order + "HI", 42, 8 + len(data))
+    photometric = 2 if components == 3 else 1
+    tags = {256: width, 257: height, 258: 8 * pixels.itemsize, 259: 1, 262: photometric}
+    tags |= {273: len(header), 277: components, 278: height, 279: len(data)}
+    entries = [struct.pack(order + ("HHQH6x" if is_big else "HHIH2x"), tag, 3, 1, value) for tag, value in tags.items()]
+    return header + data + struct.pack(order + ("Q" if is_big else "H"), len(tags)) + b"".join(entries) + bytes(8)
+
+
+class Advice(JudgeCase):
+    def ours(self, *arguments, status=0, stdin=b""):
+        return h5img(*arguments, cwd=self.dir, status=status, stdin=stdin)
+
+    def said(self, *arguments, status=1):
+        return self.ours(*arguments, status=status).stderr.decode()
+
+    def advised(self, *arguments, status=1):
+        """The words of the first command that the message quotes."""
+        message = self.said(*arguments, status=status)
+        quoted = re.search("`([^`]+)`", message)
+        self.assertTrue(quoted, message)
+        return shlex.split(quoted[1])
+
+    def flag(self, *arguments, status=1):
+        """The first option that the message names after the cause."""
+        return re.search(r";.*?(--[a-z-]+)", self.said(*arguments, status=status))[1]
+
+    def stored(self, path="image", file="out.h5"):
+        with h5py.File(self.dir / file) as opened:
+            return opened[path][()]
+
+    def dataset(self, data, file="in.h5"):
+        with h5py.File(self.dir / file, "w") as opened:
+            opened["data"] = data
+
+
+class OtherFormats(Advice):
+    def convert(self, contents):
+        """Pipes a file through the program that the refusal names, and into `import`."""
+        self.write("in", contents)
+        converted = run(*self.advised("import", "in", "refused.h5"), "in", cwd=self.dir).stdout
+        self.ours("import", "-", "out.h5", "--force", stdin=converted)
+
+    def saved(self, pixels, form, **options):
+        Image.fromarray(pixels).save(file := io.BytesIO(), form, **options)
+        return file.getvalue()
+
+    def test_tiff_keeps_every_bit(self):
+        for kind, components, order, is_big in itertools.product([np.uint8, np.uint16], [1, 3], "<>", [False, True]):
+            with self.subTest(kind=kind, components=components, order=order, is_big=is_big):
+                pixels = RANDOM.integers(0, np.iinfo(kind).max, (5, 6, components), dtype=kind)
+                self.convert(tiff(pixels, order, is_big))
+                assert_array_equal(np.atleast_3d(self.stored()), pixels)
+
+    def test_tiff_keeps_every_page(self):
+        pages = RANDOM.integers(0, 65535, (2, 5, 6), dtype=np.uint16)
+        more = [Image.fromarray(pages[1])]
+        self.convert(self.saved(pages[0], "TIFF", save_all=True, append_images=more, compression="tiff_lzw"))
+        assert_array_equal([self.stored(), self.stored("image_0001")], pages)
+
+    def test_gif_keeps_every_frame(self):
+        frames = RANDOM.integers(0, 255, (2, 5, 6), dtype=np.uint8)
+        self.convert(self.saved(frames[0], "GIF", save_all=True, append_images=[Image.fromarray(frames[1])]))
+        assert_array_equal([self.stored(), self.stored("image_0001")], frames)
+
+    def test_bmp_and_jpeg(self):
+        pixels = RANDOM.integers(0, 255, (5, 6, 3), dtype=np.uint8)
+        self.convert(self.saved(pixels, "BMP"))
+        assert_array_equal(self.stored(), pixels)
+        self.convert(jpeg := self.saved(pixels, "JPEG", subsampling=0))
+        np.testing.assert_allclose(self.stored(), np.array(Image.open(io.BytesIO(jpeg)), dtype=float), atol=1)
+
+    def test_npz(self):
+        array = RANDOM.random((5, 6))
+        for save in [np.savez, np.savez_compressed]:
+            save(self.dir / "in.npz", frame=array)
+            self.assertIn(".npz, an archive", self.said("ls", "in.npz"))
+            run(*self.advised("import", "in.npz", "refused.h5"), "-o", "in.npz", cwd=self.dir)
+            self.ours("import", "frame.npy", "out.h5", "--force")
+            assert_array_equal(self.stored(), array)
+
+    def test_gzip(self):
+        self.write("in.h5.gz", gzip.compress((GOLDEN / "gray.h5").read_bytes()))
+        run(*self.advised("ls", "in.h5.gz"), "in.h5.gz", cwd=self.dir)
+        self.assertEqual(self.ours("export", "in.h5", "-").stdout, self.ours("export", GOLDEN / "gray.h5", "-").stdout)
+
+    def test_classic_netcdf(self):
+        text = b"netcdf x { dimensions: y = 2; x = 2; variables: int data(y, x); data: data = 1, 2, 3, 4; }"
+        for kind in ["classic", "64-bit-offset", "cdf5"]:
+            run("ncgen", "-k", kind, "-o", "in.nc", stdin=text, cwd=self.dir)
+            run(*self.advised("ls", "in.nc"), "in.nc", "copy.nc", cwd=self.dir)
+            self.ours("import", "copy.nc:/data", "out.h5", "--force")
+            assert_array_equal(self.stored(), [[1, 2], [3, 4]])
+
+
+class Appending(Advice):
+    def add_as_advised(self, path):
+        """Follows the refusal to add to in.h5. The image at `path` must show as it did, beside the new one."""
+        append = ["import", "--append", GOLDEN / "gray.pgm"]
+        words = self.advised(*append, "in.h5:/added")
+        names = {"FILE": "in.h5", "COPY": "copy.h5"}
+        run(*[names.get(word, word) for word in words], *["in.h5"] * ("FILE" not in words), cwd=self.dir)
+        file = "copy.h5" if "COPY" in words else "in.h5"
+        self.ours(*append, f"{file}:/added")
+        assert_array_equal(self.stored("added", file), Image.open(GOLDEN / "gray.pgm"))
+        return self.ours("export", f"{file}:{path}", "-", "--plain").stdout.split()
+
+    def indexed(self, file):
+        file["palette"] = np.array([[1, 2, 3], [4, 5, 6]], dtype=np.uint8)
+        image = file.create_dataset("image", data=np.array([[1, 0]], dtype=np.uint8))
+        image.attrs.create("PALETTE", [file["palette"].ref], dtype=h5py.ref_dtype)
+
+    def test_a_mark_left_by_a_crash(self):
+        with h5py.File(self.dir / "open.h5", "w", libver=("v110", "v110")) as file:
+            self.indexed(file)
+            file.flush()
+            shutil.copy(self.dir / "open.h5", self.dir / "in.h5")
+        self.assertEqual(self.add_as_advised("/image"), b"P3 2 1 255 4 5 6 1 2 3".split())
+
+    def test_a_record_of_free_space(self):
+        with h5py.File(self.dir / "in.h5", "w", libver=("v110", "v110"), fs_strategy="page", fs_persist=True) as file:
+            self.indexed(file)
+        self.assertEqual(self.add_as_advised("/image"), b"P3 2 1 255 4 5 6 1 2 3".split())
+
+    def test_a_message_that_a_writer_must_understand(self):
+        with h5py.File(self.dir / "in.h5", "w", libver="earliest") as file:
+            self.indexed(file)
+        # The root's only message moves to a continuation at the end, and one of type 153 joins it there.
+        old = bytearray((self.dir / "in.h5").read_bytes())
+        count, end, message = slice(98, 100), slice(40, 48), slice(112, 136)
+        continuation = old[message] + struct.pack("<HHB3x", 153, 0, 0x08)
+        old[message] = struct.pack("<HH4xQQ", 0x10, 16, len(old), len(continuation))
+        old[count], old[end] = struct.pack("<H", 3), struct.pack("<Q", len(old) + len(continuation))
+        self.write("in.h5", old + continuation)
+        self.assertEqual(self.add_as_advised("/image"), b"P3 2 1 255 4 5 6 1 2 3".split())
+
+    def test_a_metadata_cache_image(self):
+        run(compile_h5im(Path(__file__).with_name("cache_image.c")), self.dir / "in.h5")
+        self.assertEqual(self.add_as_advised("/image"), b"P2 2 2 255 1 2 3 4".split())
+
+
+class OwnCommands(Advice):
+    def test_the_flag_of_each_limit_lifts_it(self):
+        file = GOLDEN / "compressed.h5"
+        for limit in ["--max-memory", "--max-pixels", "--max-work"]:
+            command = ["ls", "--crc", file] if limit == "--max-work" else ["export", file, "out.pgm"]
+            self.assertEqual(self.flag(*command, limit, "9"), limit)
+            self.ours(*command, limit, "1M")
+
+    def test_force_replaces_and_append_adds(self):
+        self.ours("import", GOLDEN / "gray.pgm", "out.h5:/old")
+        again = ["import", GOLDEN / "gray.pgm", "out.h5"]
+        self.assertIn("--force replaces it, and --append adds to it", self.said(*again))
+        for flag, names in [("--append", ["image", "old"]), ("--force", ["image"])]:
+            self.ours(*again, flag)
+            with h5py.File(self.dir / "out.h5") as file:
+                self.assertEqual(list(file), names)
+
+    def test_exchange_takes_what_is_no_image(self):
+        np.save(self.dir / "spectrum.npy", [1.0, 2.0])
+        np.save(self.dir / "complex.npy", [[1 + 2j]])
+        for source in ["spectrum.npy", "complex.npy", "out.h5"]:
+            command = ["import", source, "copy.h5" if source == "out.h5" else "out.h5", "--force"]
+            self.ours(*command, self.flag(*command))
+            assert_array_equal(self.stored("image_exchange/image", command[2]), [1, 2])
+
+    def test_a_dataset_gives_a_spectrum_once_it_is_an_exchange_group(self):
+        self.dataset([[[1, 3]], [[5, 7]]])
+        self.ours(*self.advised("export", "in.h5:/data", "out.csv")[1:], "in.h5:/data", "out.h5")
+        self.assertEqual(self.ours("export", "out.h5", "-", "--format=csv").stdout.split()[-2:], [b"0,2.0", b"1,6.0"])
+
+    def test_import_makes_hdf5_of_a_picture(self):
+        self.ours(*self.advised("ls", GOLDEN / "gray.pgm")[1:], GOLDEN / "gray.pgm", "out.h5")
+        assert_array_equal(self.stored(), Image.open(GOLDEN / "gray.pgm"))
+
+    def test_ls_lists_what_could_not_be_found(self):
+        self.dataset([1, 2])
+        for command in [["export", "in.h5:/absent", "out.png"], ["export", "in.h5", "out", "--all"]]:
+            self.assertIn(b"/data", self.ours(*self.advised(*command)[1:], "in.h5").stdout)
+
+    def test_palette_add_copies_another_files_palette(self):
+        self.ours("import", GOLDEN / "levels.pgm", "out.h5")
+        names = ["out.h5:/image", f"{GOLDEN}/palette-rgb.h5:/image_palette"]
+        self.ours(*self.advised("palette", "link", *names)[1:], *names)
+        assert_array_equal(self.stored("image_palette"), self.stored("image_palette", GOLDEN / "palette-rgb.h5"))
+
+    def test_the_format_that_is_named_holds_the_picture(self):
+        for source, form in [("gray.h5", "pbm"), ("truecolor.h5", "pgm")]:
+            named = re.search(r"use \w+ \((\.\w+)\)", self.said("export", GOLDEN / source, f"out.{form}"))[1]
+            self.ours("export", GOLDEN / source, f"out{named}")
+            assert_array_equal(Image.open(self.dir / f"out{named}"), self.stored("image", GOLDEN / source))
+
+    def test_frame_picks_one_and_all_takes_all(self):
+        self.dataset(frames := RANDOM.integers(0, 255, (2, 5, 6), dtype=np.uint8))
+        self.ours("export", "in.h5:/data", "out.png", self.flag("export", "in.h5:/data", "out.png", status=0), "1")
+        assert_array_equal(Image.open(self.dir / "out.png"), frames[1])
+        self.ours("export", "in.h5:/data", "all", "--all")
+        assert_array_equal([Image.open(path) for path in sorted((self.dir / "all").iterdir())], frames)
+
+    def test_part_keeps_complex_integers_exact(self):
+        np.save(self.dir / "in.npy", np.array([[2**60 + 1, 7]]))
+        self.write("meta.json", b'{"dimensions": [2, 1], "complex_index": 0}')
+        self.ours("import", "--exchange", "--meta", "meta.json", "in.npy", "out.h5")
+        self.ours("export", "out.h5", "out.npy", self.flag("export", "out.h5", "out.npy", status=0), "real")
+        self.assertEqual(np.load(self.dir / "out.npy").tolist(), [2**60 + 1])
+
+    def test_a_header_settles_a_doubtful_table(self):
+        self.write("in.pgm", b"P2 1 1 255 1")
+        for rows, advice, header, color in [
+            ("0 0 0 100\n0 100 100 0", "head it C,M,Y,K", "C,M,Y,K", b"255 0 0"),
+            ("0 0 0 255\n1 1 1 255\n2 2 2 255", '"index red green blue"', "index red green blue", b"1 1 255"),
+            ("0 0 0 255\n1 1 1 255\n2 2 2 255", '"red green blue alpha"', "red green blue alpha", b"1 1 1"),
+            ("1 1 2 3 255\n2 4 5 6 255", 'head the numbers "value"', "value r g b a", b"1 2 3"),
+        ]:
+            self.write("table", rows.encode())
+            command = ["import", "in.pgm", "out.h5", "--force", "--palette", "table"]
+            self.assertIn(advice, self.said(*command, status=0 if "value" in advice else 1))
+            self.write("table", f"{header}\n{rows}".encode())
+            self.ours(*command)
+            self.assertEqual(self.ours("export", "out.h5", "-", "--plain").stdout.split()[4:], color.split())
