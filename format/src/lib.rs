@@ -35,7 +35,6 @@ mod checksum;
 mod element;
 mod error;
 mod fields;
-#[allow(clippy::disallowed_methods)]
 mod filter;
 mod huge_pages;
 mod id;
@@ -58,7 +57,6 @@ mod target;
 mod text;
 mod value;
 mod work;
-#[allow(clippy::disallowed_methods)]
 mod write;
 
 #[cfg(all(feature = "std", any(unix, windows)))]

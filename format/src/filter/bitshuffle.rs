@@ -77,7 +77,7 @@ impl Codec for Bitshuffle {
         ensure!(input.len().is_multiple_of(size as usize), InvalidRequest, "it was not given whole elements");
         let blocks = Blocks::new(size as usize, block as usize, LZ4);
         let (groups, rest) = split(input, blocks.bytes_in_groups(input.len()))?;
-        lz4::put_header(input.len(), blocks.bytes, output.bytes);
+        lz4::put_header(input.len(), blocks.bytes, output.result.bytes());
         output.extend_by_pieces(groups, blocks.share_bytes(), |workspace, share, out| {
             blocks.encode(share, workspace, out)
         })?;

@@ -35,7 +35,7 @@ impl Codec for Deflate {
     }
 
     fn encode(&self, parameters: &[u32], input: &[u8], output: &mut Encoded<'_>) -> Result<()> {
-        encode(level(parameters)?, output.planes, input, output.bytes)
+        encode(level(parameters)?, output.planes, input, output.result.bytes())
     }
 }
 

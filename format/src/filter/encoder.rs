@@ -10,7 +10,7 @@ use crate::{Budget, Result};
 
 /// Where a [`Codec`](super::Codec) puts what it encodes. It starts empty.
 pub struct Encoded<'a> {
-    pub(super) bytes: &'a mut Vec<u8>,
+    pub(super) result: Sink<'a>,
     /// How many equal parts the input is in, which may differ in kind: a shuffle's planes.
     pub(super) planes: usize,
     /// The same of the result.
@@ -18,10 +18,33 @@ pub struct Encoded<'a> {
     pub(super) workspaces: &'a mut Workspaces,
 }
 
+/// A buffer that is emptied only when something is appended, so that overwriting it needs no zeroing first.
+pub(super) struct Sink<'a> {
+    bytes: &'a mut Vec<u8>,
+    is_stale: bool,
+}
+
+impl Sink<'_> {
+    /// The result so far.
+    pub fn bytes(&mut self) -> &mut Vec<u8> {
+        if core::mem::take(&mut self.is_stale) {
+            self.bytes.clear();
+        }
+        self.bytes
+    }
+
+    /// Makes the result `len` bytes long. The caller must write them all: they hold an earlier chunk.
+    pub fn take(&mut self, len: usize) -> &mut [u8] {
+        self.is_stale = false;
+        self.bytes.resize(len, 0);
+        self.bytes
+    }
+}
+
 impl Encoded<'_> {
     /// Adds `bytes` to the result.
     pub fn extend_from_slice(&mut self, bytes: &[u8]) {
-        self.bytes.extend_from_slice(bytes);
+        self.result.bytes().extend_from_slice(bytes);
     }
 
     /// The writer's account of memory.
@@ -40,20 +63,20 @@ impl Encoded<'_> {
         let mut pieces = input.chunks(piece_bytes);
         if self.workspaces.threads_for(pieces.len(), piece_bytes) == 1 {
             let workspace = self.workspaces.own()?;
-            return pieces.try_for_each(|piece| encode(workspace, piece, self.bytes));
+            return pieces.try_for_each(|piece| encode(workspace, piece, self.result.bytes()));
         }
         let mut results = alloc::vec![Vec::new(); pieces.len()];
         let jobs = pieces.zip(&mut results);
         self.workspaces
             .for_each(jobs, piece_bytes, |workspace, (piece, out)| encode(workspace, piece, out))?;
-        results.into_iter().for_each(|result| self.bytes.extend(result));
+        results.into_iter().for_each(|result| self.result.bytes().extend(result));
         Ok(())
     }
 }
 
 impl fmt::Debug for Encoded<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Encoded").field("len", &self.bytes.len()).finish_non_exhaustive()
+        f.debug_struct("Encoded").finish_non_exhaustive()
     }
 }
 
@@ -85,12 +108,14 @@ impl Encoder {
         let (mut target, mut source) = if filters.len() % 2 == 1 { (out, spare) } else { (spare, out) };
         let mut planes = 1;
         for (index, filter) in filters.iter().enumerate() {
-            target.clear();
             let input = if index == 0 { chunk } else { source.as_slice() };
-            let mut output = Encoded { bytes: target, planes, planes_made: 1, workspaces };
+            let result = Sink { bytes: target, is_stale: true };
+            let mut output = Encoded { result, planes, planes_made: 1, workspaces };
             let codec = filter.bound_codec()?;
             let outcome = codec.encode(&filter.parameters, input, &mut output);
             outcome.map_err(|cause| failed("apply", codec, cause))?;
+            // A codec that wrote nothing must not pass on an earlier chunk.
+            output.result.bytes();
             planes = output.planes_made;
             core::mem::swap(&mut target, &mut source);
         }

@@ -33,7 +33,7 @@ impl Codec for Fletcher32 {
     }
 
     fn encode(&self, _: &[u32], input: &[u8], output: &mut Encoded<'_>) -> Result<()> {
-        output.bytes.reserve_exact(input.len() + size_of::<u32>());
+        output.result.bytes().reserve_exact(input.len() + size_of::<u32>());
         output.extend_from_slice(input);
         output.extend_from_slice(&fletcher32(input).to_le_bytes());
         Ok(())

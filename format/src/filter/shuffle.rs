@@ -35,7 +35,6 @@ impl Codec for Shuffle {
     fn encode(&self, parameters: &[u32], input: &[u8], output: &mut Encoded<'_>) -> Result<()> {
         let [size] = first(parameters)?;
         output.planes_made = size as usize;
-        output.bytes.resize(input.len(), 0);
-        shuffle(size as usize, input, output.bytes)
+        shuffle(size as usize, input, output.result.take(input.len()))
     }
 }

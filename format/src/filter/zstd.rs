@@ -41,7 +41,7 @@ impl Codec for Zstd {
         let [level] = first(parameters)?;
         let room = output.workspaces.own()?.scratch.take(zrip::compress_bound(input.len()))?;
         let len = zrip::compress_into(input, room, level as i32).map_err(|fault| error!(Limit, "{fault}"))?;
-        output.bytes.extend_from_slice(part(room, ..len)?);
+        output.result.bytes().extend_from_slice(part(room, ..len)?);
         Ok(())
     }
 }

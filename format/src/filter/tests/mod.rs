@@ -63,7 +63,8 @@ fn decode(filters: &[Filter], len: usize, stored: &[u8]) -> Result<Vec<u8>> {
 }
 
 fn vectors() -> impl Iterator<Item = Vector> {
-    include_str!("vectors.txt").lines().skip(1).map(|line| {
+    let files = [include_str!("vectors.txt"), include_str!("frames.txt")];
+    files.into_iter().flat_map(|file| file.lines().skip(1)).map(|line| {
         let fields: Vec<_> = line.split(' ').collect();
         let stage = |text: &str| {
             let numbers: Vec<u32> = text.split(',').map(|number| number.parse().unwrap()).collect();

@@ -4,20 +4,17 @@
 //! to be compiled for the chosen instructions, which is why it has loops rather than closures.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, u8x32, u32x8};
+use fearless_simd::{dispatch, u8x32, u32x8};
 
 use super::GROUP;
+use crate::target::vector_level;
 
 const LANES: usize = 32;
-
-fn level() -> Level {
-    Level::try_detect().unwrap_or(Level::baseline())
-}
 
 /// Joins `size` planes into elements, and returns how many it did. With `BITS`, they are eight bit planes, and
 /// an element is a group of eight bytes.
 pub(super) fn join<const BITS: bool>(size: usize, planes: &[u8], elements: &mut [u8]) -> usize {
-    dispatch!(level(), simd => match size {
+    dispatch!(vector_level(), simd => match size {
         2 if !BITS => join_tiles::<_, 2, false>(simd, planes, elements),
         4 if !BITS => join_tiles::<_, 4, false>(simd, planes, elements),
         8 => join_tiles::<_, 8, BITS>(simd, planes, elements),
@@ -27,7 +24,7 @@ pub(super) fn join<const BITS: bool>(size: usize, planes: &[u8], elements: &mut 
 
 /// The inverse of [`join`].
 pub(super) fn separate<const BITS: bool>(size: usize, elements: &[u8], planes: &mut [u8]) -> usize {
-    dispatch!(level(), simd => match size {
+    dispatch!(vector_level(), simd => match size {
         2 if !BITS => separate_tiles::<_, 2, false>(simd, elements, planes),
         4 if !BITS => separate_tiles::<_, 4, false>(simd, elements, planes),
         8 => separate_tiles::<_, 8, BITS>(simd, elements, planes),

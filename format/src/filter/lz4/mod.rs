@@ -1,8 +1,10 @@
 //! The LZ4 filter: LZ4 blocks in a frame of the filter's own, whose sizes are big-endian.
-//!
-//! `lz4rip` decodes, as it is quick on long runs. `lz4_flex` encodes, as its output is as small as liblz4's.
+
+mod block;
 
 use alloc::vec::Vec;
+
+pub(super) use block::decompress;
 
 use super::stream::{Bytes, first};
 use super::{ChunkInfo, Codec, Decoded, Encoded};
@@ -44,7 +46,7 @@ impl Codec for Lz4 {
         ensure!(input.len() <= MOST_CHUNK_BYTES, InvalidRequest, "libhdf5's plugin takes less than 2 GiB");
         let [block_bytes] = first(parameters)?;
         let block_bytes = input.len().min(block_bytes as usize).max(1);
-        put_header(input.len(), block_bytes, output.bytes);
+        put_header(input.len(), block_bytes, output.result.bytes());
         output.extend_by_pieces(input, block_bytes, |workspace, block, out| {
             let packed = compress(block, workspace.scratch.take(most_compressed(block.len()))?)?;
             put_block(if packed.len() < block.len() { packed } else { block }, out);
@@ -72,11 +74,6 @@ pub(super) fn next_block<'a>(input: &mut Bytes<'a>) -> Result<&'a [u8]> {
 pub(super) fn put_block(block: &[u8], out: &mut Vec<u8>) {
     out.extend((block.len() as u32).to_be_bytes());
     out.extend_from_slice(block);
-}
-
-/// Decodes one bare block, and returns how much of `out` it filled.
-pub(super) fn decompress(input: &[u8], out: &mut [u8]) -> Result<usize> {
-    lz4rip::block::decompress_into(input, out).map_err(|fault| error!(Damaged, "bad LZ4 block: {fault}"))
 }
 
 /// The room that [`compress`] needs for `len` bytes.
