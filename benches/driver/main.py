@@ -21,6 +21,7 @@ SECTIONS = [
     libraries.small,
     libraries.plugins,
     detector.stack,
+    detector.pack,
     detector.volume,
     commands.commands,
     commands.memory,

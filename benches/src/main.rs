@@ -52,7 +52,6 @@ const LEVEL: u8 = 4;
 
 impl Picture {
     fn load(path: &str, shape: &str, chunk: &str) -> Result<Self> {
-        let sizes = |text: &str| text.split('x').map(str::parse).collect::<std::result::Result<Vec<_>, _>>();
         let (bytes, shape) = (std::fs::read(path)?, sizes(shape)?);
         let samples = match shape.len() {
             2 => Samples::Gray(bytemuck::pod_collect_to_vec(&bytes)),
@@ -60,6 +59,11 @@ impl Picture {
         };
         Ok(Self { shape, chunk: (chunk != "contiguous").then(|| sizes(chunk)).transpose()?, samples })
     }
+}
+
+/// The shape that is written `256x1024`.
+fn sizes(text: &str) -> Result<Vec<u64>> {
+    text.split('x').map(|size| Ok(size.parse()?)).collect()
 }
 
 /// The names of the images in a group of `count`.

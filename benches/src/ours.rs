@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
-use h5img::format::Value;
+use h5img::format::{DatasetSpec, Value};
 use h5img::{Compression, File, Image, ImageSpec, OpenOptions, Sample, SampleType, Writer};
 
-use crate::{LEVEL, Outcome, Picture, Result, Samples, names, timed, timed_into, timed_write, unknown};
+use crate::{
+    LEVEL, Outcome, Picture, Result, Samples, names, sizes, timed, timed_into, timed_write, unknown,
+};
 
 /// The side of each small image in a group.
 const SIDE: u64 = 32;
@@ -42,6 +44,7 @@ pub fn answer(request: &[&str]) -> Result<Outcome> {
                 }
             })
         }
+        ["write-stack", path, source, shape, filter] => write_stack(path, source, &sizes(shape)?, filter),
         ["read-all", path] => timed(|| {
             File::open(path)?.walk()?.map(|object| Ok(object?.into_dataset()?.read::<u8>()?)).collect()
         }),
@@ -87,6 +90,22 @@ fn lend(path: &str) -> Result<Outcome> {
     let dataset = unsafe { OpenOptions::new().map(path) }?.dataset("image")?;
     let bytes = dataset.lend_bytes().ok_or("the samples were not lent")?;
     Ok(Outcome { seconds: start.elapsed().as_secs_f64(), crc: zlib_rs::crc32::crc32(0, bytes) })
+}
+
+fn write_stack(path: &str, source: &str, shape: &[u64], filter: &str) -> Result<Outcome> {
+    let frames: Vec<u32> = bytemuck::pod_collect_to_vec(&std::fs::read(source)?);
+    let compression = match filter {
+        "bitshuffle" => Compression::new().with_bitshuffle(),
+        "lz4" => Compression::new().with_shuffle().with_lz4(),
+        "zstd" => Compression::new().with_shuffle().with_zstd(3),
+        _ => return unknown(&[filter]),
+    };
+    let spec = DatasetSpec::new(SampleType::U32, shape).with_chunks(&[1, shape[1], shape[2]], compression);
+    timed_write(|| {
+        let mut writer = Writer::new(std::fs::File::create(path)?);
+        writer.write_dataset("image", &spec, &frames)?;
+        Ok(writer.finish()?)
+    })
 }
 
 fn write<Kind>(
