@@ -164,8 +164,8 @@ impl<'a> Bands<'a> {
         if threads < 2 || !(is_small || chunks_in_band < threads) {
             return Ok(None);
         }
-        // With a buffer to spare, no thread stands still while `take` has one.
-        let buffers = (0..threads + u64::from(is_small)).map(|_| self.buffer());
+        // Without a buffer to spare, a thread that finishes out of turn would stand still.
+        let buffers = (0..=threads).map(|_| self.buffer());
         let Ok(buffers) = buffers.collect() else { return Ok(None) };
         let fill = |number, buffer: &mut [u8]| self.read(number, buffer, Means::Least);
         crate::parallel::fill_ahead(count, buffers, threads as usize, &fill, take).map(Some)
