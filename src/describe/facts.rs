@@ -42,12 +42,12 @@ impl Facts {
     }
 
     fn of_attribute(value: &Value, options: &ListOptions) -> Self {
-        let sample = value.element_type().sample_type().filter(|_| options.has_crc);
+        let sample = value.element_type().sample_type();
         Self {
             shape: Some(value.shape().to_vec()),
             element: Some(value.element_type()),
             storage: options.has_storage.then(|| "attribute".into()),
-            crc: sample.map(|sample| crc32fast::hash(&sample.little_endian(value.as_bytes()))),
+            crc: sample.zip(options.crc).map(|(sample, crc)| crc(0, &sample.little_endian(value.as_bytes()))),
             ..Self::default()
         }
     }
@@ -61,7 +61,7 @@ impl Facts {
             self.ratio = (stored > 0).then(|| dataset.unfiltered_bytes() as f64 / stored as f64);
         }
         dataset.check_supported()?;
-        self.crc = options.has_crc.then(|| crc(dataset, options)).transpose()?;
+        self.crc = options.crc.map(|crc| digest(dataset, crc, options)).transpose()?;
         Ok(())
     }
 }
@@ -75,20 +75,20 @@ fn samples_of<'s>(object: &Object<'s>, role: Role) -> Result<Stored<'s>> {
     samples.ok_or_else(|| object.locate(error!(NotFound, "it has no item {EXCHANGE_SAMPLES}")))
 }
 
-fn crc(dataset: &Dataset<'_>, options: &ListOptions) -> Result<u32> {
+fn digest(dataset: &Dataset<'_>, continued: fn(u32, &[u8]) -> u32, options: &ListOptions) -> Result<u32> {
     let element = dataset.element_type();
     let not_numeric = || error!(Unsupported, "the type {element} has no samples to digest");
     let sample = element.sample_type().ok_or_else(not_numeric)?;
-    let mut hasher = crc32fast::Hasher::new();
+    let mut crc = 0;
     if !dataset.is_null() {
         dataset.file().spend(dataset.unfiltered_bytes(), "a digest of its samples")?;
         let report = |bytes| options.progress.iter().for_each(|progress| progress(dataset, bytes));
         report(0);
         dataset.for_each_band(&Region::whole(dataset.shape()), |band| {
             report(band.len());
-            hasher.update(&sample.little_endian(band));
+            crc = continued(crc, &sample.little_endian(band));
             Ok(())
         })?;
     }
-    Ok(hasher.finalize())
+    Ok(crc)
 }

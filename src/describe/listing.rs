@@ -31,7 +31,8 @@ pub struct ListOptions {
     has_soft_links: bool,
     has_external_links: bool,
     pub(super) has_storage: bool,
-    pub(super) has_crc: bool,
+    /// Continues a CRC. A program that never asks for one is then built without its 16 KiB of tables.
+    pub(super) crc: Option<fn(u32, &[u8]) -> u32>,
     pub(super) progress: Option<Arc<Progress>>,
 }
 
@@ -63,7 +64,12 @@ impl ListOptions {
 
     /// Whether to find [`Row::crc32`], which reads every sample.
     pub fn with_crc32(self, has_crc: bool) -> Self {
-        Self { has_crc, ..self }
+        let continued = |crc, bytes: &[u8]| {
+            let mut hasher = crc32fast::Hasher::new_with_initial(crc);
+            hasher.update(bytes);
+            hasher.finalize()
+        };
+        Self { crc: has_crc.then_some(continued), ..self }
     }
 
     /// Calls `progress` with 0 before a dataset's samples are read, and then with the bytes of each band.

@@ -20,6 +20,7 @@ mod facts;
 mod listing;
 mod object;
 mod paths;
+mod pictures;
 mod storage;
 mod value;
 
@@ -29,6 +30,7 @@ use serde_json::{Map, Value};
 
 pub use listing::{ListOptions, Listing, Row};
 pub use object::{Describer, Description};
+pub use pictures::{picture, preview};
 
 /// The members of a JSON object.
 pub type Members = Map<String, Value>;

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 
 use super::paths::Paths;
 use super::value::{self, Values, failure};
-use super::{Members, add, exchange, members, storage};
+use super::{Members, add, exchange, members, pictures, storage};
 use crate::exchange::Exchange;
 use crate::{Image, Palette, Role};
 
@@ -25,7 +25,6 @@ const MOST_STRINGS: u64 = 10_000;
 /// Describes the objects of one file. Keep it for all of them: it remembers where references lead.
 pub struct Describer<'s> {
     paths: Paths<'s>,
-    is_for_people: bool,
 }
 
 /// What `h5img info FILE:/PATH --json` prints. It counts against the file's memory limit while it lives.
@@ -40,6 +39,13 @@ impl Description {
     /// The items of an exchange group that were ignored, and why. An image has its own under `warnings`.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Adds `stats`: the [`Statistics`](crate::picture::Statistics) of `object`, if that is a dataset or the
+    /// exchange group. It reads all the samples.
+    pub fn with_statistics_of(mut self, object: &Object<'_>) -> Result<Self> {
+        self.about.extend(pictures::statistics(object)?.map(|stats| ("stats".into(), stats)));
+        Ok(self)
     }
 
     /// Its keys and values.
@@ -57,33 +63,33 @@ impl Serialize for Description {
 impl<'s> Describer<'s> {
     /// One for the objects of `file`.
     pub fn new(file: &File<'s>) -> Self {
-        Self { paths: Paths::new(file), is_for_people: false }
-    }
-
-    /// Describes an exchange group for people, with a line for each axis in place of its lists of positions.
-    /// The keys of that form may change.
-    #[must_use]
-    pub fn for_people(self) -> Self {
-        Self { is_for_people: true, ..self }
+        Self { paths: Paths::new(file) }
     }
 
     /// Describes `object`. An exchange group is described by its items alone, without `path` and `kind`.
     pub fn describe(&mut self, object: &Object<'_>) -> Result<Description> {
-        self.description(object).map_err(|error| object.locate(error))
+        self.description(object, |stack, lease| exchange::items(stack.metadata(), lease))
+            .map_err(|error| object.locate(error))
     }
 
-    fn description(&mut self, object: &Object<'_>) -> Result<Description> {
+    /// The same, but an exchange group has a line for each axis in place of its lists of positions. The keys of
+    /// that form may change.
+    pub fn describe_for_people(&mut self, object: &Object<'_>) -> Result<Description> {
+        self.description(object, exchange::summary).map_err(|error| object.locate(error))
+    }
+
+    fn description(
+        &mut self,
+        object: &Object<'_>,
+        of_exchange: fn(&Exchange<'_>, &mut Lease) -> Result<Members>,
+    ) -> Result<Description> {
         let bytes = OBJECT_BYTES + object.path().as_bytes().len() as u64;
         let lease = object.file().budget().lease(bytes, "a description")?;
         let mut values = Values { paths: &mut self.paths, lease };
         let (about, warnings) = match Role::of(object)? {
             Role::Exchange => {
                 let stack = Exchange::from_group(object.clone().into_group()?)?;
-                let about = match self.is_for_people {
-                    true => exchange::summary(&stack, &mut values.lease)?,
-                    false => exchange::items(stack.metadata(), &mut values.lease)?,
-                };
-                (about, stack.warnings().to_vec())
+                (of_exchange(&stack, &mut values.lease)?, stack.warnings().to_vec())
             }
             role => (any_other(object, role, &mut values)?, Vec::new()),
         };
@@ -127,7 +133,7 @@ fn any_other(object: &Object<'_>, role: Role, values: &mut Values<'_, '_>) -> Re
 }
 
 fn by_name(mut attributes: Vec<Attribute<'_>>, values: &mut Values<'_, '_>) -> Result<Members> {
-    attributes.sort_by(|one, other| one.name().cmp(other.name()));
+    attributes.sort_unstable_by(|one, other| one.name().cmp(other.name()));
     let mut named = Members::new();
     for attribute in attributes {
         let value = match attribute.value() {

@@ -105,6 +105,11 @@ impl<'s> Frame<'s> {
         self.sample
     }
 
+    /// The corner of the upright picture where its first stored pixel shows.
+    pub fn origin(&self) -> crate::Origin {
+        self.properties.origin.unwrap_or_default()
+    }
+
     /// The rectangle that covers it.
     pub fn bounds(&self) -> Rect {
         Rect::new(0, 0, self.width, self.height)

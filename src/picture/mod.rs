@@ -26,6 +26,7 @@ mod raster;
 mod sieve;
 mod statistics;
 mod tally;
+mod values;
 mod watched;
 
 pub use axes::Axes;

@@ -36,7 +36,7 @@ use crate::{Frame, Image, Origin, Properties, Role};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Picture<'s> {
-    source: Source<'s>,
+    pub(super) source: Source<'s>,
     pub(super) hints: Hints,
     pub(super) standing: Standing,
     properties: Properties,
@@ -45,7 +45,7 @@ pub struct Picture<'s> {
 }
 
 #[derive(Clone, Debug)]
-enum Source<'s> {
+pub(super) enum Source<'s> {
     Array(Array<'s>),
     Exchange(Exchange<'s>, Option<Part>),
 }

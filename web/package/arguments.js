@@ -49,7 +49,15 @@ function pair(name, value) {
   throw invalid(`${name} must be two finite numbers, not ${String(value)}`);
 }
 
-/** @param {Api.ImageFacts} image @param {Api.Region} region */
+/** @param {string} name @param {number} value */
+function finite(name, value) {
+  if (Number.isFinite(value)) return value;
+  throw invalid(`${name} must be a finite number, not ${String(value)}`);
+}
+
+/** @typedef {{ width: number, height: number }} Size */
+
+/** @param {Size} image @param {Api.Region} region */
 function regionIn({ width, height }, region) {
   const [x, y] = [whole("region.x", region?.x, 0, width - 1), whole("region.y", region?.y, 0, height - 1)];
   return [
@@ -67,7 +75,7 @@ export const MOST_INDEX = 2 ** 31 - 1;
 /**
  * The `View` of `src/image.rs`.
  * @param {Api.RenderOptions} options
- * @param {Api.ImageFacts} image
+ * @param {Size} image
  */
 export function view({ frame = 0, region, step = 1, palette, range, part }, image) {
   return {
@@ -77,6 +85,29 @@ export function view({ frame = 0, region, step = 1, palette, range, part }, imag
     palette: palette === "none" ? -1 : optional(palette, (index) => whole("palette", index, 0, MOST_INDEX)),
     range: range === undefined ? [] : pair("range", range),
     part: optional(part, (name) => text("part", name)),
+  };
+}
+
+export const LOOK_KEYS = ["size", "frame", "region", "range", "scale", "colormap", "palette", "axes", "nodata"];
+
+/** @typedef {ReturnType<typeof look>} Look */
+
+/**
+ * The `Look` of `src/picture.rs`. The module holds the region to the picture, whose size the axes may change.
+ * @param {Api.PreviewOptions & { part?: Api.Part }} options
+ */
+export function look({ size, frame, region, range, scale, colormap, palette, axes, nodata, part }) {
+  const anySize = { width: Number.MAX_SAFE_INTEGER, height: Number.MAX_SAFE_INTEGER };
+  const isRule = range === "auto" || range === "full";
+  return {
+    ...view({ region, palette, part, range: isRule ? undefined : range }, anySize),
+    size: size === "full" ? Infinity : optional(size, (pixels) => whole("size", pixels, 1)),
+    frame: frame === "all" ? -1 : optional(frame, (index) => whole("frame", index)),
+    rule: isRule ? range : undefined,
+    scale: optional(scale, (name) => text("scale", name)),
+    colormap: optional(colormap, (name) => text("colormap", name)),
+    axes: optional(axes, (letters) => text("axes", letters)),
+    nodata: nodata === "none" ? NaN : optional(nodata, (value) => finite("nodata", value)),
   };
 }
 

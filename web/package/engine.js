@@ -1,7 +1,7 @@
 // Drives the module in this thread. Arguments and answers are plain data, so they can cross to a worker.
 
 /** @import * as Api from "./index.js" */
-/** @import { Storage, View } from "./arguments.js" */
+/** @import { Look, Storage, View } from "./arguments.js" */
 import { H5imgError } from "./error.js";
 import { samplesOf } from "./samples.js";
 import { forModule } from "./source.js";
@@ -41,6 +41,12 @@ const bufferOf = (copy) => /** @type {ArrayBuffer} */ (copy.buffer);
 /** @param {wasm.Answer} answer */
 const unpack = (answer) => ({ ...JSON.parse(answer.facts()), data: bufferOf(answer.into_bytes()) });
 
+/** @param {wasm.Answer} answer @returns {Api.Samples} */
+function typed(answer) {
+  const samples = unpack(answer);
+  return { ...samples, data: samplesOf(samples.dtype, samples.data) };
+}
+
 /** JSON has null both for what is absent and for NaN. @param {any} axis @returns {Api.Axis} */
 const axisOf = ({ size, name, unit, positions }) => ({
   size,
@@ -72,11 +78,49 @@ function at(path, work) {
   }
 }
 
+/** @returns {Api.Colormap[]} */
+export const namedColormaps = () =>
+  JSON.parse(guarded(wasm.colormaps)).map((/** @type {{ name: string, colors: number[] }} */ map) => ({
+    name: map.name,
+    colors: Uint8Array.from(map.colors),
+  }));
+
+/**
+ * Keeps the module's object for the path that was asked for last.
+ * @template {{ free(): void }} T
+ */
+class Latest {
+  #open;
+  /** @type {{ path: string, object: T } | undefined} */
+  #kept;
+
+  /** @param {(path: Uint8Array) => T} open */
+  constructor(open) {
+    this.#open = open;
+  }
+
+  /** @param {string} path */
+  at(path) {
+    if (this.#kept?.path !== path) {
+      const object = at(path, this.#open);
+      this.free();
+      this.#kept = { path, object };
+    }
+    return this.#kept.object;
+  }
+
+  free() {
+    this.#kept?.object.free();
+  }
+}
+
 export class Engine {
   #source;
   #file;
-  /** @type {{ path: string, image: wasm.Image } | undefined} */
-  #last;
+  /** @type {Latest<wasm.Image>} */
+  #images = new Latest((path) => this.#file.image(path));
+  /** @type {Latest<wasm.Picture>} */
+  #pictures = new Latest((path) => this.#file.picture(path));
 
   /** @param {Api.Source} source @param {Settings} settings */
   constructor(source, { name, maxMemory, maxPixels, maxWork }) {
@@ -87,16 +131,6 @@ export class Engine {
       source.close?.();
       throw error;
     }
-  }
-
-  /** @param {string} path */
-  #image(path) {
-    if (this.#last?.path !== path) {
-      const image = at(path, (bytes) => this.#file.image(bytes));
-      this.#last?.image.free();
-      this.#last = { path, image };
-    }
-    return this.#last.image;
   }
 
   /** @returns {Pick<Api.H5File, "format" | "warnings">} */
@@ -127,44 +161,75 @@ export class Engine {
 
   /** @param {string} path @returns {Api.ImageFacts} */
   image(path) {
-    const { axes, ...facts } = JSON.parse(this.#image(path).summary());
+    const { axes, ...facts } = JSON.parse(this.#images.at(path).summary());
     return { path, ...facts, axes: axes.map(axisOf) };
   }
 
   /** @param {string} path @param {number} index */
   palette(path, index) {
-    return this.#image(path).palette(index);
+    return this.#images.at(path).palette(index);
   }
 
   /** @param {string} path @param {View} view @returns {Api.Picture} */
   render(path, view) {
-    const { range, data, ...facts } = unpack(this.#image(path).render(view));
+    const { range, data, ...facts } = unpack(this.#images.at(path).render(view));
     return { ...facts, range: range ?? undefined, data: new Uint8ClampedArray(data) };
   }
 
   /** @param {string} path @param {View} view @returns {Api.Samples} */
   read(path, view) {
-    const samples = unpack(this.#image(path).read(view));
-    return { ...samples, data: samplesOf(samples.dtype, samples.data) };
+    return typed(this.#images.at(path).read(view));
   }
 
   /** @param {string} path @param {View} view */
   spectrum(path, view) {
-    const { dtype, data } = unpack(this.#image(path).spectrum(view));
+    const { dtype, data } = unpack(this.#images.at(path).spectrum(view));
     return Float64Array.from(/** @type {ArrayLike<number | bigint>} */ (samplesOf(dtype, data)), Number);
   }
 
   /** @param {string} path @param {View} view @param {Storage} storage */
   hdf5(path, view, storage) {
-    const copy = this.#image(path).copy(view, storage);
+    const copy = this.#images.at(path).copy(view, storage);
     if (copy) return new Uint8Array(bufferOf(copy));
-    const { width, dtype, data } = unpack(this.#image(path).read(view));
+    const { width, dtype, data } = unpack(this.#images.at(path).read(view));
     const written = wasm.write(new Uint8Array(data), dtype, width, 1, undefined, new Uint8Array(), storage);
     return new Uint8Array(bufferOf(written));
   }
 
+  /** @returns {Api.PictureEntry[]} */
+  pictures() {
+    return JSON.parse(this.#file.pictures());
+  }
+
+  /** @param {string} path @returns {Api.PictureFacts} */
+  picture(path) {
+    return JSON.parse(this.#pictures.at(path).summary());
+  }
+
+  /** @param {string | undefined} path By default the first picture. @param {Look} look @returns {Api.Preview} */
+  preview(path, look) {
+    const { data, ...facts } = unpack((path === undefined ? this.#file : this.#pictures.at(path)).preview(look));
+    return { ...facts, data: new Uint8ClampedArray(data) };
+  }
+
+  /** @param {string} path @param {View} view */
+  readPicture(path, view) {
+    return typed(this.#pictures.at(path).read(view));
+  }
+
+  /** @param {string} path @param {View} view */
+  values(path, view) {
+    return this.#pictures.at(path).values(view);
+  }
+
+  /** @param {string} path @param {View} view */
+  pictureSpectrum(path, view) {
+    return this.#pictures.at(path).spectrum(view);
+  }
+
   close() {
-    this.#last?.image.free();
+    this.#images.free();
+    this.#pictures.free();
     this.#file.free();
     this.#source.close?.();
   }

@@ -3,7 +3,8 @@
 /** @import * as Api from "./index.js" */
 /** @import { Settings } from "./engine.js" */
 /** @import { Link } from "./link.js" */
-import { MOST_INDEX, STORAGE_KEYS, only, optional, storage, text, view, whole } from "./arguments.js";
+import { LOOK_KEYS, MOST_INDEX, STORAGE_KEYS } from "./arguments.js";
+import { look, only, optional, storage, text, view, whole } from "./arguments.js";
 
 /**
  * @param {unknown} input
@@ -39,6 +40,12 @@ export async function fileOn(link, name) {
     check: () => link.call("check"),
     read: async (path) => link.call("readDataset", text("path", path)),
     image: (path) => imageOn(link, path),
+    pictures: () => link.call("pictures"),
+    picture: (path) => pictureOn(link, path),
+    async preview(options = {}) {
+      only(options, LOOK_KEYS);
+      return link.call("preview", undefined, look(options));
+    },
     close: () => link.close(),
   };
 }
@@ -67,5 +74,32 @@ async function imageOn(link, path) {
     },
     toHdf5: async (options = {}) =>
       link.call("hdf5", path, viewOf(options, "frame", ...STORAGE_KEYS), storage(options)),
+  };
+}
+
+/**
+ * @param {Link} link
+ * @param {string} path
+ * @returns {Promise<Api.H5Picture>}
+ */
+async function pictureOn(link, path) {
+  const facts = await link.call("picture", text("path", path));
+  /** @param {Api.ReadOptions} options */
+  const viewOf = (options) => {
+    only(options, ["part", "frame", "region", "step"]);
+    return view(options, facts);
+  };
+  return {
+    ...facts,
+    async preview(options = {}) {
+      only(options, [...LOOK_KEYS, "part"]);
+      return link.call("preview", path, look(options));
+    },
+    read: async (options = {}) => link.call("readPicture", path, viewOf(options)),
+    values: async (options = {}) => link.call("values", path, viewOf(options)),
+    async spectrum(x, y, options = {}) {
+      only(options, ["part"]);
+      return link.call("pictureSpectrum", path, viewOf({ ...options, region: { x, y, width: 1, height: 1 } }));
+    },
   };
 }

@@ -2,8 +2,7 @@
  * Opens an HDF5 file, or a PBM, PGM, PPM or PAM file as if it had been imported into one.
  *
  *     const file = await open(input);
- *     const image = await file.image("/image");
- *     const { width, height, data } = await image.render();
+ *     const { width, height, data } = await file.preview({ size: 512 });
  *
  * A `File` or `Blob` that a page opens is decoded in a worker of its own; all else in the calling thread.
  */
@@ -11,6 +10,9 @@ export function open(input: Input, options?: OpenOptions): Promise<H5File>;
 
 /** The bytes of an HDF5 file that holds one image. */
 export function writeImage(pixels: Pixels, options?: WriteOptions): Promise<Uint8Array<ArrayBuffer>>;
+
+/** The colour maps that a preview knows by name. */
+export function colormaps(): Promise<Colormap[]>;
 
 /** What every call rejects with if the file or the request is at fault. */
 export class H5imgError extends Error {
@@ -71,6 +73,12 @@ export interface H5File {
   info(path: string): Promise<Info>;
   /** Holds it to the specifications, as `h5img check --json` does. */
   check(): Promise<Report>;
+  /** What could be shown, the likeliest first, as `h5img ls --pictures --json` has it. */
+  pictures(): Promise<PictureEntry[]>;
+  /** The first of its pictures, as `h5img preview` shows it. */
+  preview(options?: PreviewOptions): Promise<Preview>;
+  /** A picture with the axes and the no-data that its file's conventions give it. It reads no pixels. */
+  picture(path: string): Promise<H5Picture>;
   /** An image, the exchange group, or any numeric dataset of two or more dimensions. It reads no pixels. */
   image(path: string): Promise<H5Image>;
   /** A whole numeric dataset, as it is stored. */
@@ -110,6 +118,95 @@ export interface H5Image extends ImageFacts {
   palette(index?: number): Promise<Uint8Array | undefined>;
   /** The bytes of an HDF5 file that holds one frame as a conforming image, with its palettes and attributes. */
   toHdf5(options?: StorageOptions & { frame?: number; part?: Part }): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/** An optional key is absent if the file does not state it. */
+export interface PictureEntry {
+  readonly path: string;
+  readonly width: number;
+  readonly height: number;
+  /** 1, or 3 for colour, or 4 for colour and alpha. */
+  readonly components: number;
+  readonly frames: number;
+  readonly dtype: SampleType;
+  /** A letter for each stored dimension: `y`, `x`, `c` for colour, and `.` for one that counts frames. */
+  readonly axes: string;
+  /** Such as `nexus`, `odim` or `image`; null if there is only its shape to go by. */
+  readonly convention: string | null;
+  /** The samples that are not data, besides NaN and the infinities. */
+  readonly nodata?: number[];
+  readonly valid_min?: InfoNumber;
+  readonly valid_max?: InfoNumber;
+  /** The sample that means "measured, and nothing there". It shows, but stays out of the range. */
+  readonly undetected?: InfoNumber;
+  /** A value in `units` is the sample times `scale_factor`, plus `offset`. */
+  readonly scale_factor?: InfoNumber;
+  readonly offset?: InfoNumber;
+  readonly units?: string;
+  /** The attributes that were ignored, and why. */
+  readonly warnings?: string[];
+  /** Why it cannot be read. */
+  readonly error?: string;
+}
+
+export interface PictureFacts extends PictureEntry {
+  /** The corner of the upright picture where the first stored pixel shows. */
+  readonly origin: Origin;
+}
+
+export interface H5Picture extends PictureFacts {
+  /** As `h5img preview` shows it. */
+  preview(options?: PreviewOptions & { part?: Part }): Promise<Preview>;
+  /** Its samples, row by row from the first stored one, with each pixel's components together. */
+  read(options?: ReadOptions): Promise<Samples>;
+  /** The same as floats, with NaN for each that is not data. */
+  values(options?: ReadOptions): Promise<Float64Array>;
+  /** The values of the stored pixel at `x`, `y`, in one frame after another. A pixel of colour has none. */
+  spectrum(x: number, y: number, options?: { part?: Part }): Promise<Float64Array>;
+}
+
+/** What is left out is chosen from the file and its samples. */
+export interface PreviewOptions {
+  /** A picture whose longer side exceeds this is averaged down to it: by default 1024. */
+  size?: number | "full";
+  /** By default the middle one, unless that is flat. `"all"` makes a contact sheet. */
+  frame?: number | "all";
+  /** A part of the upright picture. A range that comes from the samples then comes from this part. */
+  region?: Region;
+  /** `"auto"` leaves out hot pixels and an empty background; `"full"` is from the least sample to the greatest. */
+  range?: Range | "auto" | "full";
+  scale?: Scale;
+  /** The name of one of `colormaps()`, which `_r` after it reverses. */
+  colormap?: string;
+  /** Which of its own palettes to use: by default the first. */
+  palette?: number | "none";
+  /** In place of the picture's own `axes`. */
+  axes?: string;
+  /** One more sample that is not data, or `"none"` to ignore those of the file. */
+  nodata?: number | "none";
+}
+
+/** The pixels, with what `h5img preview --json` prints. */
+export interface Preview {
+  width: number;
+  height: number;
+  /** Red, green, blue and alpha, not premultiplied. No-data is transparent. */
+  data: Uint8ClampedArray<ArrayBuffer>;
+  path: string;
+  frames: number;
+  /** Null for a contact sheet. */
+  frame: number | null;
+  /** Null if the samples are no intensities: they pick a palette's entries, say. */
+  range: Range | null;
+  scale: Scale;
+  convention: string | null;
+  warnings: string[];
+}
+
+export interface Colormap {
+  name: string;
+  /** The red, green and blue of each entry. */
+  colors: Uint8Array;
 }
 
 export interface ReadOptions {
@@ -197,6 +294,7 @@ export interface Region {
 }
 
 export type Range = [min: number, max: number];
+export type Scale = "linear" | "log" | "sqrt";
 export type Origin = "UL" | "LL" | "UR" | "LR";
 export type Part = "real" | "imag" | "magnitude" | "phase";
 export type Kind = "image" | "palette" | "exchange" | "dataset" | "other";

@@ -1,7 +1,7 @@
 // The package in a browser: on a page or in a worker.
 
 /** @import * as Api from "./index.js" */
-import { load } from "./engine.js";
+import { load, namedColormaps } from "./engine.js";
 import { invalid } from "./error.js";
 import { fileOn, settingsOf } from "./file.js";
 import { linkHere, linkToWorker } from "./link.js";
@@ -27,4 +27,10 @@ export async function open(input, options = {}) {
 export async function writeImage(pixels, options = {}) {
   await load();
   return writePixels(pixels, options);
+}
+
+/** @type {typeof Api.colormaps} */
+export async function colormaps() {
+  await load();
+  return namedColormaps();
 }

@@ -4,7 +4,7 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
-import { load } from "./engine.js";
+import { load, namedColormaps } from "./engine.js";
 import { H5imgError, messageOf } from "./error.js";
 import { fileOn, settingsOf } from "./file.js";
 import { linkHere } from "./link.js";
@@ -52,4 +52,10 @@ export async function open(input, options = {}) {
 export async function writeImage(pixels, options = {}) {
   await load(readModule);
   return writePixels(pixels, options);
+}
+
+/** @type {typeof Api.colormaps} */
+export async function colormaps() {
+  await load(readModule);
+  return namedColormaps();
 }

@@ -1,13 +1,15 @@
 //! An open file: HDF5 as it lies, or PNM imported into memory.
 
-use h5img::describe::{Describer, ListOptions, Listing};
+use h5img::describe::{self, Describer, ListOptions, Listing};
 use h5img::format::{ByteSource, Region, SIGNATURE};
+use h5img::picture::{Pictures, Preview};
 use h5img::rows::RowSource;
 use h5img::{Import, Limits, OpenOptions, Result, Writer, pnm};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
 use crate::image::Image;
+use crate::picture::{Look, Picture, pixels_of};
 use crate::source::{Sequential, Source};
 use crate::{Outcome, text_of};
 
@@ -67,6 +69,19 @@ impl File {
 
     pub fn check(&self) -> Outcome<String> {
         text_of(&h5img::check(&self.file)?)
+    }
+
+    pub fn pictures(&self) -> Outcome<String> {
+        text_of(&Pictures::find(&self.file)?.iter().map(describe::picture).collect::<Vec<_>>())
+    }
+
+    /// Of the first of its pictures.
+    pub fn preview(&self, look: &Look) -> Outcome<Answer> {
+        pixels_of(Preview::of(&self.file, &look.preview_options()?)?)
+    }
+
+    pub fn picture(&self, path: &[u8]) -> Outcome<Picture> {
+        Ok(Picture::new(h5img::picture::Picture::open(&self.file, path)?))
     }
 
     pub fn image(&self, path: &[u8]) -> Outcome<Image> {

@@ -17,24 +17,24 @@ extern "C" {
     pub type View;
 
     #[wasm_bindgen(method, getter)]
-    fn frame(this: &View) -> f64;
+    pub fn frame(this: &View) -> f64;
     /// `[x, y, width, height]`, or nothing.
     #[wasm_bindgen(method, getter)]
-    fn region(this: &View) -> Vec<f64>;
+    pub fn region(this: &View) -> Vec<f64>;
     #[wasm_bindgen(method, getter)]
-    fn step(this: &View) -> f64;
+    pub fn step(this: &View) -> f64;
     /// Negative for none.
     #[wasm_bindgen(method, getter)]
-    fn palette(this: &View) -> Option<f64>;
+    pub fn palette(this: &View) -> Option<f64>;
     /// `[min, max]`, or nothing.
     #[wasm_bindgen(method, getter)]
-    fn range(this: &View) -> Vec<f64>;
+    pub fn range(this: &View) -> Vec<f64>;
     #[wasm_bindgen(method, getter)]
-    fn part(this: &View) -> Option<String>;
+    pub fn part(this: &View) -> Option<String>;
 }
 
 impl View {
-    fn rect(&self, frame: &Frame<'_>) -> Rect {
+    pub fn rect(&self, frame: &Frame<'_>) -> Rect {
         match *self.region() {
             [x, y, width, height] => Rect::new(x as u64, y as u64, width as u64, height as u64),
             _ => frame.bounds(),
@@ -44,6 +44,15 @@ impl View {
     fn thinned_size(&self, rect: Rect) -> (u64, u64) {
         let step = self.step() as u64;
         (rect.width.div_ceil(step), rect.height.div_ceil(step))
+    }
+
+    pub fn samples_of(&self, frame: &Frame<'_>) -> Outcome<Answer> {
+        let rect = self.rect(frame);
+        let bytes = frame.read_bytes_thinned(rect, self.step() as u64)?;
+        let (width, height) = self.thinned_size(rect);
+        let (components, dtype) = (frame.components(), frame.sample_type().name());
+        let facts = json!({"width": width, "height": height, "components": components, "dtype": dtype});
+        Ok(Answer::new(facts, bytes))
     }
 
     fn part_of(&self, stack: &Exchange<'static>) -> Result<Exchange<'static>> {
@@ -140,13 +149,7 @@ impl Image {
     }
 
     pub fn read(&self, view: &View) -> Outcome<Answer> {
-        let frame = self.frame(view)?;
-        let rect = view.rect(&frame);
-        let bytes = frame.read_bytes_thinned(rect, view.step() as u64)?;
-        let (width, height) = view.thinned_size(rect);
-        let (components, dtype) = (frame.components(), frame.sample_type().name());
-        let facts = json!({"width": width, "height": height, "components": components, "dtype": dtype});
-        Ok(Answer::new(facts, bytes))
+        view.samples_of(&self.frame(view)?)
     }
 
     /// The samples of one pixel in every frame.

@@ -6,6 +6,7 @@
 
 mod file;
 mod image;
+mod picture;
 mod source;
 mod write;
 

@@ -1,6 +1,7 @@
 // What both suites share. The CI step `web` sets the three variables.
 
 import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 
 const { H5IMG, H5IMG_ROOT, H5IMG_FIXTURES } = process.env;
 if (!H5IMG || !H5IMG_ROOT || !H5IMG_FIXTURES) throw new Error("run these tests with: bash .ci/run web");
@@ -25,15 +26,24 @@ export function rgbaOf(pam) {
   const start = pam.indexOf("ENDHDR\n") + "ENDHDR\n".length;
   const field = (name) => Number(new RegExp(`${name} (\\d+)`).exec(pam.subarray(0, start))[1]);
   const [width, height, depth] = ["WIDTH", "HEIGHT", "DEPTH"].map(field);
-  return pictureOf(width, height, (x, y) => {
-    const pixel = [...pam.subarray(start + (y * width + x) * depth).subarray(0, depth)];
-    return depth === 2 ? [pixel[0], pixel[0], ...pixel] : pixel;
-  });
+  const data = new Uint8ClampedArray(width * height * 4);
+  for (let from = start, to = 0; to < data.length; from += depth) {
+    for (let channel = 0; channel < 3; channel++) data[to++] = pam[from + (depth > 2 ? channel : 0)];
+    data[to++] = depth % 2 ? 255 : pam[from + depth - 1];
+  }
+  return { width, height, data };
 }
 
 /** The picture that the command exports. */
 export const exported = (name, ...args) =>
   rgbaOf(run(H5IMG, ["export", name, "-", "--format", "pam", "--depth", "8", ...args]));
+
+/** The picture that the command previews, with what it says of it. */
+export function previewed(name, ...args) {
+  const output = fixture("preview.pam");
+  const facts = JSON.parse(run(H5IMG, ["preview", name, output, "--json", ...args]));
+  return { ...facts, ...rgbaOf(readFileSync(output)) };
+}
 
 /** The RGBA picture whose pixels `paint` gives, as gray, RGB or RGBA. */
 export function pictureOf(width, height, paint) {

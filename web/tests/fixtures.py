@@ -82,6 +82,19 @@ with h5py.File(folder / "markup.h5", "w") as file:
     markup = "<img src=x onerror=\"document.title='run'\">"
     image(file, markup, ramp).attrs.update({markup: markup, "DISPLAY_ORIGIN": np.bytes_(markup)})
 
+# Frames come last, -1 is no-data, and the middle frame is blank. The larger dataset is only a mask.
+with h5py.File(folder / "detector.h5", "w") as file:
+    counts = np.dstack([ramp.astype("i4") * (frame + 1) * (frame != 2) for frame in range(5)])
+    counts[:, 30:33] = -1
+    dataset = file.create_dataset("scan/counts", data=counts, compression="gzip")
+    dataset.attrs.update(_FillValue=np.int32(-1), scale_factor=0.5, units="Gy")
+    for dimension, label in zip(dataset.dims, "yxt"):
+        dimension.label = label
+    file["scan/mask"] = np.eye(200, dtype="u1")
+
+with h5py.File(folder / "master.h5", "w") as file:
+    file["data_000001"] = h5py.ExternalLink("part_1.h5", "/data")
+
 with h5py.File(folder / "no-images.h5", "w") as file:
     file["counts"] = [1, 2, 3]
 

@@ -4,9 +4,9 @@ import assert from "node:assert/strict";
 import { closeSync, openSync, readFileSync, readSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { H5imgError, open, writeImage } from "h5img";
+import { H5imgError, colormaps, open, writeImage } from "h5img";
 import { assertSamePicture, commandJson, exported, fixture, golden, hex, judged } from "./common.js";
-import { pictureOf, ramp, rgbaOf, run } from "./common.js";
+import { pictureOf, previewed, ramp, rgbaOf, run } from "./common.js";
 
 const goldens = readdirSync(golden(""))
   .filter((name) => name.endsWith(".h5"))
@@ -69,6 +69,46 @@ test("every golden renders as the command exports it", async () => {
     }
     file.close();
   }
+});
+
+test("pictures and previews are the command's", async () => {
+  for (const name of [...goldens, ...foreign, fixture("detector.h5")]) {
+    const file = await open(name);
+    assert.deepEqual(await file.pictures(), commandJson("ls", name, "--pictures"), name);
+    const { warnings, ...preview } = await file.preview();
+    assert.deepEqual(preview, previewed(name), name);
+    file.close();
+  }
+  const [name, file] = [fixture("detector.h5"), await open(fixture("detector.h5"))];
+  const choices = [
+    [{ size: 20, scale: "log" }, "--size 20 --scale log"],
+    [{ frame: 4, range: [10, 500], colormap: "magma_r" }, "--frame 4 --range 10,500 --colormap magma_r"],
+    [{ frame: "all", range: "full", nodata: 0 }, "--all --range full --nodata 0"],
+    [{ axes: "xy.", range: "auto", nodata: "none", size: "full" }, "--axes xy. --range auto --nodata none"],
+  ];
+  for (const [options, line] of choices) {
+    const { warnings, ...preview } = await file.preview(options);
+    assert.deepEqual(preview, previewed(name, ...line.split(" ")), line);
+  }
+});
+
+test("a picture has its file's axes, and no-data is transparent or NaN", async () => {
+  const picture = await (await open(fixture("detector.h5"))).picture("/scan/counts");
+  const { width, height, frames, axes, nodata, scale_factor, units } = picture;
+  assert.deepEqual([width, height, frames, axes, nodata, scale_factor, units], [64, 48, 5, "yx.", [-1], 0.5, "Gy"]);
+  const region = { x: 29, y: 1, width: 2, height: 1 };
+  assert.deepEqual([...(await picture.read({ frame: 1, region })).data], [176, -1]);
+  assert.deepEqual([...(await picture.values({ frame: 1, region }))], [176, NaN]);
+  assert.deepEqual([...(await picture.spectrum(1, 2))], [5, 10, 0, 20, 25]);
+  const { colors } = (await colormaps()).find(({ name }) => name === "viridis");
+  // Viridis ends in #fde725.
+  assert.deepEqual([...colors.subarray(-3)], [253, 231, 37]);
+  const { data } = await picture.preview({ frame: 0, region, range: [0, 88], colormap: "viridis" });
+  assert.deepEqual([...data], [253, 231, 37, 255, 0, 0, 0, 0]);
+
+  const waves = await (await open(fixture("complex.h5"))).picture("/image_exchange");
+  assert.deepEqual([...(await waves.spectrum(2, 0)), ...(await waves.spectrum(2, 0, { part: "imag" }))], [10, 8]);
+  assert.deepEqual((await waves.preview({ part: "real", range: "full" })).range, [0, 3 * 63]);
 });
 
 test("a golden and its PNM source render as netpbm reads that source", async () => {
@@ -265,6 +305,8 @@ test("no damaged byte of a file brings the module down", async () => {
       await file.info(path).catch(note);
       await (await file.image(path).catch(() => {}))?.render().catch(note);
     }
+    await file?.pictures().catch(note);
+    await file?.preview().catch(note);
     file?.close();
   }
   assert.ok(refusals > 0);
@@ -277,6 +319,7 @@ test("no damaged byte of a file brings the module down", async () => {
 
 test("a mistaken argument is an error that names it", async () => {
   const image = await imageIn(golden("gray.h5"));
+  const file = await open(golden("gray.h5"));
   const pixel = { width: 1, height: 1, data: Uint8Array.of(0) };
   const mistakes = [
     [/frme/, () => image.render({ frme: 1 })],
@@ -287,6 +330,12 @@ test("a mistaken argument is an error that names it", async () => {
     [/region/, () => image.read({ region: { x: 0, y: 0, width: 0, height: 1 } })],
     [/region/, () => image.read({ region: { x: 0, y: 0, width: 2 ** 40, height: 1 } })],
     [/region/, () => image.spectrum(0, 2 ** 32)],
+    [/size/, () => file.preview({ size: 0 })],
+    [/range/, () => file.preview({ range: "wide" })],
+    [/scale/, () => file.preview({ scale: "cubic" })],
+    [/viridis/, () => file.preview({ colormap: "jet" })],
+    [/nodata/, () => file.preview({ nodata: "zero" })],
+    [/region/, () => file.preview({ region: { x: 2 ** 40, y: 0, width: 1, height: 1 } })],
     [/2x1/, () => writeImage({ ...pixel, width: 2 })],
     [/typed array/, () => writeImage({ ...pixel, data: [0] })],
     [/deflate/, () => writeImage(pixel, { deflate: 256 })],

@@ -3,7 +3,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after } from "node:test";
-import { TINTS } from "../viewer/tints.js";
 import {
   choose,
   drawn,
@@ -18,7 +17,7 @@ import {
   viewerTest,
 } from "./browser.js";
 import { assertSamePicture, commandJson, exported, fixture, golden, hex, judged } from "./common.js";
-import { pictureOf, ramp, rgbaOf, root, run } from "./common.js";
+import { pictureOf, previewed, ramp, rgbaOf, root, run } from "./common.js";
 
 await start().catch(async (error) => (await stop(), Promise.reject(error)));
 after(stop);
@@ -27,7 +26,9 @@ const colour = (x, y) => [4 * x, 5 * y, x + y];
 const small = (paint) => pictureOf(64, 48, paint);
 const magnified = (times, paint) =>
   pictureOf(64 * times, 48 * times, (x, y) => paint((x / times) | 0, (y / times) | 0));
-const stackFrame = (weight) => small((x, y) => (x < 32 ? weight : 5 - weight) * (ramp(x, y) >> 2));
+const stackFrame = (frame) => previewed(fixture("exchange.h5"), "--frame", frame);
+const rampOf = (path, ...args) => previewed(fixture(`pictures.h5:${path}`), ...args);
+const doubled = ({ data }) => magnified(2, (x, y) => [...data.subarray(4 * (64 * y + x)).subarray(0, 4)]);
 const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
 
 /** The heights of the plotted line at its left end and in its middle. */
@@ -43,6 +44,12 @@ const curveOf = (page) =>
     const middle = (points[0].x + points.at(-1).x) / 2;
     return { end: points[0].height, middle: points.find(({ x }) => x >= middle).height };
   });
+
+async function setRange(page, low, high) {
+  await page.fill("#low", String(low));
+  await page.fill("#high", String(high));
+  await page.keyboard.press("Enter");
+}
 
 viewerTest(
   "the sample opens, conforms, and shows as the command exports it",
@@ -80,10 +87,7 @@ viewerTest("it zooms, pans, and reads the value under the pointer", async (page)
   assert.deepEqual([moved.x - before.x, moved.y - before.y], [-90, 40]);
 
   await choose(page, "upside-down");
-  const top = await shows(
-    page,
-    small((x, y) => ramp(x, 47 - y)),
-  );
+  const top = await shows(page, rampOf("/upside-down"));
   await page.mouse.move(top.x + 2.5, top.y + 0.5);
   await says(page, "#readout", /x 2 +y 47 +value 53/);
 });
@@ -95,7 +99,8 @@ viewerTest("the palette, the range and the frame change the picture, and what is
     page,
     small((x, y) => [ramp(x, y), ramp(x, y) >> 1, 0]),
   );
-  await page.getByLabel("none").check();
+  await page.getByLabel("gray").check();
+  await setRange(page, 0, 255);
   await shows(page, small(ramp));
   await page.getByLabel("cool").check();
   const cool = small((x, y) => [0, 255 - ramp(x, y), ramp(x, y)]);
@@ -110,29 +115,53 @@ viewerTest("the palette, the range and the frame change the picture, and what is
   assert.deepEqual(commandJson("check", hdf5.path)[0].findings, []);
 
   await choose(page, "wide-range");
-  const dark = small((x, y) => Math.round((1000 + ramp(x, y)) / 257));
-  await shows(page, dark);
-  await page.fill("#low", "1000");
-  await page.fill("#high", "1255");
-  await page.keyboard.press("Enter");
+  await shows(page, rampOf("/wide-range"));
+  await setRange(page, 1000, 1255);
   await shows(page, small(ramp));
-  await page.getByLabel("heat").check();
+  await page.selectOption("#scale", "sqrt");
   await shows(
     page,
-    small((x, y) => [...TINTS.heat.subarray(3 * ramp(x, y), 3 * ramp(x, y) + 3)]),
+    small((x, y) => Math.round(255 * Math.sqrt(ramp(x, y) / 255))),
   );
+  await page.getByLabel("magma").check();
+  await page.getByLabel("Reversed").check();
+  await page.click("#range-full");
+  await shows(page, rampOf("/wide-range", "--range", "full", "--scale", "sqrt", "--colormap", "magma_r"));
+  await page.click("#range-auto");
+  await shows(page, rampOf("/wide-range", "--range", "auto", "--scale", "sqrt", "--colormap", "magma_r"));
+  await page.getByLabel("Reversed").uncheck();
   await page.getByLabel("gray").check();
   await page.click("#range-reset");
-  await shows(page, dark);
-  await page.click("#range-auto");
-  await eventually(async () => assert.equal((await drawn(page)).data.at(-2), 255));
+  await shows(page, rampOf("/wide-range"));
 
   await choose(page, "stack");
+  await setRange(page, 0, 255);
   await page.locator("#frame").fill("2");
   await shows(
     page,
     small((x, y) => Math.floor(ramp(x, y) / 3)),
   );
+});
+
+viewerTest("a file without marked images opens on its picture, by its own axes and no-data", async (page) => {
+  const expected = previewed(fixture("detector.h5"));
+  await pick(page, fixture("detector.h5"));
+  await page.locator("#save-png:enabled").waitFor();
+  assert.deepEqual(await page.locator("#images .name").allInnerTexts(), ["counts", "mask"]);
+  await says(page, "#frame-label", /^1 \/ 4$/);
+  assertSamePicture(rgbaOf(run("pngtopam", ["-alphapam", (await saved(page, "#save-png")).path])), expected);
+  await page.click("#zoom-actual");
+  const { x, y } = await drawn(page);
+  await page.mouse.move(x + 31.5, y + 1.5);
+  await says(page, "#readout", /value -1 \(no data\)$/);
+  await page.mouse.click(x + 1.5, y + 2.5);
+  await says(page, "#readout", /value 10 \(5 Gy\)$/);
+  await says(page, "#spectrum-heading", /x 1, y 2, by frame/);
+  const { path } = await saved(page, "#save-hdf5");
+  const frame = Int32Array.from({ length: 64 * 48 }, (_, at) =>
+    at % 64 >= 30 && at % 64 < 33 ? -1 : 2 * ramp(at % 64, at >> 6),
+  );
+  assert.deepEqual(judged(path)[path]["/image"], { shape: [48, 64], dtype: "int32", hex: hex(frame) });
 });
 
 viewerTest(
@@ -143,6 +172,7 @@ viewerTest(
     const { x, y } = await shows(page, stackFrame(2));
     await page.mouse.click(x + 10.5, y + 20.5);
     await says(page, "#spectrum-heading", /x 10, y 20, by Energy \(eV\)/);
+    await page.locator("#frame").fill("0");
     await page.click("#spectrum");
     await says(page, "#frame-label", /^2 \/ 4 · 281 eV$/);
     await page.locator("#frame").fill("1");
@@ -154,6 +184,7 @@ viewerTest(
 
     await pick(page, fixture("complex.h5"));
     await page.selectOption("#part", "imag");
+    await page.click("#range-full");
     await eventually(async () => assert.equal(await page.inputValue("#high"), String(4 * 63)));
     await pick(page, fixture("line.h5"));
     await says(page, "#spectrum-heading", /^Spectrum, by point/);
@@ -185,21 +216,22 @@ viewerTest("everything works by keyboard", async (page) => {
   await press("1", "+");
   await tabTo("#palettes input");
   await press("ArrowDown", "ArrowDown");
-  await shows(page, magnified(2, ramp));
+  await shows(page, doubled(rampOf("/stack", "--frame", 0)));
   await tabTo("#high-thumb");
   await press("Home", "ArrowUp");
-  await shows(
-    page,
-    magnified(2, (x, y) => Math.min(Math.round((ramp(x, y) * 255) / 2), 255)),
-  );
+  await eventually(async () => {
+    const range = [await page.inputValue("#low"), await page.inputValue("#high")];
+    assert.ok(range[1] - range[0] <= 3, range.join());
+    assertSamePicture(await drawn(page), doubled(rampOf("/stack", "--frame", 0, "--range", range.join())));
+  });
 
   await open("exchange.h5", "#open");
   await tabTo("#picture");
-  await press("1", "PageDown");
-  await shows(page, stackFrame(3));
+  await press("1", "PageUp");
+  await shows(page, stackFrame(1));
   await tabTo("#frame");
   await press("ArrowRight");
-  await shows(page, stackFrame(4));
+  await shows(page, stackFrame(2));
   await press("Shift+Tab");
   await tabTo("#picture");
   await press("Shift+ArrowLeft", "Shift+ArrowLeft", "Shift+ArrowUp", "ArrowRight", "ArrowDown", "Enter");
@@ -215,10 +247,7 @@ viewerTest(
   async (page) => {
     await pick(page, fixture("exchange.h5"));
     await choose(page, "image_exchange");
-    const { x, y } = await shows(
-      page,
-      magnified(2, (x, y) => (x < 32 ? 2 : 3) * (ramp(x, y) >> 2)),
-    );
+    const { x, y } = await shows(page, doubled(stackFrame(2)));
     const touch = await page.context().newCDPSession(page);
     const fingers = (type, ...columns) =>
       touch.send("Input.dispatchTouchEvent", {
@@ -276,9 +305,12 @@ viewerTest("a bad file gives a plain message, and the open one stays", async (pa
   await says(page, "#notice", /\/jpeg: it has one dimension/);
   await says(page, "#findings", /\/warm: PAL_VERSION/);
   await pick(page, fixture("bad-chunks.h5"));
+  await page.locator("#images label", { hasText: "adler" }).click();
   await says(page, "#notice", /\/adler: .*checksum/);
   await pick(page, fixture("no-images.h5"));
-  await says(page, "#notice", /no images/);
+  await says(page, "#notice", /no picture/);
+  await pick(page, fixture("master.h5"));
+  await says(page, "#notice", /part_1\.h5/);
   await eventually(() => assert.equal(page.workers().length, 1));
 });
 
@@ -312,6 +344,8 @@ viewerTest("a file of 5 GiB shows its last frame", async (page) => {
 viewerTest("a frame larger than any canvas shows every pixel once it is zoomed into", async (page) => {
   await pick(page, fixture("mosaic.h5"));
   await choose(page, "mosaic");
+  await setRange(page, 0, 255);
+  await page.selectOption("#scale", "linear");
   const row = Array.from({ length: 63 }, (_, x) => ramp(x + 1, 24)).join();
   await eventually(async () => {
     const middle = await page.locator("#picture").evaluate((canvas) => {

@@ -1,14 +1,16 @@
 // Opens files, and ties the controls to the image that is showing.
 
-/** @import { Entry, H5File, Part } from "../dist/index.js" */
+/** @import { H5File, Part } from "../dist/index.js" */
+/** @import { Listed } from "./lists.js" */
 import { H5imgError, open } from "../dist/index.js";
+import { colorsFor, showColors } from "./colors.js";
 import { byId, lastName, plain } from "./dom.js";
 import { bytesText, showMetadata, showReport, showWarnings } from "./facts.js";
 import { listen } from "./gestures.js";
-import { paletteChoices, picturesAmong, showImages } from "./lists.js";
+import { picturesOf, showPictures } from "./lists.js";
 import { Plot } from "./plot.js";
 import { RangeControl } from "./range.js";
-import { download, pngOf } from "./save.js";
+import { download, hdf5Of, pngOf } from "./save.js";
 import { Showing, showNotice } from "./showing.js";
 import { Stage } from "./stage.js";
 import { alertWith, messageOf, run } from "./tasks.js";
@@ -21,7 +23,7 @@ const saveButtons = [byId("save-png", HTMLButtonElement), byId("save-hdf5", HTML
 let file;
 /** @type {Showing | undefined} */
 let showing;
-/** @type {Entry | undefined} What was chosen last. Slower answers about earlier choices are dropped. */
+/** @type {Listed | undefined} What was chosen last. Slower answers about earlier choices are dropped. */
 let chosen;
 /** @type {File | undefined} The same for files. */
 let wanted;
@@ -35,7 +37,7 @@ async function openFile(input) {
   let pictures;
   try {
     opened = await open(input);
-    pictures = picturesAmong(await opened.list({ all: true }));
+    pictures = await picturesOf(opened);
   } catch (error) {
     opened?.close();
     const hint =
@@ -54,13 +56,19 @@ async function openFile(input) {
   const hadFocus = byId("welcome").contains(document.activeElement);
   byId("welcome").hidden = true;
   byId("workspace").hidden = false;
-  showImages(current, pictures, (entry) => run(() => choose(current, entry)));
+  showPictures(current, pictures, (entry) => run(() => choose(current, entry)));
   if (hadFocus) byId("images").querySelector("input")?.focus();
   showReport(current.format === "pnm" ? "Only HDF5 files are checked." : "Checking…");
   if (pictures.length) await choose(current, pictures[0]);
-  else showNotice("This file has no images, and no arrays of numbers in two or more dimensions.");
+  else await explainEmpty(current);
   const report = current.format === "pnm" ? undefined : await current.check().catch(messageOf);
   if (report && file === current) showReport(report);
+}
+
+/** Says why `from` has no picture: its data may be in another file. @param {H5File} from */
+async function explainEmpty(from) {
+  const reason = await from.preview().then(() => "", messageOf);
+  if (file === from) showNotice(reason);
 }
 
 function clear() {
@@ -75,41 +83,35 @@ function clear() {
   for (const button of saveButtons) button.disabled = true;
 }
 
-/** @param {H5File} from @param {Entry} entry */
+/** @param {H5File} from @param {Listed} entry */
 async function choose(from, entry) {
   clear();
   chosen = entry;
-  const [info, image] = await Promise.all([
-    from.info(entry.path).catch(messageOf),
-    from.image(entry.path).catch(messageOf),
+  const { path } = entry;
+  const [info, opened] = await Promise.all([
+    from.info(path).catch(messageOf),
+    Promise.all([from.picture(path), from.image(path)]).catch(messageOf),
   ]);
   if (chosen !== entry) return;
   const known = typeof info === "string" ? undefined : info;
   showMetadata(known);
-  if (typeof image === "string") return showNotice(image);
-  const current = (showing = new Showing(image, [...from.warnings, ...image.warnings], {
-    stage,
-    plot,
-    rangeControl,
-  }));
-  current.start();
-  for (const button of saveButtons) button.disabled = false;
-  const palettes = await paletteChoices(image, known, ({ palette, tint }) =>
-    Object.assign(current, { palette, tint }).render(),
-  );
+  if (typeof opened === "string") return showNotice(opened);
+  const [picture, image] = opened;
+  const current = (showing = new Showing(picture, image, from.warnings, { stage, plot, rangeControl }));
+  const [colors] = await Promise.all([picture.components === 1 && colorsFor(image, known), current.start()]);
   if (showing !== current) return;
-  byId("palettes").replaceChildren(...palettes);
-  byId("palette-section").hidden = palettes.length === 0;
+  if (colors) showColors(colors, (coloring) => current.change(coloring));
+  for (const button of saveButtons) button.disabled = false;
 }
 
 /** @param {string} extension @param {(showing: Showing) => Promise<Blob>} encode */
 async function save(extension, encode) {
   if (!file || !showing) return;
-  const { image, frame } = showing;
+  const { picture, frame } = showing;
   const stem = [
     file.name.replace(/\.[^.]*$/, ""),
-    lastName(image.path),
-    ...(image.frames > 1 ? [frame] : []),
+    lastName(picture.path),
+    ...(picture.frames > 1 ? [frame] : []),
   ];
   download(await encode(showing), stem.join("-"), extension);
 }
@@ -147,27 +149,17 @@ window.ondrop = (event) => {
   openFirst(event.dataTransfer?.files);
 };
 
-byId("save-png").onclick = () => run(() => save("png", async (current) => pngOf(await current.picture())));
-byId("save-hdf5").onclick = () =>
-  run(() =>
-    save(
-      "h5",
-      async ({ image, frame, part }) =>
-        new Blob([await image.toHdf5({ frame, part, deflate: 4, shuffle: true })]),
-    ),
-  );
+byId("save-png").onclick = () =>
+  run(() => save("png", async (current) => pngOf(await current.preview({ size: "full" }))));
+byId("save-hdf5").onclick = () => run(() => save("h5", hdf5Of));
 
 byId("frame").oninput = () => showing?.turnTo(byId("frame", HTMLInputElement).valueAsNumber);
 byId("part").onchange = () => {
-  if (!showing) return;
-  Object.assign(showing, {
-    part: /** @type {Part} */ (byId("part", HTMLSelectElement).value),
-    range: undefined,
-  });
-  showing.render();
-  showing.plotSpectrum();
+  const part = /** @type {Part} */ (byId("part", HTMLSelectElement).value);
+  showing?.change({ part, range: undefined, scale: undefined });
+  showing?.plotSpectrum();
 };
-rangeControl.onchange = (range) => showing && Object.assign(showing, { range }).render();
+rangeControl.onchange = (contrast) => showing?.change(contrast);
 plot.onpick = (frame) => showing?.turnTo(frame);
 stage.onmove = () => showing?.viewMoved();
 listen(stage, {

@@ -1,19 +1,22 @@
-// The range control: a histogram, two thumbs and two numbers.
+// The range control: a histogram, two thumbs, two numbers and the scale.
 
-/** @import { Range, Samples } from "../dist/index.js" */
-import { byId, color, freshContext, keepDrawn, numeral } from "./dom.js";
+/** @import { PreviewOptions, Range, Scale } from "../dist/index.js" */
+import { byId, clamp, color, freshContext, keepDrawn, numeral } from "./dom.js";
 
 const BINS = 70;
-/** The share of the samples that Auto leaves out at each end. */
-const TAIL = 0.005;
+/** The track reaches no further beyond the range than this many times its span, or a hot pixel would own it. */
+const REACH = 1;
+
+/** @typedef {Pick<PreviewOptions, "range" | "scale">} Contrast What is undefined, the library chooses. */
 
 export class RangeControl {
-  /** @type {(range: Range | undefined) => void} Nothing stands for the file's own range. */
+  /** @type {(change: Contrast) => void} */
   onchange = () => {};
+  #scale = byId("scale", HTMLSelectElement);
   #canvas = byId("histogram", HTMLCanvasElement);
   #thumbs = [byId("low-thumb", HTMLInputElement), byId("high-thumb", HTMLInputElement)];
   #numbers = [byId("low", HTMLInputElement), byId("high", HTMLInputElement)];
-  /** The finite samples, ascending. */
+  /** The samples that are data, ascending. */
   #sorted = new Float64Array();
   #isWhole = true;
   /** @type {Range} */
@@ -27,41 +30,42 @@ export class RangeControl {
       this.#thumbs[end].oninput = () => this.#slide(end);
       this.#numbers[end].onchange = () => this.#type();
     }
-    byId("range-reset").onclick = () => this.onchange(undefined);
-    byId("range-auto").onclick = () => {
-      const [sorted, skipped] = [this.#sorted, Math.floor(this.#sorted.length * TAIL)];
-      const last = sorted.length - 1;
-      // On a flat background, the few samples that stand out are the picture.
-      const tail = sorted[skipped] < sorted[last - skipped] ? skipped : 0;
-      if (last >= 0) this.#choose([sorted[tail], sorted[last - tail]]);
-    };
+    this.#scale.onchange = () => this.onchange({ scale: this.#shownScale });
+    byId("range-auto").onclick = () => this.onchange({ range: "auto" });
+    byId("range-full").onclick = () => this.#choose("full");
+    byId("range-reset").onclick = () => this.onchange({ range: undefined, scale: undefined });
   }
 
-  /** @param {Samples} samples Some of the frame's, for the histogram. */
-  setSamples({ data, dtype }) {
-    const values = Float64Array.from(/** @type {ArrayLike<number | bigint>} */ (data), Number);
+  get #shownScale() {
+    return /** @type {Scale} */ (this.#scale.value);
+  }
+
+  /** @param {Float64Array} values Some of the frame's, for the histogram. @param {string} dtype */
+  setValues(values, dtype) {
     this.#sorted = values.filter(Number.isFinite).sort();
     this.#isWhole = !dtype.startsWith("float");
     this.#fitTrack();
   }
 
-  /** @param {Range | undefined} range Nothing, if the picture has no use for one. */
-  show(range) {
+  /** @param {Range | null} range Null, if the picture has no use for one. @param {Scale} scale */
+  show(range, scale) {
     byId("range-section").hidden = !range;
+    this.#scale.value = scale;
     if (!range || range.every((value, end) => value === this.#range[end])) return;
     this.#range = range;
     this.#fitTrack();
   }
 
-  /** @param {Range} range */
+  /** A range of the user's own keeps the scale that shows. @param {Range | "full"} range */
   #choose(range) {
-    this.show(range);
-    this.onchange(range);
+    this.onchange({ range, scale: this.#shownScale });
   }
 
   #fitTrack() {
     const [low, high] = this.#range;
-    this.#track = [Math.min(low, this.#sorted[0] ?? low), Math.max(high, this.#sorted.at(-1) ?? high)];
+    const reach = REACH * (high - low) || Infinity;
+    const [least, greatest] = [this.#sorted[0] ?? low, this.#sorted.at(-1) ?? high];
+    this.#track = [clamp(least, low - reach, low), clamp(greatest, high, high + reach)];
     this.#thumbs.forEach(
       (thumb, end) => (thumb.valueAsNumber = this.#shareOf(this.#range[end]) * +thumb.max),
     );
@@ -94,7 +98,7 @@ export class RangeControl {
     this.#range = end ? [low, Math.max(value, low)] : [Math.min(value, high), high];
     this.#draw();
     this.#fillNumbers();
-    this.onchange(this.#range);
+    this.#choose(this.#range);
   }
 
   #type() {
@@ -104,7 +108,9 @@ export class RangeControl {
       input.setCustomValidity(fault);
       input.title = fault;
     }
-    if (!fault) this.#choose([low, high]);
+    if (fault) return;
+    this.show([low, high], this.#shownScale);
+    this.#choose([low, high]);
   }
 
   #draw() {
@@ -114,6 +120,7 @@ export class RangeControl {
     const bins = this.#isWhole ? Math.ceil(span / Math.ceil(span / BINS)) : BINS;
     const counts = new Uint32Array(bins);
     for (const value of this.#sorted) {
+      if (value < this.#track[0] || value > this.#track[1]) continue;
       const bin = this.#isWhole
         ? (value - this.#track[0]) / Math.ceil(span / BINS)
         : this.#shareOf(value) * bins;

@@ -1,6 +1,8 @@
 // Hands the user a file.
 
-/** @import { Picture } from "../dist/index.js" */
+/** @import { Preview } from "../dist/index.js" */
+/** @import { Showing } from "./showing.js" */
+import { writeImage } from "../dist/index.js";
 import { make } from "./dom.js";
 
 const PNG_SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
@@ -26,7 +28,7 @@ function chunk(type, body = new Uint8Array()) {
 
 /**
  * A canvas would round the colours of translucent pixels, and has a greatest size.
- * @param {Picture} picture
+ * @param {Preview} picture
  */
 export async function pngOf({ width, height, data }) {
   const [rowBytes, rows] = [4 * width, new Uint8Array(data.length + height)];
@@ -46,6 +48,18 @@ export async function pngOf({ width, height, data }) {
     ...chunk("IDAT", new Uint8Array(deflated)),
     ...chunk("IEND"),
   ]);
+}
+
+/** The samples of the frame that shows, as a conforming image. @param {Showing} showing */
+export async function hdf5Of({ picture, image, frame, look: { part } }) {
+  const storage = { deflate: 4, shuffle: true };
+  // Only where the image specification reads the samples as the picture does can its attributes be kept.
+  const keys = /** @type {const} */ (["width", "height", "components", "frames", "dtype", "origin"]);
+  const isAlike = /^\.*(yxc?|cyx)$/.test(picture.axes) && keys.every((key) => picture[key] === image[key]);
+  const bytes = isAlike
+    ? await image.toHdf5({ frame, part, ...storage })
+    : await writeImage(await picture.read({ frame, part }), { origin: picture.origin, ...storage });
+  return new Blob([bytes]);
 }
 
 /**

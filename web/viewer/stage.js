@@ -4,7 +4,7 @@
 import { byId, clamp, color, contextOf, freshContext, keepDrawn, make } from "./dom.js";
 
 /** @typedef {{ x: number, y: number }} Point */
-/** @typedef {{ canvas: HTMLCanvasElement, x: number, y: number, step: number }} Layer Every `step`th pixel. */
+/** @typedef {Region & { canvas: HTMLCanvasElement }} Layer A part of the picture, perhaps averaged down. */
 
 const MOST_SCALE = 128;
 const FIT_MARGIN = 16;
@@ -174,10 +174,9 @@ export class Stage {
     context.imageSmoothingQuality = "high";
     for (const layer of [this.overview, this.detail]) {
       if (!layer) continue;
-      const size = layer.step * this.scale;
       const [left, top] = [x + layer.x * this.scale, y + layer.y * this.scale].map(snap);
-      const [width, height] = [layer.canvas.width * size, layer.canvas.height * size].map(snapSize);
-      context.imageSmoothingEnabled = size * devicePixelRatio < 1;
+      const [width, height] = [layer.width * this.scale, layer.height * this.scale].map(snapSize);
+      context.imageSmoothingEnabled = (layer.width / layer.canvas.width) * this.scale * devicePixelRatio < 1;
       context.fillRect(left, top, width, height);
       context.drawImage(layer.canvas, left, top, width, height);
     }

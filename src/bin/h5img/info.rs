@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::failure::{Failure, Outcome};
 use crate::name::Name;
 use crate::select::{self, Pictures};
-use crate::{console, input, json, table};
+use crate::{console, input, json, progress, table};
 
 /// Describe an image, a palette, the exchange group or any other object
 ///
@@ -17,11 +17,17 @@ use crate::{console, input, json, table};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   h5img info photo.h5
+  h5img info scan.h5:/entry/data --stats
   h5img info scan.h5:/image_exchange --json")]
 pub struct Arguments {
     /// The file, or an object in it; - is standard input
     #[arg(value_name = "FILE[:/PATH]", value_hint = clap::ValueHint::FilePath)]
     input: Name,
+
+    /// Read the samples, and give the least, the greatest, the mean and the count of no-data. If nothing is
+    /// marked as an image and there is no PATH, it takes the file's likeliest picture
+    #[arg(long)]
+    stats: bool,
 
     /// Print an object; or an array, if there is no PATH and not exactly one thing to describe. The exchange
     /// group's object is what `import --meta` takes
@@ -31,18 +37,18 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
-    let (objects, mut errors) = match select::named(&file, &arguments.input)? {
+    let (mut objects, mut errors) = match select::named(&file, &arguments.input)? {
         Some(object) => (vec![object], Vec::new()),
         None => Pictures::find(&file, None).map(|found| (found.objects, found.errors))?,
     };
+    if arguments.stats && objects.is_empty() && errors.is_empty() {
+        objects.push(h5img::picture::Pictures::find(&file)?.into_best()?.object().clone());
+    }
     let is_alone = objects.len() + errors.len() == 1;
     let mut describer = Describer::new(&file);
-    if !arguments.json {
-        describer = describer.for_people();
-    }
     let mut described = Vec::new();
     for object in &objects {
-        match describer.describe(object) {
+        match arguments.describe(&mut describer, object) {
             Ok(description) => {
                 console::warn_of(object, description.warnings());
                 described.push((object, description));
@@ -74,6 +80,18 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         Failure::from(error).report();
     }
     outcome
+}
+
+impl Arguments {
+    fn describe(&self, describer: &mut Describer<'_>, object: &Object<'_>) -> h5img::Result<Description> {
+        let description =
+            if self.json { describer.describe(object)? } else { describer.describe_for_people(object)? };
+        if !self.stats {
+            return Ok(description);
+        }
+        progress::begin(object.path(), None);
+        description.with_statistics_of(object)
+    }
 }
 
 /// The exchange group gains a `path` and a `kind`. Any other object has its own, which replace these.

@@ -6,8 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use h5img::formats::OutputFormat;
 use h5img::picture::{Picture, Preview, PreviewOptions};
 use h5img::rows::RowSource;
-use h5img::{File, Limits, Number};
-use serde_json::json;
+use h5img::{File, Limits};
 
 use crate::failure::{Failure, Outcome};
 use crate::name::{Name, is_dash};
@@ -101,22 +100,7 @@ fn report(preview: &Preview<'_>, as_json: bool) -> Outcome {
         console::say(format_args!("{}{family}: {size}, {}", picture.path(), showing::choices(preview)));
         return Ok(());
     }
-    // With all their digits, `--range` takes them back to the same picture.
-    let exactly = |end: Number| match end {
-        Number::Int(whole) if let Some(exact) = serde_json::Number::from_i128(whole) => json!(exact),
-        _ => json!(end.to_f64()),
-    };
-    let range = preview.range().map(|(min, max)| [min, max].map(exactly));
-    Ok(json::print(&json!({
-        "path": picture.path().to_text(),
-        "width": layout.width(),
-        "height": layout.height(),
-        "frames": picture.frame_count(),
-        "frame": preview.frame(),
-        "range": range,
-        "scale": preview.scale().name(),
-        "convention": picture.convention(),
-    }))?)
+    Ok(json::print(&h5img::describe::preview(preview).into())?)
 }
 
 impl Arguments {

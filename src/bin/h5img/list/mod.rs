@@ -1,6 +1,7 @@
 //! `h5img ls`: what is in a file.
 
 mod objects;
+mod pictures;
 
 use h5img::describe::{ListOptions, Listing};
 use h5img::format::{Dataset, Escaped};
@@ -12,14 +13,21 @@ use crate::name::Name;
 use crate::{console, input, json, progress, select};
 
 /// List the images, the palettes and the exchange group of a file
+///
+/// If it has none, the table is that of --pictures.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   h5img ls album.h5
+  h5img ls radar.h5 --pictures
   h5img ls scan.h5 --all --crc --json")]
 pub struct Arguments {
     /// The file, or a group in it; - is standard input
     #[arg(value_name = "FILE[:/PATH]", value_hint = clap::ValueHint::FilePath)]
     input: Name,
+
+    /// List what could be shown, the likeliest first: the first is what `h5img preview` takes
+    #[arg(long, conflicts_with_all = ["all", "links", "crc"])]
+    pictures: bool,
 
     /// List every other dataset too and, without --json, the external links
     #[arg(long)]
@@ -33,22 +41,29 @@ pub struct Arguments {
     #[arg(long)]
     crc: bool,
 
-    /// Print an array of {"path", "kind", "shape", "dtype"}
+    /// Print an array of {"path", "kind", "shape", "dtype"}; with --pictures, of {"path", "width", "height",
+    /// "frames", "axes", "convention", ...}
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
-    let listing = match select::named(&file, &arguments.input)? {
-        Some(start) => Listing::of(&start, &arguments.options())?,
+    let start = select::named(&file, &arguments.input)?;
+    if arguments.pictures {
+        return pictures::run(&file, start.as_ref(), arguments);
+    }
+    let listing = match &start {
+        Some(start) => Listing::of(start, &arguments.options())?,
         None => Listing::of_file(&file, &arguments.options())?,
     };
     let rows = listing.rows();
     if arguments.json {
         json::print(&rows.iter().map(objects::to_json).collect())?;
     } else if rows.is_empty() {
-        arguments.say_empty(&listing);
+        let is_plain = !(arguments.all || arguments.links || arguments.crc);
+        let has_ranking = is_plain && pictures::show_unasked(&file, start.as_ref())?;
+        arguments.say_empty(&listing, has_ranking);
     } else {
         console::print(|out| objects::write(out, rows, arguments.crc))?;
     }
@@ -74,12 +89,16 @@ impl Arguments {
             .with_progress(show_progress)
     }
 
-    fn say_empty(&self, listing: &Listing<'_>) {
-        let what = if self.all { "datasets" } else { "images, palettes or exchange group" };
-        let unlisted = [
-            (listing.unlisted_datasets(), "other dataset"),
-            (listing.unlisted_external_links(), "external link"),
-        ];
+    fn say_empty(&self, listing: &Listing<'_>, has_ranking: bool) {
+        let (what, others) = match () {
+            _ if has_ranking => {
+                ("nothing is marked as an image, so these are its likeliest pictures", "dataset")
+            }
+            _ if self.all => ("no datasets", "dataset"),
+            _ => ("no images, palettes or exchange group", "other dataset"),
+        };
+        let unlisted =
+            [(listing.unlisted_datasets(), others), (listing.unlisted_external_links(), "external link")];
         let unlisted: Vec<_> = unlisted
             .into_iter()
             .filter(|&(count, _)| count > 0)
@@ -90,7 +109,7 @@ impl Arguments {
         } else {
             format!("; --all lists its {}", unlisted.join(" and "))
         };
-        console::say(format_args!("{}: no {what}{advice}", Escaped::new(&input::label(&self.input.file))));
+        console::say(format_args!("{}: {what}{advice}", Escaped::new(&input::label(&self.input.file))));
     }
 }
 
