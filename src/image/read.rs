@@ -66,6 +66,7 @@ impl<'s> Image<'s> {
         let geometry = Geometry::of(dataset.shape(), properties.subclass, properties.interlace);
         let geometry = geometry.map_err(|error| dataset.locate(error))?;
         let palettes = PaletteLinks::read(&mut found);
+        found.warnings.extend(dataset.filter_warning().map(String::from));
         Ok(Self { dataset, geometry, sample, properties, palettes, warnings: found.warnings })
     }
 
@@ -126,7 +127,7 @@ impl<'s> Image<'s> {
         Ok(attributes)
     }
 
-    /// The attributes that were ignored, and why.
+    /// The attributes that were ignored, and why; and any doubt that its filters cast on its samples.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

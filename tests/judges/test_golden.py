@@ -5,6 +5,7 @@ import shutil
 import zlib
 
 import h5py
+import hdf5plugin  # noqa: F401
 import numpy as np
 from numpy.testing import assert_array_equal
 from PIL import Image
@@ -45,7 +46,8 @@ class Golden(JudgeCase):
     def test_h5dump_prints_the_stored_text(self):
         for path in self.files:
             with self.subTest(path.name):
-                text = run("h5dump", "--properties", path.name, cwd=GOLDEN).stdout.decode()
+                options = ["--header"] if path.name.startswith("plugin-") else []
+                text = run("h5dump", "--properties", *options, path.name, cwd=GOLDEN).stdout.decode()
                 self.assertEqual(text, path.with_suffix(".txt").read_text())
 
     def test_h5py_finds_the_samples_of_the_sources(self):
@@ -61,6 +63,9 @@ class Golden(JudgeCase):
         assert_array_equal(samples("bitmap"), 1 - source("bitmap.pbm"))
         assert_array_equal(samples("truecolor-planes"), source("truecolor.ppm").transpose(2, 0, 1))
         assert_array_equal(samples("compressed"), source("gray-12-bit.pgm"))
+        assert_array_equal(samples("plugin-lz4"), source("gray.pgm"))
+        assert_array_equal(samples("plugin-zstd"), source("truecolor-10-bit.ppm"))
+        assert_array_equal(samples("plugin-bitshuffle"), source("gray-12-bit.pgm"))
         assert_array_equal(samples("many-chunks", "deep/down/image"), source("gray.pgm"))
         assert_array_equal(samples("stream", "frames/stream_0009"), [[[9], [246]]])
         assert_array_equal(samples("float")[..., 0], np.load(GOLDEN / "float.npy"))

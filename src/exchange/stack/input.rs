@@ -177,6 +177,7 @@ impl StackInput<'_> {
                 group.dataset()
             }
         };
+        warnings.extend(dataset.and_then(Dataset::filter_warning).map(String::from));
         dataset.map_or(Ok(Vec::new()), |dataset| attributes::of_dataset(dataset, warnings))
     }
 

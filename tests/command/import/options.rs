@@ -75,6 +75,7 @@ fn an_option_that_does_nothing_gets_one_warning() {
         ("gray --shuffle --deflate 1", "--shuffle changes nothing"),
         ("gray --shuffle --deflate 1 --exchange", "--shuffle changes nothing"),
         ("gray-12-bit.pgm --shuffle", "--shuffle saves nothing without --deflate"),
+        ("gray-12-bit.pgm --shuffle --compress bitshuffle", "better without --shuffle"),
         ("gray-12-bit.pgm --shuffle --deflate 0 --exchange", "--shuffle saves nothing without --deflate"),
     ] {
         let ran = folder.run(&format!("import {arguments} x.h5 --force"));

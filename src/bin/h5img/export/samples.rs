@@ -8,10 +8,11 @@ use h5img::{Image, Result, npy};
 
 use super::{Export, Format};
 use crate::failure::{Outcome, refusal};
-use crate::progress;
+use crate::{console, progress};
 
 pub fn write(export: &Export<'_>, dataset: &Dataset<'_>, frame: Option<u64>, mut file: &fs::File) -> Outcome {
     dataset.check_supported()?;
+    console::warn_of(dataset, dataset.filter_warning());
     let element = dataset.element_type();
     let sample = match element.sample_type() {
         Some(sample) if !dataset.is_null() => sample,

@@ -24,6 +24,7 @@ use crate::{append, console, values};
   h5img import heat.pgm heat.h5 --colormap viridis
   h5img import classes.pgm map.h5 --palette legend.csv
   h5img import --exchange --meta scan.json frame_*.pgm scan.h5
+  h5img import --exchange counts.npy counts.h5 --compress bitshuffle
   h5img import --append dark.pgm scan.h5:/calibration/dark
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
 pub struct Arguments {
@@ -46,6 +47,16 @@ pub struct Arguments {
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(..=9))]
     #[arg(help_heading = "Storage")]
     deflate: Option<u8>,
+
+    /// Compress much faster than deflate does; libhdf5 reads the result only with that filter's plugin
+    #[arg(
+        long,
+        value_name = "FILTER",
+        conflicts_with = "deflate",
+        ignore_case = true,
+        help_heading = "Storage"
+    )]
+    compress: Option<Plugin>,
 
     /// Group the samples' bytes by significance, which helps samples of 16 bits or more to compress
     #[arg(long, help_heading = "Storage")]
@@ -91,6 +102,16 @@ pub struct Arguments {
     meta: Option<Name>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Plugin {
+    Lz4,
+    Zstd,
+    Bitshuffle,
+}
+
+/// The default of Zstandard itself, and of its plugin.
+const ZSTD_LEVEL: u8 = 3;
+
 impl Arguments {
     /// Takes the last name for the output. Left to clap, no option could stand between the names.
     pub fn split_names(&mut self) {
@@ -98,7 +119,12 @@ impl Arguments {
     }
 
     fn compression(&self) -> Compression {
-        let mut compression = Compression::new();
+        let mut compression = match self.compress {
+            Some(Plugin::Lz4) => Compression::new().with_lz4(),
+            Some(Plugin::Zstd) => Compression::new().with_zstd(ZSTD_LEVEL),
+            Some(Plugin::Bitshuffle) => Compression::new().with_bitshuffle(),
+            None => Compression::new(),
+        };
         if let Some(level) = self.deflate {
             compression = compression.with_deflate(level);
         }
@@ -122,8 +148,10 @@ impl Arguments {
     fn write(&self, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
         let write = if self.exchange { exchange::write } else { images::write };
         write(self, writer, limits)?;
-        if self.shuffle && self.deflate.unwrap_or(0) == 0 {
-            console::say("warning: --shuffle saves nothing without --deflate 1 or more");
+        if self.shuffle && self.deflate.unwrap_or(0) == 0 && self.compress.is_none() {
+            console::say("warning: --shuffle saves nothing without --deflate 1 or more, or --compress");
+        } else if self.shuffle && self.compress == Some(Plugin::Bitshuffle) {
+            console::say("warning: bitshuffle does its own shuffling, and does it better without --shuffle");
         }
         Ok(())
     }
