@@ -105,8 +105,9 @@ impl Compression {
         !self.shuffle && self.codecs.is_empty() && self.compressor.is_none() && !self.fletcher32
     }
 
+    /// Whether threads can share all the work on one chunk, but for a checksum.
     pub(crate) fn has_blocks(&self) -> bool {
-        self.has_blocks
+        self.has_blocks && !self.shuffle && self.codecs.is_empty()
     }
 
     /// The pipeline as libhdf5 records it, each filter with the codec that applies it.
