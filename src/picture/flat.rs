@@ -12,8 +12,6 @@ use crate::{Origin, Rect};
 
 /// No more frames than this are tried, beside the middle one.
 const MOST_FRAMES: u64 = 16;
-/// Samples are looked at this many at a time.
-pub(super) const PIECE: usize = 1024;
 
 impl<'s> Picture<'s> {
     /// Whether a preview would find a frame that is not flat.
@@ -55,16 +53,15 @@ impl<'s> Picture<'s> {
         let (rect, origin) = (region.unwrap_or(frame.bounds()), frame.properties.origin);
         let mut rows = FrameRows::new(frame, rect, origin.unwrap_or(Origin::UpperLeft))?;
         let sieve = Sieve::new(self.sample_type(), no_data);
-        let (mut usual, mut values) = (None, [0.0; PIECE]);
-        while let Some(band) = rows.next_rows(u64::MAX)? {
-            meter.spend(band.len() as u64, "the search for a picture")?;
-            for bytes in band.chunks(PIECE * sieve.sample.size()) {
-                sieve.load(bytes, &mut values);
-                let values = values.get(..bytes.len() / sieve.sample.size()).unwrap_or_default();
+        let (mut usual, mut differs) = (None, false);
+        while let Some(row) = rows.next_rows(1)? {
+            meter.spend(row.len() as u64, "the search for a picture")?;
+            sieve.pieces(row, |values| {
                 usual = usual.or_else(|| find_other(values, f64::NAN));
-                if usual.is_some_and(|usual| find_other(values, usual).is_some()) {
-                    return Ok(false);
-                }
+                differs |= usual.is_some_and(|usual| find_other(values, usual).is_some());
+            });
+            if differs {
+                return Ok(false);
             }
         }
         Ok(true)

@@ -10,6 +10,9 @@ use crate::rows::kernels::samples;
 /// What an [undetected](NoData::undetected) sample becomes. No-data becomes NaN, so only data is finite.
 pub(super) const UNDETECTED: f64 = f64::NEG_INFINITY;
 
+/// Samples are converted this many at a time.
+const PIECE: usize = 1024;
+
 /// A sample of any type, in the first bytes.
 type Bits = [u8; 8];
 
@@ -55,6 +58,37 @@ impl Sieve {
     /// Fills the start of `values` with the samples of `bytes`, NaN where they are not data.
     pub fn load(&self, bytes: &[u8], values: &mut [f64]) {
         load(self, bytes, values);
+    }
+
+    /// Loads `bytes` a piece at a time, and passes each piece's values to `take`.
+    pub fn pieces(&self, bytes: &[u8], mut take: impl FnMut(&[f64])) {
+        let mut values = [0.0; PIECE];
+        for bytes in bytes.chunks(PIECE * self.sample.size()) {
+            self.load(bytes, &mut values);
+            take(values.get(..bytes.len() / self.sample.size()).unwrap_or_default());
+        }
+    }
+
+    /// Whether it passes every finite sample.
+    pub fn is_open(&self) -> bool {
+        let (min, max) = self.sample.range();
+        self.marks.is_empty()
+            && (Some(self.least), Some(self.greatest)) == (bits(self.sample, min), bits(self.sample, max))
+    }
+
+    /// Whether it has only its bounds and perhaps one value of no-data, so that [`simple_test`](Self::simple_test)
+    /// says all.
+    pub fn is_simple(&self) -> bool {
+        matches!(self.marks[..], [] | [_]) && self.marks.iter().all(|(_, mark)| mark.is_nan())
+    }
+
+    /// Tells whether a sample of its own type is data.
+    #[inline(always)]
+    pub fn simple_test<T: Sample>(&self) -> impl Fn(T) -> bool + Copy {
+        let (least, greatest) = (typed::<T>(&self.least), typed::<T>(&self.greatest));
+        let (is_unmarked, marked) =
+            self.marks.first().map_or((true, least), |(bits, _)| (false, typed(bits)));
+        move |sample| (sample >= least) & (sample <= greatest) & ((sample != marked) | is_unmarked)
     }
 }
 

@@ -4,7 +4,6 @@ use h5img_format::{ElementType, Number, Object, Region, Result, SampleType, erro
 
 use super::Picture;
 use super::conventions::Neighbors;
-use super::flat::PIECE;
 use super::sieve::Sieve;
 use crate::Role;
 
@@ -77,11 +76,10 @@ impl Statistics {
         Ok(statistics)
     }
 
-    fn take(&mut self, sieve: &Sieve, band: &[u8]) {
-        let (sample, mut values) = (sieve.sample, [0.0; PIECE]);
-        for bytes in band.chunks(PIECE * sample.size()) {
-            sieve.load(bytes, &mut values);
-            let values = values.get(..bytes.len() / sample.size()).unwrap_or_default();
+    fn take(&mut self, sieve: &Sieve, mut band: &[u8]) {
+        let sample = sieve.sample;
+        sieve.pieces(band, |values| {
+            let bytes = band.split_off(..values.len() * sample.size()).unwrap_or_default();
             let (mut low, mut high, mut sum, mut count) = (f64::INFINITY, f64::NEG_INFINITY, 0.0, 0);
             for &value in values.iter().filter(|value| value.is_finite()) {
                 (low, high) =
@@ -99,7 +97,7 @@ impl Statistics {
                     sample.numbers(bytes).zip(values).filter(|&(_, &value)| value == low || value == high);
                 ends.filter(|(_, value)| value.is_finite()).for_each(|(number, _)| self.widen(number));
             }
-        }
+        });
     }
 
     fn widen(&mut self, number: Number) {

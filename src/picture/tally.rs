@@ -1,6 +1,9 @@
 //! A bounded sample of a picture's values, and the range that shows them best.
 
 use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::sieve::Sieve;
 
 /// The values are cut into this many windows, and each gives one value or two.
 const WINDOWS: u64 = 1 << 13;
@@ -8,8 +11,15 @@ const WINDOWS: u64 = 1 << 13;
 const FEW: u64 = 1 << 15;
 /// A linear range leaves one value in this many outside each end.
 pub(super) const OUTLIER_SHARE: usize = 200;
+/// A level that one value in this many has is a class, not the tail of a distribution.
+const MANY_SHARE: usize = 10;
 /// A search looks at this many values at once, which takes vector instructions.
 const SEARCHED: usize = 32;
+/// And it converts no more than this many at once.
+const MOST_SEARCHED: usize = 256;
+
+/// Fills a buffer with the values from some place on.
+type Load<'a> = &'a dyn Fn(usize, &mut [f64]);
 
 /// Values drawn evenly from a picture as it passes. Where it is mostly background or no-data, it seeks out
 /// the rest. So it holds two different values exactly if the picture does.
@@ -21,7 +31,7 @@ pub(super) struct Tally {
     pick: u64,
     /// The last value that was picked.
     last: f64,
-    /// Whether this window still owes a value other than `last`.
+    /// Whether a value other than `last` is to be kept as soon as one passes.
     is_seeking: bool,
     seed: u32,
     values: Vec<f64>,
@@ -31,49 +41,72 @@ impl Tally {
     /// For a picture of `count` values.
     pub fn new(count: u64) -> Self {
         let window = if count <= FEW { 1 } else { count.div_ceil(WINDOWS) };
-        Self { window, left: 0, pick: 0, last: f64::NAN, is_seeking: false, seed: 0, values: Vec::new() }
+        Self { window, left: 0, pick: 0, last: f64::NAN, is_seeking: true, seed: 0, values: Vec::new() }
     }
 
     /// Takes the next values. Only the finite ones count.
-    pub fn take(&mut self, mut values: &[f64]) {
-        if self.window == 1 {
-            return self.values.extend(values.iter().filter(|value| value.is_finite()));
-        }
-        while !values.is_empty() {
+    pub fn take(&mut self, values: &[f64]) {
+        self.take_from(values.len(), &|start, out| {
+            out.iter_mut()
+                .zip(values.get(start..).unwrap_or_default())
+                .for_each(|(slot, value)| *slot = *value);
+        });
+    }
+
+    /// Takes the next samples, and converts only those that it looks at.
+    pub fn take_samples(&mut self, sieve: &Sieve, bytes: &[u8]) {
+        let size = sieve.sample.size();
+        self.take_from(bytes.len() / size, &|start, out| {
+            sieve.load(bytes.get(start * size..).unwrap_or_default(), out)
+        });
+    }
+
+    fn take_from(&mut self, count: usize, load: Load<'_>) {
+        let mut start = 0;
+        while start < count {
             if self.left == 0 {
                 // A pick at a varying place cannot fall into step with the rows or the components.
                 self.seed = self.seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 (self.left, self.pick) = (self.window, 1 + u64::from(self.seed >> 8) % self.window);
             }
-            let piece = values.split_off(..self.left.min(values.len() as u64) as usize).unwrap_or_default();
-            let place = usize::try_from(self.left.saturating_sub(self.pick)).unwrap_or(usize::MAX);
-            if let Some(&value) = piece.get(place).filter(|_| self.pick > 0) {
+            let length = self.left.min((count - start) as u64);
+            if self.pick > self.left - length {
+                let mut value = [f64::NAN];
+                load(start + (self.left - self.pick) as usize, &mut value);
                 self.pick = 0;
-                self.is_seeking |= !value.is_finite() || value == self.last || self.values.is_empty();
-                self.keep(value);
+                self.keep(value[0]);
             }
-            self.seek(piece);
-            self.left -= piece.len() as u64;
+            if self.is_seeking && self.window > 1 {
+                self.seek(start..start + length as usize, load);
+            }
+            self.left -= length;
+            start += length as usize;
         }
     }
 
     fn keep(&mut self, value: f64) {
+        self.is_seeking |= !value.is_finite() || value == self.last;
         if value.is_finite() {
             self.last = value;
             self.values.push(value);
         }
     }
 
-    fn seek(&mut self, piece: &[f64]) {
-        if self.values.is_empty() {
-            self.keep(find_other(piece, f64::NAN).unwrap_or(f64::NAN));
-            self.is_seeking = true;
-        }
-        if self.is_seeking
-            && let Some(other) = find_other(piece, self.last)
-        {
-            self.values.push(other);
-            self.is_seeking = false;
+    fn seek(&mut self, mut places: Range<usize>, load: Load<'_>) {
+        // What is sought is mostly near.
+        let (mut piece, mut step) = ([0.0; MOST_SEARCHED], SEARCHED);
+        while !places.is_empty() {
+            let piece = piece.get_mut(..step.min(places.len())).unwrap_or_default();
+            load(places.start, piece);
+            if self.values.is_empty() {
+                self.keep(find_other(piece, f64::NAN).unwrap_or(f64::NAN));
+            }
+            if let Some(other) = find_other(piece, self.last) {
+                self.values.push(other);
+                self.is_seeking = false;
+                return;
+            }
+            (places.start, step) = (places.start + piece.len(), MOST_SEARCHED);
         }
     }
 
@@ -125,9 +158,16 @@ impl Spread {
         else {
             return self.commonest.map(|value| (value, value));
         };
-        // The commonest value belongs to the range if it is one of the picture's own levels.
-        let is_near = |&value: &f64| low == high || (low - value).max(value - high) <= high - low;
-        Some(self.commonest.filter(is_near).map_or((low, high), |value| (low.min(value), high.max(value))))
+        let Some(commonest) = self.commonest else { return Some((low, high)) };
+        // It belongs to the range if it is one of the picture's own levels.
+        if low == high || (low - commonest).max(commonest - high) <= high - low {
+            return Some((low.min(commonest), high.max(commonest)));
+        }
+        // Otherwise it shows as an end of the range, and a level that many pixels have must stand out from it.
+        let (margin, many) = ((high - low) / 2.0, count / MANY_SHARE);
+        let hides_low = commonest < low && self.others.get(many) == Some(&low);
+        let hides_high = commonest > high && self.others.iter().nth_back(many) == Some(&high);
+        Some((if hides_low { low - margin } else { low }, if hides_high { high + margin } else { high }))
     }
 
     /// The share of `shown` that the bulk of the values spans.

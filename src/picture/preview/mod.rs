@@ -1,5 +1,6 @@
 //! A picture as it shows best: chosen, averaged down, and spread over a range.
 
+mod columns;
 mod floats;
 mod look;
 mod options;

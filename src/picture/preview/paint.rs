@@ -170,16 +170,12 @@ fn store_levels(maxval: u16, units: &[f64], out: &mut [u8]) {
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn store_with_alpha(maxval: u16, values: &[f64], units: &[f64], out: &mut [u8]) {
-    let pixels = values.iter().zip(units).map(|(value, &unit)| (quantize(unit, maxval), value.is_nan()));
-    if type_for(maxval) == SampleType::U8 {
-        for (slot, (level, is_gap)) in out.as_chunks_mut::<2>().0.iter_mut().zip(pixels) {
-            *slot = (if is_gap { 0 } else { level | 0xff00 }).to_le_bytes();
-        }
-    } else {
-        for (slot, (level, is_gap)) in out.as_chunks_mut::<4>().0.iter_mut().zip(pixels) {
-            *slot = bytemuck::cast([level, if is_gap { 0 } else { maxval }]);
-        }
+    // A gap's unit is 0 already. Alpha as a second unit keeps the loops in vector instructions.
+    let mut pairs = [[0.0; 2]; PIECE_PIXELS];
+    for ((pair, value), &unit) in pairs.iter_mut().zip(values).zip(units) {
+        *pair = [unit, if value.is_nan() { 0.0 } else { 1.0 }];
     }
+    store_levels(maxval, pairs.as_flattened(), out);
 }
 
 #[cfg(test)]

@@ -2,10 +2,12 @@
 
 use h5img_format::{Budget, Result};
 
+use super::columns::{self, Band, Summing};
 use super::floats::Floats;
 use super::survey::Survey;
-use super::values::{COLORS, Values};
-use crate::picture::sieve::UNDETECTED;
+use super::values::{COLORS, Values, next_rows};
+use crate::frame::FrameRows;
+use crate::picture::sieve::{Sieve, UNDETECTED};
 
 /// What an undetected sample adds to a count: nothing beside one sample of data, yet more than none.
 const TRACE: f64 = 1e-30;
@@ -54,45 +56,97 @@ impl Shares {
 pub(super) struct Reducer<'s> {
     pub values: Values<'s>,
     rows: Shares,
-    columns: Shares,
     /// `None` at full size.
-    totals: Option<Totals>,
+    cells: Option<Cells>,
 }
 
-/// For each sample of a row: the latest, and the sum and the count of those in its column of the cell.
-struct Totals {
+/// One row of cells.
+struct Cells {
+    columns: Shares,
+    components: usize,
+    summing: Option<Summing>,
+    /// The latest row, where there is no quicker way to sum.
     row: Floats,
+    /// For each sample of a row, the sum and the count of the data in its column.
     sums: Floats,
     counts: Floats,
+    /// For each sample of the result, the count of its data; or its cell's width, if all is data.
+    weights: Floats,
 }
 
 impl<'s> Reducer<'s> {
-    pub fn new(values: Values<'s>, from: Size, to: Size, budget: &Budget) -> Result<Self> {
-        let row = || Floats::new(budget, from.0.saturating_mul(values.components as u64));
-        let totals =
-            if from == to { None } else { Some(Totals { row: row()?, sums: row()?, counts: row()? }) };
-        Ok(Self { values, rows: Shares::new(from.1, to.1), columns: Shares::new(from.0, to.0), totals })
+    pub fn new(mut values: Values<'s>, from: Size, to: Size, budget: &Budget) -> Result<Self> {
+        let (rows, components) = (Shares::new(from.1, to.1), values.components);
+        if from == to {
+            return Ok(Self { values, rows, cells: None });
+        }
+        let summing = values.samples().and_then(|(_, sieve)| Summing::of(sieve, components, rows.least + 1));
+        let row = |width: u64| Floats::new(budget, width.saturating_mul(components as u64));
+        let mut cells = Cells {
+            columns: Shares::new(from.0, to.0),
+            components,
+            summing,
+            row: row(if summing.is_none() { from.0 } else { 0 })?,
+            sums: row(from.0)?,
+            counts: row(from.0)?,
+            weights: row(to.0)?,
+        };
+        cells.counts.fill(1.0);
+        across(&cells.counts, components, cells.columns, &mut cells.weights);
+        Ok(Self { values, rows, cells: Some(cells) })
     }
 
     /// Fills `out` with the next row of the result, and shows the samples behind it to `survey`.
-    pub fn next_row(&mut self, out: &mut [f64], mut survey: Option<&mut Survey>) -> Result<()> {
-        let Some(Totals { row, sums, counts }) = &mut self.totals else {
-            return self.values.next_row(out, survey);
-        };
-        let components = self.values.components;
-        for place in 0..self.rows.next() {
-            self.values.next_row(row, survey.as_deref_mut())?;
-            if components > COLORS {
+    pub fn next_row(&mut self, out: &mut [f64], survey: Option<&mut Survey>) -> Result<()> {
+        let Some(cells) = &mut self.cells else { return self.values.next_row(out, survey) };
+        let height = self.rows.next();
+        match cells.summing.zip(self.values.samples()) {
+            Some((summing, (rows, sieve))) => cells.sum_samples(summing, rows, sieve, height, survey)?,
+            None => cells.sum_values(&mut self.values, height, survey)?,
+        }
+        across(&cells.sums, cells.components, cells.columns, out);
+        let is_counted = cells.summing != Some(Summing::Whole);
+        if is_counted {
+            across(&cells.counts, cells.components, cells.columns, &mut cells.weights);
+        }
+        divide(out, &cells.weights, if is_counted { 1.0 } else { height as f64 });
+        Ok(())
+    }
+}
+
+impl Cells {
+    fn sum_samples(
+        &mut self,
+        summing: Summing,
+        rows: &mut FrameRows<'_>,
+        sieve: &Sieve,
+        height: u64,
+        mut survey: Option<&mut Survey>,
+    ) -> Result<()> {
+        let (row_bytes, mut left) = (self.sums.len() * sieve.sample.size(), height);
+        while left > 0 {
+            let band = Band { bytes: next_rows(rows, left)?, row_bytes, is_first: left == height };
+            columns::sum(summing, sieve, band, &mut self.sums, &mut self.counts);
+            survey.iter_mut().for_each(|survey| survey.take_samples(sieve, band.bytes));
+            left -= (band.bytes.len() / row_bytes) as u64;
+        }
+        Ok(())
+    }
+
+    fn sum_values(
+        &mut self,
+        values: &mut Values<'_>,
+        height: u64,
+        mut survey: Option<&mut Survey>,
+    ) -> Result<()> {
+        for place in 0..height {
+            values.next_row(&mut self.row, survey.as_deref_mut())?;
+            if self.components > COLORS {
                 // The colour under a clear pixel is whatever its maker left there.
-                let clear = row.as_chunks_mut::<4>().0.iter_mut().filter(|[.., alpha]| *alpha == 0.0);
+                let clear = self.row.as_chunks_mut::<4>().0.iter_mut().filter(|[.., alpha]| *alpha == 0.0);
                 clear.for_each(|[color @ .., _]| color.fill(f64::NAN));
             }
-            add(row, sums, counts, place == 0);
-        }
-        match components {
-            1 => means::<1>(sums, counts, self.columns, out),
-            COLORS => means::<COLORS>(sums, counts, self.columns, out),
-            _ => means::<4>(sums, counts, self.columns, out),
+            add(&self.row, &mut self.sums, &mut self.counts, place == 0);
         }
         Ok(())
     }
@@ -109,15 +163,43 @@ fn add(row: &[f64], sums: &mut [f64], counts: &mut [f64], is_first: bool) {
     }
 }
 
-fn means<const N: usize>(sums: &[f64], counts: &[f64], mut columns: Shares, out: &mut [f64]) {
-    let mut totals = sums.as_chunks::<N>().0.iter().zip(counts.as_chunks::<N>().0);
+/// Sums the `totals` of each cell's columns.
+fn across(totals: &[f64], components: usize, columns: Shares, out: &mut [f64]) {
+    // Narrow cells are the many, and loops of a known length serve them several times as fast.
+    match (components, columns.least) {
+        (1, 1) => across_by::<1>(totals, Shares { least: 1, ..columns }, out),
+        (1, 2) => across_by::<1>(totals, Shares { least: 2, ..columns }, out),
+        (1, 3) => across_by::<1>(totals, Shares { least: 3, ..columns }, out),
+        (1, 4) => across_by::<1>(totals, Shares { least: 4, ..columns }, out),
+        (1, _) => across_by::<1>(totals, columns, out),
+        (COLORS, _) => across_by::<COLORS>(totals, columns, out),
+        _ => across_by::<4>(totals, columns, out),
+    }
+}
+
+#[inline(always)]
+fn across_by<const N: usize>(totals: &[f64], mut columns: Shares, out: &mut [f64]) {
+    let add = |sum: [f64; N], total: &[f64; N]| {
+        let mut sum = sum;
+        sum.iter_mut().zip(total).for_each(|(sum, total)| *sum += total);
+        sum
+    };
+    let mut totals = totals.as_chunks::<N>().0;
     for pixel in out.as_chunks_mut::<N>().0 {
-        let mut cell = [(0.0, 0.0); N];
-        for (sums, counts) in totals.by_ref().take(columns.next() as usize) {
-            for (total, (sum, count)) in cell.iter_mut().zip(sums.iter().zip(counts)) {
-                *total = (total.0 + sum, total.1 + count);
-            }
+        let Some([first, others @ ..]) = totals.split_off(..columns.least as usize) else { return };
+        *pixel = others.iter().fold(*first, add);
+        if columns.next() > columns.least
+            && let Some(extra) = totals.split_off_first()
+        {
+            *pixel = add(*pixel, extra);
         }
-        *pixel = cell.map(|(sum, count)| if count > 0.0 && count < 1.0 { UNDETECTED } else { sum / count });
+    }
+}
+
+/// Turns sums into means. No data gives NaN.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn divide(sums: &mut [f64], weights: &[f64], factor: f64) {
+    for (sum, &weight) in sums.iter_mut().zip(weights) {
+        *sum = if (weight > 0.0) & (weight < 1.0) { UNDETECTED } else { *sum / (weight * factor) };
     }
 }

@@ -5,6 +5,7 @@ use h5img_format::{Number, SampleType};
 use super::look::{Look, Rule};
 use super::options::{Range, Scale};
 use super::values::COLORS;
+use crate::picture::sieve::Sieve;
 use crate::picture::tally::{OUTLIER_SHARE, Spread, Tally};
 
 /// A stated range is kept if the bulk of the samples spans this share of it.
@@ -39,6 +40,14 @@ impl Survey {
             self.take_levels(color);
             self.greatest_alpha = self.greatest_alpha.max(*alpha);
         }
+    }
+
+    /// Takes samples that have no alpha.
+    pub fn take_samples(&mut self, sieve: &Sieve, bytes: &[u8]) {
+        if self.extremes.is_none() {
+            return self.tally.take_samples(sieve, bytes);
+        }
+        sieve.pieces(bytes, |values| self.take_levels(values));
     }
 
     fn take_levels(&mut self, values: &[f64]) {

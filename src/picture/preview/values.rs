@@ -80,9 +80,7 @@ impl<'s> Values<'s> {
         let components = self.components;
         match &mut self.source {
             Source::Samples(rows, finite) => {
-                let bytes = rows
-                    .next_rows(1)?
-                    .ok_or_else(|| error!(InvalidRequest, "the picture has no more rows"))?;
+                let bytes = next_rows(rows, 1)?;
                 if components == 1 {
                     self.sieve.load(bytes, row);
                 } else {
@@ -115,12 +113,25 @@ impl<'s> Values<'s> {
         Ok(())
     }
 
+    /// The stored rows and their sieve, unless the values are the colours of a rendering.
+    pub fn samples(&mut self) -> Option<(&mut FrameRows<'s>, &Sieve)> {
+        match &mut self.source {
+            Source::Samples(rows, _) => Some((rows, &self.sieve)),
+            Source::Colors(_) => None,
+        }
+    }
+
     pub fn take_warnings(&mut self) -> Vec<String> {
         match &mut self.source {
             Source::Samples(..) => Vec::new(),
             Source::Colors(colors) => colors.rendering.take_warnings(),
         }
     }
+}
+
+/// Up to `most` further rows, and at least one.
+pub(super) fn next_rows<'a>(rows: &'a mut FrameRows<'_>, most: u64) -> Result<&'a [u8]> {
+    rows.next_rows(most)?.ok_or_else(|| error!(InvalidRequest, "the picture has no more rows"))
 }
 
 /// Makes NaN of each pixel of `row` whose colour is all NaN in `sieved`.
