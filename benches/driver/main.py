@@ -12,6 +12,7 @@ import h5py
 import commands
 import detector
 import libraries
+import previews
 import scaling
 from contestants import CORES, require
 
@@ -23,6 +24,7 @@ SECTIONS = [
     detector.stack,
     detector.pack,
     detector.volume,
+    previews.previews,
     commands.commands,
     commands.memory,
     scaling.scaling,

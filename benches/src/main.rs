@@ -4,6 +4,7 @@ mod limit;
 mod ours;
 #[cfg(feature = "peers")]
 mod peers;
+mod pictures;
 
 use std::time::Instant;
 
@@ -78,6 +79,7 @@ fn unknown(request: &[&str]) -> Result<Outcome> {
 fn main() -> Result<()> {
     let answer = match std::env::args().nth(1).as_deref() {
         Some("h5img") => ours::answer,
+        Some("pictures") => pictures::answer,
         Some("limit") => limit::answer,
         #[cfg(feature = "peers")]
         Some("rust-hdf5") => peers::rust_hdf5,
