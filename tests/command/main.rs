@@ -9,6 +9,7 @@ mod golden;
 mod import;
 mod listing;
 mod outputs;
+mod preview;
 mod ranking;
 mod threads;
 mod usage;

@@ -37,6 +37,8 @@ fn expect(cases: Vec<Case>) {
             &["info", name, "--json"],
             &["export", &member, "out.pgm"],
             &["export", name, "out", "--all", "--format", "pgm"],
+            &["preview", name, "out.png"],
+            &["preview", name, "out.png", "--all"],
         ]
         .map(|arguments| run(folder.path(), arguments));
         let is_right = match refusal {

@@ -264,3 +264,17 @@ fn rows_come_whole_and_once() {
     rendering.read_rows(&mut [0; 2]).unwrap();
     assert_eq!(rendering.read_rows(&mut [0; 2]).unwrap_err().kind(), ErrorKind::InvalidRequest);
 }
+
+#[test]
+fn alpha_has_its_own_scale() {
+    let rgba = |image: Image<'_>| rgba_with(&image, RenderOptions::new());
+    let bright = raw(&[1, 2, 4], &[100.0_f32, 300.0, 500.0, 1.0, 100.0, 100.0, 100.0, 0.5], &[]);
+    assert_eq!(rgba(bright), [[0, 128, 255, 255], [0, 0, 0, 128]]);
+    assert_eq!(rgba(raw(&[1, 1, 4], &[0.0_f32, 0.5, 1.0, 255.0], &[])), [[0, 128, 255, 255]]);
+    assert_eq!(rgba(raw(&[1, 1, 4], &[0_i32, 2000, 4000, 255], &[])), [[0, 128, 255, 255]]);
+    let twelve_bits = [array("IMAGE_MINMAXRANGE", &[0_u16, 4095])];
+    assert_eq!(alphas(&raw(&[1, 2, 4], &[0_u16, 0, 0, 4095, 0, 0, 0, 2048], &twelve_bits)), [255, 128]);
+    assert_eq!(alphas(&raw(&[1, 2, 4], &[0_u16, 0, 0, 65535, 0, 0, 0, 32768], &twelve_bits)), [255, 128]);
+    let narrowed = RenderOptions::new().with_range(0, 100);
+    assert_eq!(rgba_with(&raw(&[1, 1, 4], &[0_u8, 50, 100, 128], &[]), narrowed), [[0, 128, 255, 128]]);
+}
