@@ -51,6 +51,7 @@ mod frame;
 mod image;
 #[cfg(feature = "image")]
 pub mod image_rs;
+mod marked;
 pub mod npy;
 mod palette;
 mod phrases;
@@ -77,6 +78,7 @@ pub use h5img_format::{
     SampleType, Value, Writer,
 };
 pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, PaletteList, kind};
+pub use marked::Marked;
 #[cfg(feature = "pictures")]
 pub use palette::Colormap;
 pub use palette::{Palette, PaletteId};

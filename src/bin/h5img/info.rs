@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
 use crate::name::Name;
-use crate::select::{self, Pictures};
+use crate::select;
 use crate::{console, input, json, progress, table};
 
 /// Describe an image, a palette, the exchange group or any other object
@@ -39,7 +39,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
     let (mut objects, mut errors) = match select::named(&file, &arguments.input)? {
         Some(object) => (vec![object], Vec::new()),
-        None => Pictures::find(&file, None).map(|found| (found.objects, found.errors))?,
+        None => select::marked(&file, None).map(|found| (found.objects, found.errors))?,
     };
     if arguments.stats && objects.is_empty() && errors.is_empty() {
         objects.push(h5img::picture::Pictures::find(&file)?.into_best()?.object().clone());

@@ -1,9 +1,8 @@
 //! Finds the objects that a command is about, when it is given a file alone.
 
-use std::collections::BTreeSet;
-
-use h5img::format::{Lease, Object, ObjectKind, ObjectPath};
-use h5img::{Error, ErrorKind, File, Result, Role, picture};
+use h5img::format::{Group, Object, ObjectKind};
+use h5img::picture::Pictures;
+use h5img::{Error, ErrorKind, File, Marked, Result, Role};
 
 use crate::console;
 use crate::failure::{Failure, Outcome, refusal};
@@ -12,57 +11,13 @@ use crate::name::Name;
 /// An error lists no more choices than this.
 const MOST_CHOICES: usize = 20;
 
-/// The images and the exchange group at or below some path, each once.
-pub struct Pictures<'s> {
-    pub objects: Vec<Object<'s>>,
-    /// What could not be read on the way, and may have held more.
-    pub errors: Vec<Error>,
-    lease: Lease,
+/// The images and the exchange group in `group`, or else in the file.
+pub fn marked<'s>(file: &File<'s>, group: Option<&Object<'s>>) -> Result<Marked<'s>> {
+    Marked::below(&or_root(file, group)?)
 }
 
-impl<'s> Pictures<'s> {
-    pub fn find(file: &File<'s>, below: Option<&Object<'s>>) -> Result<Self> {
-        Self::matching(file, below, |_, role| matches!(role, Role::Image | Role::Exchange))
-    }
-
-    fn matching(
-        file: &File<'s>,
-        below: Option<&Object<'s>>,
-        is_wanted: fn(&Object<'_>, Role) -> bool,
-    ) -> Result<Self> {
-        let mut found =
-            Self { objects: Vec::new(), errors: Vec::new(), lease: file.budget().lease(0, "a listing")? };
-        let mut seen = BTreeSet::new();
-        for object in walk(file, below)? {
-            let bytes =
-                (size_of::<Object<'_>>() + path_of(&object).map_or(0, |it| it.as_bytes().len())) as u64;
-            match object.and_then(|object| Ok((Role::of(&object)?, object))) {
-                Ok((role, object)) if is_wanted(&object, role) && seen.insert(object.id()) => {
-                    found.objects.push(object)
-                }
-                Ok(_) => continue,
-                Err(error) => found.errors.push(error),
-            }
-            found.lease.grow(bytes, "a listing").map_err(|error| file.locate(error))?;
-        }
-        Ok(found)
-    }
-}
-
-/// `start` and the objects below it, or else all those of the file.
-pub fn walk<'s>(
-    file: &File<'s>,
-    start: Option<&Object<'s>>,
-) -> Result<impl Iterator<Item = Result<Object<'s>>>> {
-    let below = match start {
-        Some(object) => object.clone().into_group().ok().map(|group| group.walk()),
-        None => Some(file.walk()?),
-    };
-    Ok(start.cloned().map(Ok).into_iter().chain(below.into_iter().flatten()))
-}
-
-fn path_of<'a>(object: &'a Result<Object<'_>>) -> Option<&'a ObjectPath> {
-    object.as_ref().map_or_else(Error::object, |object| Some(object.path()))
+fn or_root<'s>(file: &File<'s>, group: Option<&Object<'s>>) -> Result<Group<'s>> {
+    group.map_or_else(|| file.root(), |group| group.clone().into_group())
 }
 
 /// Whether `object` is a group that only holds other objects.
@@ -76,7 +31,7 @@ pub fn one<'s>(file: &File<'s>, name: &Name) -> Outcome<Object<'s>> {
         Some(object) if !is_folder(&object)? => return Ok(object),
         group => group,
     };
-    let mut found = Pictures::find(file, group.as_ref())?;
+    let mut found = marked(file, group.as_ref())?;
     let problem = match (found.objects.len(), found.errors.is_empty()) {
         (0, false) => return Err(found.errors.swap_remove(0).into()),
         (1, _) => {
@@ -84,9 +39,8 @@ pub fn one<'s>(file: &File<'s>, name: &Name) -> Outcome<Object<'s>> {
             return Ok(found.objects.swap_remove(0));
         }
         (0, true) => {
-            found = Pictures::matching(file, group.as_ref(), |object, role| {
-                role != Role::Palette && could_be_image(object)
-            })?;
+            let ranked = Pictures::below(&or_root(file, group.as_ref())?)?;
+            found.objects = ranked.iter().map(|picture| picture.object().clone()).collect();
             "nothing in it is marked as an image".into()
         }
         (count, _) => format!("it has {count} images"),
@@ -114,8 +68,7 @@ pub fn one_or_evident<'s>(file: &File<'s>, name: &Name) -> Outcome<(Object<'s>, 
 
 /// The picture that leaves no doubt, in `group` or else in the file.
 pub fn evident<'s>(file: &File<'s>, group: Option<&Object<'s>>) -> Result<Option<Object<'s>>> {
-    let group = group.map_or_else(|| file.root(), |group| group.clone().into_group())?;
-    let pictures = picture::Pictures::below(&group)?;
+    let pictures = Pictures::below(&or_root(file, group)?)?;
     let evident = pictures.evident().map(|picture| picture.object().clone());
     if evident.is_some() {
         pictures.errors().iter().for_each(|error| console::say(format_args!("warning: {error}")));
@@ -134,11 +87,6 @@ pub fn with_advice(error: Error) -> Failure {
 /// The object that `name` names, if it names one.
 pub fn named<'s>(file: &File<'s>, name: &Name) -> Outcome<Option<Object<'s>>> {
     name.object(file).map_err(with_advice)
-}
-
-fn could_be_image(object: &Object<'_>) -> bool {
-    let dataset = object.clone().into_dataset();
-    dataset.is_ok_and(|dataset| dataset.shape().len() >= 2 && dataset.element_type().sample_type().is_some())
 }
 
 fn choices(objects: &[Object<'_>]) -> Vec<String> {

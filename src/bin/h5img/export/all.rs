@@ -7,7 +7,7 @@ use h5img::{Error, ErrorKind, File};
 
 use super::{Export, Subject};
 use crate::failure::{Failure, Outcome, refusal};
-use crate::select::{self, Pictures};
+use crate::select;
 use crate::unique::Unique;
 
 /// With a frame's number and an extension, a name stays well within the usual 255 bytes.
@@ -17,7 +17,7 @@ pub fn run(mut export: Export<'_>, file: &File<'_>) -> Outcome {
     let (objects, errors) = match select::named(file, &export.arguments.input)? {
         Some(object) if !select::is_folder(&object)? => (vec![object], Vec::new()),
         group => {
-            let found = Pictures::find(file, group.as_ref())?;
+            let found = select::marked(file, group.as_ref())?;
             let is_unmarked = found.objects.is_empty() && found.errors.is_empty();
             let evident = is_unmarked.then(|| select::evident(file, group.as_ref())).transpose()?.flatten();
             export.is_found = evident.is_some();
