@@ -20,7 +20,7 @@ class Runner(JudgeCase):
         return outcome
 
     def test_without_the_corpus_its_steps_are_skipped_and_fail_in_ci(self):
-        steps = [path.name[3:] for path in (ROOT / ".ci/steps").iterdir() if "../shared" in path.read_text()]
+        steps = [path.name[3:] for path in (ROOT / ".ci/steps").glob("*-corpus")]
         self.assertIn("corpus", steps)
         for step in steps:
             with self.subTest(step):
