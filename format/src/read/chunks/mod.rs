@@ -25,7 +25,7 @@ use crate::message::layout::Chunking;
 use crate::parallel::threads_for_bytes;
 use crate::region::volume;
 use crate::store::Store;
-use crate::{Reason, Region, Result, ensure};
+use crate::{ErrorKind, Region, Result, ensure};
 pub(super) use cache::Cache;
 use decode::Worker;
 use place::Target;
@@ -117,12 +117,13 @@ impl<'a> Chunks<'a> {
         let threads = if means == Means::All { threads_for_bytes(plan.cost) } else { 1 };
         self.note_use();
         let mut outcome = self.run(&plan, out, threads);
-        // Speed must never cost a read that one thread could do within the limit.
+        // Speed must never cost a read that one thread could do within the limit, or the system's memory.
         if crate::spare::IS_KEPT
             && means == Means::All
-            && outcome.as_ref().is_err_and(|error| error.reason() == Some(Reason::MemoryLimit))
+            && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit)
         {
             plan.keep_nothing();
+            self.store().budget.spares().release();
             outcome = self.run(&plan, out, 1);
         }
         // Reads of other datasets may have made the budget forget this one meanwhile.

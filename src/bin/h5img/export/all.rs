@@ -54,7 +54,7 @@ fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcom
     let subject = Subject::open(export, object)?;
     let (stem, frames) = (stem(object.path()), export.files_for(&subject));
     spend(export, &subject, object.file()).map_err(|error| object.locate(error))?;
-    if export.arguments.frame.is_none() {
+    if export.arguments.frame.is_none() && frames > 1 {
         subject.dataset().into_iter().for_each(Dataset::advise_sequential);
     }
     let mut write = |stem: String, frame| {
