@@ -17,6 +17,7 @@ Some have further requests of their own.
 
 import functools
 import os
+import random
 import subprocess
 import sys
 import time
@@ -88,10 +89,15 @@ def peak_mib(*arguments: object, makes: Path | None = None, stdin: str = "") -> 
 
 
 def race(runs: dict[Key, Run]) -> dict[Key, float]:
-    """The best seconds of each. They take turns, so that a busy moment does not fall on one alone."""
+    """The best seconds of each.
+
+    They take turns, so that a busy moment does not fall on one alone. The order changes, since a run gains
+    from the caches and the free pages that the one before it left.
+    """
+    order = random.Random(0)
     times: dict[Key, list[float]] = {key: [] for key in runs}
     for _ in range(max(ENOUGH)[0]):
-        for key, run in runs.items():
+        for key, run in order.sample(list(runs.items()), len(runs)):
             if not any(len(times[key]) >= count and sum(times[key]) >= seconds for count, seconds in ENOUGH):
                 times[key].append(run())
     return {key: min(seconds) for key, seconds in times.items()}

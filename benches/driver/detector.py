@@ -24,6 +24,7 @@ FILTERS = {
     "Blosc with LZ4": hdf5plugin.Blosc(),
     "Zstandard, shuffled": {**hdf5plugin.Zstd(), "shuffle": True},
 }
+WRITTEN_FILTERS = {"bitshuffle with LZ4": "bitshuffle", "LZ4, shuffled": "lz4", "Zstandard, shuffled": "zstd"}
 
 
 @functools.cache
@@ -43,7 +44,8 @@ def counts() -> np.ndarray:
 def exported_crc(path: Path, threads: int) -> int:
     arguments = ["h5img", "export", f"{path}:/image", "-", "--format", "raw", "--threads", str(threads)]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE) as export:
-        return functools.reduce(lambda sum, part: zlib.crc32(part, sum), iter(lambda: export.stdout.read(1 << 20), b""), 0)
+        parts = iter(lambda: export.stdout.read(1 << 20), b"")
+        return functools.reduce(lambda so_far, part: zlib.crc32(part, so_far), parts, 0)
 
 
 def stack_rows() -> Rows:
@@ -70,8 +72,9 @@ def stack() -> None:
 def pack_rows() -> Rows:
     counts().tofile(source := Path("stack.raw"))
     whole = crc(counts())
-    for work, name in {"bitshuffle with LZ4": "bitshuffle", "LZ4, shuffled": "lz4", "Zstandard, shuffled": "zstd"}.items():
-        paths = {who: Path(f"packed-{who[0]}-{who[1]}.h5") for who in [("libhdf5", 1), *(("h5img", n) for n in THREADS)]}
+    writers = [("libhdf5", 1), *(("h5img", n) for n in THREADS)]
+    paths = {(writer, n): Path(f"packed-{writer}-{n}.h5") for writer, n in writers}
+    for work, name in WRITTEN_FILTERS.items():
         request = [source, counts().shape, name]
         best = race({who: library(*who, "write-stack", path, *request, makes=path) for who, path in paths.items()})
         require(stored_crc(paths["h5img", 1]) == whole, f"h5img wrote other samples through {work}")
@@ -111,7 +114,8 @@ def volume_rows() -> Rows:
         require(all(pgm.read_bytes().endswith(frame.tobytes()) for pgm, frame in frames), "a frame was misread")
         with h5py.File(copy) as file:
             require(np.array_equal([file[name][()] for name in sorted(file)], samples), "a frame was miscopied")
-        for work, whole in [("`export --all`, as PGM", "export"), ("`import`", "export"), ("`Frame::read_bytes`", "read")]:
+        wholes = {"`export --all`, as PGM": "export", "`import`": "export", "`Frame::read_bytes`": "read"}
+        for work, whole in wholes.items():
             yield [work, n, ms(best[work]), ms(best[whole]), f"{best[work] / best[whole]:.2f}"]
 
 
