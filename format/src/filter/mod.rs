@@ -167,6 +167,11 @@ pub(crate) fn may_lose_bytes(filters: &[Filter]) -> bool {
     filters.iter().skip_while(keeps_size).skip(1).any(szip::drops_bytes)
 }
 
+/// Whether threads can share all the work of decoding one chunk, block by block.
+pub(crate) fn decodes_in_blocks(filters: &[Filter]) -> bool {
+    filters.iter().all(|filter| matches!(filter.name(), "bitshuffle" | "blosc" | "blosc2"))
+}
+
 /// The most that a chunk can have grown to by passing through `filters`.
 fn most_bytes_after<'a>(mut filters: impl Iterator<Item = &'a Filter>, chunk_bytes: usize) -> usize {
     /// Room for the headers that compressors put before even the smallest chunk.

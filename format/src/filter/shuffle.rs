@@ -21,6 +21,10 @@ impl Codec for Shuffle {
     fn decode(&self, parameters: &[u32], input: &[u8], output: &mut Decoded<'_>) -> Result<()> {
         let size = parameters.first().filter(|&&size| size > 0);
         let size = size.ok_or_else(|| error!(Damaged, "it has no element size"))?;
+        if *size == 1 {
+            output.keep(input.len());
+            return Ok(());
+        }
         unshuffle(*size as usize, input, output.room.take(input.len())?)
     }
 

@@ -121,6 +121,10 @@ impl<'a> Plan<'a> {
         if !is_whole_frame || self.jobs.is_empty() || chunks.chunking.edges_unfiltered {
             return None;
         }
+        // Sharing the blocks of this frame keeps the threads as busy, and saves a copy.
+        if crate::filter::decodes_in_blocks(chunks.dataset.filters()) {
+            return None;
+        }
         let threads = threads_for_bytes(u64::MAX).min(chunks.affordable_threads());
         let layers = threads as u64 / self.grid.element_count();
         if layers == 0 || chunks.chunk_bytes < LEAST_AHEAD_BYTES {
