@@ -1,7 +1,9 @@
-//! Fuzzes the readers of PNG, `.npy` and colour tables, each chosen by the input's first bytes.
+//! Fuzzes the readers of PNG, `.npy`, palette files and metadata, each chosen by the input's first bytes.
 
 #![no_main]
 
+use h5img::exchange::Stack;
+use h5img::formats::Input;
 use h5img::rows::{self, RowSource, Widen};
 use h5img::{Result, npy, png};
 use h5img_fuzz::limits;
@@ -37,12 +39,25 @@ fn array(data: &[u8]) -> Result<()> {
     Ok(())
 }
 
+fn input(data: &[u8]) -> Result<Input<'_>> {
+    Input::new(std::io::Cursor::new(data), &limits())
+}
+
+/// Fits the metadata to a stack of two frames.
+fn metadata(data: &[u8]) -> Result<()> {
+    let mut stack = Stack::new().with_json(&mut input(data)?)?;
+    stack.add(&mut input(b"P1 2 1 0 1 P1 2 1 1 0")?.into())?;
+    stack.spec().map(drop)
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if png::recognize(data) {
         picture(data);
     } else if npy::recognize(data) {
         _ = array(data);
-    } else if let Ok(palette) = h5img::Palette::from_text(data, &limits()) {
+    } else if data.starts_with(b"{") {
+        _ = metadata(data);
+    } else if let Ok(palette) = input(data).and_then(|mut input| input.read_palette()) {
         assert_eq!(palette.colors().count(), palette.entry_count());
         assert!(palette.table().numbers().all(|value| (0.0..=65535.0).contains(&value.to_f64())));
     }

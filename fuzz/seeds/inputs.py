@@ -80,6 +80,9 @@ def inputs() -> Iterator[bytes]:
             np.lib.format.write_array(file, ordered, version=(1 + index % 3, 0))
             yield file.getvalue()
     yield from (table.encode(encoding) for table in TABLES for encoding in ["utf-8", "utf-16"])
+    yield from [b"value,H (deg),S,L\n7,120,50%,50%\n1,0,0,9%", b"C,M,Y,K,class\n0,0,0,100,3", b"L,a,b\n1,2,3"]
+    yield from [RANDOM.randbytes(768), b"ICOL\0\0\0\2" + RANDOM.randbytes(30)]
+    yield b'{"positions": [[NaN, -Infinity], [0], {"start": 0, "step": 1, "count": 2.0}], "complex_index": 0}'
 
 
 if __name__ == "__main__":

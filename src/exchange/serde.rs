@@ -38,7 +38,8 @@ impl Serialize for Metadata {
             }
         }
         if has_positions {
-            map.serialize_field(POSITIONS, &self.positions)?;
+            let positions: Vec<_> = self.positions.iter().copied().map(Position).collect();
+            map.serialize_field(POSITIONS, &positions)?;
         }
         map.end()
     }
@@ -177,6 +178,16 @@ fn whole<'de, T: Sample, A: MapAccess<'de>>(map: &mut A) -> Result<Option<T>, A:
     Ok(map.next_value::<Option<_>>()?.map(|Whole(number)| number))
 }
 
+/// The next value, which is that of `key`.
+fn finite<'de, A: MapAccess<'de>>(map: &mut A, key: &str) -> Result<f64, A::Error> {
+    let Position(number) = map.next_value()?;
+    if number.is_finite() {
+        Ok(number)
+    } else {
+        Err(A::Error::custom(format_args!("{key} is not a finite number")))
+    }
+}
+
 /// An integer, which may be written as `4.0`: a quotient in Python is always a float.
 struct Whole<T>(T);
 
@@ -223,6 +234,17 @@ impl Visitor<'_> for NumberVisitor {
 
 /// One of the `positions`.
 struct Position(f64);
+
+/// JSON would have null for an infinity, which reads back as NaN.
+impl Serialize for Position {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.0.is_infinite() && serializer.is_human_readable() {
+            serializer.collect_str(&self.0)
+        } else {
+            serializer.serialize_f64(self.0)
+        }
+    }
+}
 
 impl<'de> Deserialize<'de> for Position {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -315,8 +337,8 @@ impl<'de> Visitor<'de> for EntryVisitor {
                 return Err(A::Error::custom(format_args!("{key} is given twice")));
             }
             match key.as_str() {
-                "start" => start = Some(map.next_value()?),
-                "step" => step = Some(map.next_value()?),
+                "start" => start = Some(finite(&mut map, &key)?),
+                "step" => step = Some(finite(&mut map, &key)?),
                 "count" => count = whole(&mut map)?,
                 _ => return Err(A::Error::unknown_field(&key, &["start", "step", "count"])),
             }

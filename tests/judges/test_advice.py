@@ -223,6 +223,18 @@ class OwnCommands(Advice):
         self.ours("export", "in.h5:/data", "all", "--all")
         assert_array_equal([Image.open(path) for path in sorted((self.dir / "all").iterdir())], frames)
 
+    def test_a_flat_picture_gains_contrast(self):
+        self.dataset(RANDOM.integers(100, 200, (20, 20), dtype=np.uint16))
+        export = ["export", "in.h5:/data", "out.png", "--depth=8"]
+        self.ours(*export, *self.advised(*export, status=0))
+        self.assertGreater(np.ptp(Image.open(self.dir / "out.png")), 200)
+
+    def test_the_axes_that_are_named_give_the_picture(self):
+        self.dataset(cube := RANDOM.integers(0, 255, (50, 60, 2), dtype=np.uint8))
+        export = ["export", "in.h5:/data", "out.png"]
+        self.ours(*export, *self.advised(*export, status=0), "--range=0,255")
+        assert_array_equal(Image.open(self.dir / "out.png"), cube[..., 0])
+
     def test_part_keeps_complex_integers_exact(self):
         np.save(self.dir / "in.npy", np.array([[2**60 + 1, 7]]))
         self.write("meta.json", b'{"dimensions": [2, 1], "complex_index": 0}')

@@ -194,6 +194,9 @@ impl<'a> Body<'a> {
                 ));
             }
         }
+        if let Some((line, row)) = self.rows().last() {
+            check_is_no_total(&self.cells(row, width), &values, columns.colors.len(), line)?;
+        }
         grouping.check()?;
         numbering.grouping.check()?;
         let kind = columns.index.map(|(_, kind)| kind);
@@ -247,6 +250,26 @@ fn check_is_title(cells: &[&str], first_row: &[&str], line: usize) -> Result<()>
     if as_wide || (numbers > 1 && numbers * 2 > cells.iter().filter(|cell| !cell.is_empty()).count()) {
         columns.iter().try_for_each(|&at| value(cells, at, line).map(drop))?;
     }
+    Ok(())
+}
+
+/// Refuses a spreadsheet's row of sums, which would pass for a colour named "Total" and change the scale.
+fn check_is_no_total(cells: &[&str], values: &[Number], width: usize, line: usize) -> Result<()> {
+    let is_label = |cell: &&str| {
+        let cell = cell.trim_end_matches(':');
+        ["total", "totals", "grand total", "sum"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+    };
+    let Some(label) = cells.iter().copied().find(is_label) else { return Ok(()) };
+    // A sum may be rounded, but is at least each of its terms.
+    let mut rows = values.rchunks(width);
+    let last = rows.next().unwrap_or_default();
+    let may_be_sums = rows.len() > 1 && rows.all(|row| row.iter().zip(last).all(|(term, sum)| term <= sum));
+    ensure!(
+        !may_be_sums,
+        Damaged,
+        "line {line}: {} seems to be a sum, not a colour; remove the row",
+        quote(label)
+    );
     Ok(())
 }
 

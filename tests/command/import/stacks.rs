@@ -103,6 +103,10 @@ fn the_metadata_reads_as_python_writes_it() {
     assert_eq!(metadata.comment_strings, ["NaN", "a \"NaN\" \\", "-Infinity"]);
     assert_eq!(metadata.collection_systime.unwrap().to_string(), "2009-01-22 16:43:42 UTC-5");
     assert!(metadata.specimen_names.is_empty());
+
+    folder.write("again.json", folder.ok("info x.h5 --json").stdout);
+    folder.ok("import --exchange --meta again.json a.pgm again.h5");
+    assert!(folder.read("again.h5") == folder.read("x.h5"));
 }
 
 #[test]
@@ -115,7 +119,10 @@ fn a_number_that_cannot_be_meant_is_refused_with_its_key_and_line() {
         (r#"{"dimensions": [3, -2.0]}"#, ["dimensions: -2", "line 1"]),
         (r#"{"dimensions": [3, NaN]}"#, ["dimensions: NaN", "line 1"]),
         (r#"{"positions": ["1.5"]}"#, ["positions: invalid type", "line 1"]),
-        (r#"{"positions": [{"start": NaN, "step": 1, "count": 3}]}"#, ["positions: ", "line 1"]),
+        (
+            r#"{"positions": [{"start": NaN, "step": 1, "count": 3}]}"#,
+            ["start is not a finite number", "line 1"],
+        ),
         (r#"{"positions": [{"start": 0, "start": 1}]}"#, ["start is given twice", "line 1"]),
     ] {
         let folder = Folder::with(&[("a.pgm", GRAY), ("meta.json", meta.as_bytes())]);

@@ -194,6 +194,15 @@ fn other_files_of_768_bytes_are_not_taken_for_imagejs() {
 }
 
 #[test]
+fn a_row_of_sums_is_no_colour() {
+    are_refused(&[(
+        "name,r,g,b\nsea,200,0,9\nice,100,5,9\nTotal,300,5,18",
+        "line 4: \"Total\" seems to be a sum",
+    )]);
+    are_primaries(&["name,r,g,b\nnone,255,0,0\npartial,0,255,0\ntotal,0,0,255"]);
+}
+
+#[test]
 fn a_workbook_is_told_to_become_csv() {
     are_refused(&[("PK\x03\x04 [Content_Types].xml", "save the table as CSV")]);
 }
