@@ -38,7 +38,9 @@ class Advice(JudgeCase):
         return h5img(*arguments, cwd=self.dir, status=status, stdin=stdin)
 
     def said(self, *arguments, status=1):
-        return self.ours(*arguments, status=status).stderr.decode()
+        """The messages. A listing has some in its rows."""
+        done = self.ours(*arguments, status=status)
+        return (done.stdout + done.stderr).decode()
 
     def advised(self, *arguments, status=1):
         """The words of the first command that the message quotes."""
@@ -167,11 +169,14 @@ class Appending(Advice):
 
 class OwnCommands(Advice):
     def test_the_flag_of_each_limit_lifts_it(self):
-        file = GOLDEN / "compressed.h5"
+        # A small file that asks for much work, since a file's size earns it some.
+        with h5py.File(self.dir / "vast.h5", "w") as vast:
+            vast.create_dataset("data", (8192, 8192), "u1", chunks=(512, 512))
+        export = ["export", GOLDEN / "compressed.h5", "out.pgm"]
         for limit in ["--max-memory", "--max-pixels", "--max-work"]:
-            command = ["ls", "--crc", file] if limit == "--max-work" else ["export", file, "out.pgm"]
+            command = ["ls", "--all", "--crc", "vast.h5"] if limit == "--max-work" else export
             self.assertEqual(self.flag(*command, limit, "9"), limit)
-            self.ours(*command, limit, "1M")
+            self.ours(*command, limit, "1G")
 
     def test_force_replaces_and_append_adds(self):
         self.ours("import", GOLDEN / "gray.pgm", "out.h5:/old")

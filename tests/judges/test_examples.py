@@ -59,6 +59,8 @@ class Examples(JudgeCase):
         for name in names if words[1] in ["import", "palette"] else []:
             if name.endswith((".pgm", ".ppm", ".png")):
                 Image.open(GOLDEN / "gray.pgm").save(self.dir / name)
+            elif name.endswith(".npy"):
+                np.save(self.dir / name, STACK[:2])
             elif name.endswith(".csv"):
                 shutil.copy(GOLDEN / "rgb.csv", self.dir / name)
             elif name.endswith(".json"):
