@@ -62,7 +62,7 @@ export interface H5File {
   readonly name: string;
   /** The pictures of a PNM file are `/image`, `/image_0001` and so on. */
   readonly format: "hdf5" | "pnm";
-  /** What was odd in a PNM file. */
+  /** What was odd in a PNM file, or that an HDF5 file is still marked as open for writing. */
   readonly warnings: string[];
   /** Its images, palettes and exchange group, as `h5img ls --json` has them. `all` adds every other dataset. */
   list(options?: { all?: boolean; links?: false }): Promise<Entry[]>;

@@ -51,6 +51,7 @@ impl File {
         } else {
             (options.open_source(import_pnm(&source, &limits, &mut warnings).map_err(named)?)?, "pnm")
         };
+        warnings.extend(file.writer_sign().map(|sign| sign.to_string()));
         Ok(Self { describer: Describer::new(&file), file, format, warnings })
     }
 

@@ -64,6 +64,8 @@ with h5py.File(folder / "filters.h5", "w") as file:
         "bitshuffle": hdf5plugin.Bitshuffle(),
         "blosc": hdf5plugin.Blosc("zlib"),
         "zstd": hdf5plugin.Zstd(),
+        "blosc2": hdf5plugin.Blosc2("zstd"),
+        "bzip2": hdf5plugin.BZip2(),
     }
     for name, options in filters.items():
         file.create_dataset(name, data=ramp / np.float32(7), chunks=(32, 32), **options)
@@ -91,6 +93,12 @@ with h5py.File(folder / "detector.h5", "w") as file:
     for dimension, label in zip(dataset.dims, "yxt"):
         dimension.label = label
     file["scan/mask"] = np.eye(200, dtype="u1")
+
+# A copy that was taken while its writer had it open.
+with h5py.File(folder / "finished.h5", "w", libver="latest") as file:
+    image(file, "image", ramp)
+    file.flush()
+    (folder / "unfinished.h5").write_bytes((folder / "finished.h5").read_bytes())
 
 with h5py.File(folder / "master.h5", "w") as file:
     file["data_000001"] = h5py.ExternalLink("part_1.h5", "/data")

@@ -17,25 +17,35 @@ after(stop);
 /** The two grays of the checkerboard behind transparent pixels. */
 const BACKDROP = [0x88, 0xbb];
 
-/** Holds the canvas to the part of `picture` that is in sight when it lies in the middle, at its actual size. */
+/** Whether `canvas` shows the part of `picture` that is in sight when its corner is at `left`, `top`. */
+function showsAt(canvas, picture, left, top) {
+  for (let y = Math.max(top, 0); y < Math.min(top + picture.height, canvas.height); y++) {
+    for (let x = Math.max(left, 0); x < Math.min(left + picture.width, canvas.width); x++) {
+      const [from, to] = [4 * ((y - top) * picture.width + x - left), 4 * (y * canvas.width + x)];
+      const isSame = (channel) => canvas.data[to + channel] === picture.data[from + channel];
+      const alpha = picture.data[from + 3];
+      // A translucent pixel is a blend, which only the saved picture shows exactly.
+      if (alpha === 0 ? !BACKDROP.includes(canvas.data[to]) : alpha === 255 && ![0, 1, 2].every(isSame)) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
+/** Holds the canvas to `picture` at its actual size, in the middle to within half a pixel. */
 async function assertInSight(page, picture) {
-  const { text, width, height } = await page.locator("#picture").evaluate((canvas) => {
+  const { text, ...size } = await page.locator("#picture").evaluate((canvas) => {
     const { width, height, data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return { text: btoa(Array.from(data, (level) => String.fromCharCode(level)).join("")), width, height };
   });
-  const shown = Buffer.from(text, "base64");
-  const [left, top] = [width - picture.width, height - picture.height].map((room) => Math.round(room / 2));
-  for (let y = Math.max(top, 0); y < Math.min(top + picture.height, height); y++) {
-    for (let x = Math.max(left, 0); x < Math.min(left + picture.width, width); x++) {
-      const [from, to] = [4 * ((y - top) * picture.width + x - left), 4 * (y * width + x)];
-      const alpha = picture.data[from + 3];
-      const isRight =
-        alpha === 0
-          ? BACKDROP.includes(shown[to])
-          : alpha < 255 || [0, 1, 2].every((channel) => shown[to + channel] === picture.data[from + channel]);
-      if (!isRight) assert.fail(`the canvas differs at ${x - left},${y - top}`);
-    }
-  }
+  const canvas = { ...size, data: Buffer.from(text, "base64") };
+  const margins = (room) => [Math.floor(room / 2), Math.ceil(room / 2)];
+  const [lefts, tops] = [margins(canvas.width - picture.width), margins(canvas.height - picture.height)];
+  assert.ok(
+    lefts.some((left) => tops.some((top) => showsAt(canvas, picture, left, top))),
+    "the canvas does not show the command's picture",
+  );
 }
 
 for (const name of names) {

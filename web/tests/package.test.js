@@ -236,6 +236,13 @@ test("a frame is saved as a conforming image with its palettes", async () => {
   );
 });
 
+test("a file that is still being written opens, with a warning", async () => {
+  const file = await open(fixture("unfinished.h5"));
+  assert.match(file.warnings.join(), /open for writing/);
+  assert.equal((await file.read("/image")).data[1], 3);
+  assert.deepEqual((await open(fixture("finished.h5"))).warnings, []);
+});
+
 test("bytes, a view, a Blob and a URL open alike", async () => {
   const [path, expected] = [golden("gray.h5"), exported(golden("gray.h5"))];
   const bytes = new Uint8Array(readFileSync(path));

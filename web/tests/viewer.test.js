@@ -307,6 +307,8 @@ viewerTest("a bad file gives a plain message, and the open one stays", async (pa
   await pick(page, fixture("bad-chunks.h5"));
   await page.locator("#images label", { hasText: "adler" }).click();
   await says(page, "#notice", /\/adler: .*checksum/);
+  await pick(page, fixture("unfinished.h5"));
+  await says(page, "#warnings", /open for writing/);
   await pick(page, fixture("no-images.h5"));
   await says(page, "#notice", /no picture/);
   await pick(page, fixture("master.h5"));

@@ -6,7 +6,7 @@ import { byId, canvasOf, choice, lastName, make, plain } from "./dom.js";
 const THUMBNAIL_SIDE = 104;
 const MOST_THUMBNAIL_SIDE = 1024;
 /** A thumbnail of a larger picture would hold up the one that was asked for. */
-const MOST_THUMBNAIL_PIXELS = 1 << 22;
+const MOST_THUMBNAIL_PIXELS = 1 << 23;
 
 /** @typedef {PictureEntry | Entry} Listed */
 
