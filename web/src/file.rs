@@ -1,5 +1,9 @@
 //! An open file: HDF5 as it lies, or PNM imported into memory.
 
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
 use h5img::describe::{self, Describer, ListOptions, Listing};
 use h5img::format::{ByteSource, Region, SIGNATURE};
 use h5img::picture::{Pictures, Preview};

@@ -1,5 +1,9 @@
 //! An image or an exchange stack, as pictures and as samples.
 
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
 use h5img::exchange::{Axis, Exchange, Part};
 use h5img::format::Object;
 use h5img::rows::{RowSink, RowSource};

@@ -2,7 +2,10 @@
 //!
 //! Descriptions and errors cross as JSON. Counts cross as `f64`, which JavaScript's numbers are.
 
+#![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+
+extern crate alloc;
 
 mod file;
 mod image;
@@ -10,10 +13,21 @@ mod picture;
 mod source;
 mod write;
 
+use alloc::string::{String, ToString};
+
 use h5img::{Error, ErrorKind};
 use serde::Serialize;
 use serde_json::json;
 use wasm_bindgen::JsValue;
+
+#[global_allocator]
+static ALLOCATOR: dlmalloc::GlobalDlmalloc = dlmalloc::GlobalDlmalloc;
+
+/// It reads nothing of the panic, so the module needs no code to print one.
+#[panic_handler]
+fn trap(_: &core::panic::PanicInfo<'_>) -> ! {
+    core::arch::wasm32::unreachable()
+}
 
 /// What an export returns.
 type Outcome<T> = Result<T, Thrown>;

@@ -1,5 +1,8 @@
 //! A picture as its file's conventions describe it, and its preview.
 
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
 use h5img::picture::{self, Preview, PreviewOptions, Range};
 use h5img::rows::RowSource;
 use h5img::{Colormap, Rect, Result, describe};

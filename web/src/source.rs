@@ -1,5 +1,7 @@
 //! Bytes that JavaScript holds.
 
+use alloc::string::String;
+
 use h5img::format::{ByteSource, ReadAt};
 use h5img::{Error, ErrorKind, Result};
 use wasm_bindgen::prelude::*;

@@ -1,5 +1,8 @@
 //! Writes an image that JavaScript holds.
 
+use alloc::string::String;
+use alloc::vec::Vec;
+
 use h5img::format::ByteSource;
 use h5img::rows::{Channels, Layout, RowSource};
 use h5img::{Compression, Error, ErrorKind, Import, Result, SampleType, Writer};

@@ -7,6 +7,11 @@ const MOST_ITEMS = 8;
 const MOST_CHARACTERS = 2000;
 const MOST_LINES = 200;
 const SIZES = ["dimensions", "shape", "chunk_shape"];
+/** These keys come first, and the rest by name. */
+const LEADING = ["path", "kind", "width", "height", "components", "frames", "dimensions", "shape", "dtype"];
+
+/** @param {[string, unknown]} line */
+const placeOf = ([key]) => (LEADING.includes(key) ? LEADING.indexOf(key) : LEADING.length);
 
 /** @param {number} count */
 export function bytesText(count) {
@@ -38,7 +43,7 @@ export function showMetadata(info) {
   const { attributes = {}, warnings, ...about } = /** @type {Record<string, any>} */ (info ?? {});
   for (const key of SIZES) if (about[key]?.length) about[key] = about[key].join(" × ");
   if (about.stored_bytes) about.stored_bytes = bytesText(about.stored_bytes);
-  const lines = [...Object.entries(about), ...Object.entries(attributes)];
+  const lines = [...Object.entries(about).sort((a, b) => placeOf(a) - placeOf(b)), ...Object.entries(attributes)];
   if (lines.length > MOST_LINES)
     lines.splice(MOST_LINES, Infinity, ["…", `${lines.length - MOST_LINES} more`]);
   byId("metadata").replaceChildren(
