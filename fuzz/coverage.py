@@ -14,6 +14,7 @@ DECODERS = {
     "Filters": "format/src/filter",
     "Images, palettes, `check` and rendering": "src/image/read.rs src/image/geometry.rs src/spec/found.rs "
     "src/palette/read.rs src/palette/links.rs src/palette/colors.rs src/color src/check src/frame src/render",
+    "Finding and showing pictures": "src/picture",
     "The exchange group": "src/exchange/read.rs src/exchange/samples.rs src/exchange/stored.rs "
     "src/exchange/selection.rs src/exchange/spectrum.rs src/exchange/strings.rs src/exchange/survey.rs",
     "PNM": "src/pnm",

@@ -86,6 +86,13 @@ pub use render::{Depth, RenderOptions, Rendering};
 pub use role::Role;
 pub use spec::{ColorModel, Interlace, Origin, Properties, Subclass};
 
-#[cfg(all(doctest, feature = "image", feature = "ndarray", feature = "png", feature = "serde"))]
+#[cfg(all(
+    doctest,
+    feature = "image",
+    feature = "ndarray",
+    feature = "pictures",
+    feature = "png",
+    feature = "serde"
+))]
 #[doc = include_str!("../docs/library.md")]
 mod tour {}
