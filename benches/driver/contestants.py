@@ -69,15 +69,18 @@ def library(name: str, threads: int, *request: object, crc: int = 0, makes: Path
 
 
 def command(*arguments: object, makes: Path | None = None, stdout: Path | None = None, stdin: str = "") -> Run:
-    """A whole program, from its start to its exit."""
+    """A whole program, from its start to its exit. Its messages are shown only if it fails."""
+    line = list(map(str, arguments))
 
     def run() -> float:
         for path in filter(None, [makes, stdout]):
             path.unlink(missing_ok=True)
         with open(stdout or os.devnull, "wb") as output:
             start = time.perf_counter()
-            subprocess.run(list(map(str, arguments)), input=stdin.encode(), stdout=output, check=True)
-            return time.perf_counter() - start
+            ended = subprocess.run(line, input=stdin.encode(), stdout=output, stderr=subprocess.PIPE)
+            seconds = time.perf_counter() - start
+        require(ended.returncode == 0, f"{' '.join(line)} failed: {ended.stderr.decode(errors='replace')}")
+        return seconds
 
     return run
 
@@ -91,13 +94,14 @@ def peak_mib(*arguments: object, makes: Path | None = None, stdin: str = "") -> 
 def race(runs: dict[Key, Run]) -> dict[Key, float]:
     """The best seconds of each.
 
-    They take turns, so that a busy moment does not fall on one alone. The order changes, since a run gains
-    from the caches and the free pages that the one before it left.
+    They take turns, so that a busy moment does not fall on one alone. After the first round the order
+    changes, since a run gains from the caches and the free pages that the one before it left.
     """
-    order = random.Random(0)
+    turns, order = list(runs.items()), random.Random(0)
     times: dict[Key, list[float]] = {key: [] for key in runs}
     for _ in range(max(ENOUGH)[0]):
-        for key, run in order.sample(list(runs.items()), len(runs)):
+        for key, run in turns:
             if not any(len(times[key]) >= count and sum(times[key]) >= seconds for count, seconds in ENOUGH):
                 times[key].append(run())
+        order.shuffle(turns)
     return {key: min(seconds) for key, seconds in times.items()}

@@ -12,7 +12,7 @@ import h5py
 import hdf5plugin
 import numpy as np
 
-from contestants import CORES, THREADS, Run, command, library, race, require
+from contestants import CORES, THREADS, Run, command, library, peak_mib, race, require
 from images import DEFLATE, crc, stored_crc
 from markdown import beside, ms, table, times
 
@@ -53,19 +53,20 @@ def stack_rows() -> Rows:
     for work, storage in FILTERS.items():
         with h5py.File(path := Path("stack.h5"), "w") as file:
             file.create_dataset("image", data=counts(), chunks=(1, HEIGHT, WIDTH), **storage)
+        export = ["h5img", "export", f"{path}:/image", "-", "--format", "raw", "--threads"]
         runs: dict[object, Run] = {"libhdf5": library("libhdf5", 1, "read-frames", path, crc=last)}
         for n in THREADS:
             require(exported_crc(path, n) == whole, f"h5img exported other samples from {work}")
-            runs["export", n] = command("h5img", "export", f"{path}:/image", "-", "--format", "raw", "--threads", n)
+            runs["export", n] = command(*export, n)
             runs["loop", n] = library("h5img", n, "read-frames", path, crc=last)
         best = race(runs)
         for n in THREADS:
             ours = (f"{ms(best[way, n])} ({times(best['libhdf5'] / best[way, n])})" for way in ["export", "loop"])
-            yield [work, n, ms(best["libhdf5"]), *ours]
+            yield [work, n, ms(best["libhdf5"]), *ours, f"{peak_mib(*export, n):.0f}"]
 
 
 def stack() -> None:
-    heads = ["Filter", "Threads", "libhdf5, ms", "`h5img export`", "`Frame::read_bytes`"]
+    heads = ["Filter", "Threads", "libhdf5, ms", "`h5img export`", "`Frame::read_bytes`", "Peak of `export`, MiB"]
     table(f"Reading the stack of {FRAMES} frames", heads, stack_rows())
 
 
