@@ -140,7 +140,7 @@ impl<'a> Bands<'a> {
         /// The bands in hand take no more than this, however many threads there are.
         const MOST_AHEAD_BYTES: u64 = 256 << 20;
         /// Up to this size a thread's band is cheap. A larger one is shared out instead, if it can be.
-        const SMALL_BAND_BYTES: u64 = 2 * CHUNKED_BYTES;
+        const SMALL_BAND_BYTES: u64 = CHUNKED_BYTES / 2;
 
         let (dataset, count) = (self.dataset, self.cells.element_count());
         let Some(chunk) = dataset.chunk_shape().filter(|_| !dataset.filters().is_empty()) else {
