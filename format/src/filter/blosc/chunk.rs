@@ -55,6 +55,7 @@ pub(super) struct Chunk<'a> {
     /// Its size when decoded.
     pub len: usize,
     /// All its bytes, from the header on.
+    #[cfg_attr(not(feature = "blosc2"), expect(dead_code, reason = "only a frame holds several chunks"))]
     pub stored: &'a [u8],
     pub content: Content<'a>,
 }
