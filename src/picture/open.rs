@@ -97,7 +97,10 @@ impl<'s> Picture<'s> {
         let image = Image::from_dataset(dataset.clone())?;
         let (properties, sample) = (image.properties().clone(), hints.sample(image.sample_type()));
         let shape = hints.shape(&dataset);
-        let states_axes = properties.interlace.is_some() || is_marked && properties.subclass.is_some();
+        // Booleans count as a bitmap without any attribute.
+        let is_mask = dataset.element_type() == ElementType::Bool;
+        let states_axes =
+            properties.interlace.is_some() || properties.subclass.is_some() && (is_marked || !is_mask);
         let axes = match hints.axes {
             Some(axes) => axes,
             None if states_axes => Axes::of_geometry(&image.geometry),
@@ -110,7 +113,6 @@ impl<'s> Picture<'s> {
         hints.convention = hints.convention.or(is_marked.then_some("image"));
 
         let side = array.size(axes.x).min(array.size(axes.y));
-        let is_mask = array.dataset.element_type() == ElementType::Bool;
         let standing = match hints.standing {
             Some(standing) if side > 1 => standing,
             _ if is_marked && !names_a_helper(array.dataset.path()) => Standing::Marked,

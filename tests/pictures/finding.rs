@@ -116,6 +116,8 @@ fn axes_follow_from_the_shape() {
         assert_eq!(Layout::new().ramp("/a", shape, &[]).best().axes().to_string(), axes, "{shape:?}");
     }
     assert_eq!(only(&[8, 8, 4], &[0_f32; 256], &[]).axes().to_string(), "yx.");
+    let gray = [text("IMAGE_SUBCLASS", "IMAGE_GRAYSCALE")];
+    assert_eq!(Layout::new().ramp("/a", &[9, 8, 3], &gray).best().axes().to_string(), ".yx");
     let planes = [text("INTERLACE_MODE", "INTERLACE_PLANE")];
     assert_eq!(Layout::new().ramp("/a", &[3, 9, 8], &planes).best().axes().to_string(), "cyx");
 }
