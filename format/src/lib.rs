@@ -49,6 +49,8 @@ mod path;
 mod plan;
 mod read;
 mod region;
+#[cfg(feature = "std")]
+mod remote;
 mod sample;
 mod spare;
 mod store;
@@ -78,6 +80,8 @@ pub use read::{
     Walk, WriterSign,
 };
 pub use region::Region;
+#[cfg(feature = "std")]
+pub use remote::{AsyncFile, AsyncReadAt, BlockCache};
 pub use sample::{Sample, SampleType};
 pub use structure::superblock::SIGNATURE;
 pub use text::{Escaped, decode_text};

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::collections::BTreeSet;
 use alloc::sync::Arc;
+use core::ops::Range;
 
 use crate::fields::{Address, Cursor, Sizes};
 use crate::id::Issuer;
@@ -77,6 +78,15 @@ impl<'s> Store<'s> {
 
     pub fn read(&self, address: Address, buffer: &mut [u8], what: &str) -> Result<()> {
         self.source.read_at(self.locate(address, buffer.len() as u64, what)?, buffer)
+    }
+
+    pub fn wants_prefetch(&self) -> bool {
+        crate::target::HAS_ROOM && self.source.wants_prefetch()
+    }
+
+    /// Announces reads at these offsets.
+    pub fn prefetch(&self, ranges: &[Range<u64>]) -> Result<()> {
+        self.source.prefetch(ranges)
     }
 
     /// The bytes at `address`, if the source has them in memory.

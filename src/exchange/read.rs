@@ -200,6 +200,7 @@ impl<'s> Exchange<'s> {
         take: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let (selection, samples) = (self.select(frame, rect)?, &self.shared.samples);
+        self.prefetch(selection)?;
         let size = self.sample_type().size() * self.parts() as usize;
         let step = self.band_pixels().min(selection.count());
         let band = samples.budget.buffer(step * size as u64, "a band of samples");
@@ -235,6 +236,12 @@ impl<'s> Exchange<'s> {
         let checked = check_frame(frame.unwrap_or(0), count).and(rect.check_within(width, height));
         checked.map_err(|error| self.group().locate(error))?;
         Ok(Selection { width, height, rect, first: frame.unwrap_or(0), frames: frame.map_or(count, |_| 1) })
+    }
+
+    /// Tells a slow source of all of `selection`, if that is a box of the dataset.
+    fn prefetch(&self, selection: Selection) -> Result<()> {
+        let Stored::Dataset(dataset) = &self.shared.samples.stored else { return Ok(()) };
+        selection.region(dataset.shape()).map_or(Ok(()), |region| dataset.prefetch(&region))
     }
 
     /// Fills `out` with these pixels of `selection`.
@@ -288,6 +295,10 @@ impl Raster for FrameRaster<'_> {
         pieces(0..selection.count(), step)
             .zip(bands)
             .try_for_each(|(pixels, out)| self.source.gather(selection, pixels, out))
+    }
+
+    fn prefetch(&self, rect: Rect) -> Result<()> {
+        self.source.prefetch(self.source.select(Some(self.index), rect)?)
     }
 
     fn band_rows(&self, _width: u64) -> Option<u64> {

@@ -3,6 +3,8 @@
 use core::ops::Range;
 
 use super::samples::pieces;
+use h5img_format::Region;
+
 use crate::Rect;
 
 /// One rectangle in each of some frames. Its pixels are numbered from 0, x fastest.
@@ -18,6 +20,14 @@ pub(super) struct Selection {
 impl Selection {
     pub fn count(self) -> u64 {
         self.frames * self.rect.height * self.rect.width
+    }
+
+    /// It as a part of a dataset of `shape`, if that has the frames' rows and columns as its last two axes.
+    pub fn region(self, shape: &[u64]) -> Option<Region> {
+        let Self { width, height, rect, first, frames } = self;
+        let ranges = [first..first + frames, rect.y..rect.y + rect.height, rect.x..rect.x + rect.width];
+        let skipped = ranges.len().checked_sub(shape.len())?;
+        shape.ends_with(&[height, width]).then(|| Region::new(ranges.into_iter().skip(skipped)))
     }
 
     /// Where these of its pixels lie among all the pixels.

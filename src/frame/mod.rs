@@ -28,6 +28,11 @@ pub(crate) trait Raster: Send + Sync {
     /// Fills `out` with the pixels of `rect`, which has been checked: row by row, in the machine's order.
     fn read(&self, rect: Rect, out: &mut [u8]) -> Result<()>;
 
+    /// Says that all of `rect` is about to be read, so that a slow source can fetch it at once.
+    fn prefetch(&self, _rect: Rect) -> Result<()> {
+        Ok(())
+    }
+
     /// Bands of `width` columns are best read at multiples of this many rows. `None` if any rows will do.
     fn band_rows(&self, width: u64) -> Option<u64>;
 }

@@ -35,9 +35,11 @@ impl<'s> FrameRows<'s> {
         let y = if flip_y { frame.height - rect.y - rect.height } else { rect.y };
         let row_bytes = rect.width.saturating_mul(frame.pixel_bytes());
         let best = frame.raster.band_rows(rect.width);
+        let unread = Rect { x, y, ..rect };
+        frame.raster.prefetch(unread)?;
         Ok(Self {
             frame,
-            unread: Rect { x, y, ..rect },
+            unread,
             flip_x,
             flip_y,
             row_bytes,

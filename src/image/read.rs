@@ -205,6 +205,10 @@ impl Raster for ImageRaster<'_> {
         Ok(())
     }
 
+    fn prefetch(&self, rect: Rect) -> Result<()> {
+        self.dataset.prefetch(&self.geometry.region(Some(self.index), rect))
+    }
+
     fn band_rows(&self, width: u64) -> Option<u64> {
         let row_bytes =
             width.saturating_mul(self.geometry.component_count()).saturating_mul(self.sample.size() as u64);

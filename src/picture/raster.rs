@@ -90,6 +90,10 @@ impl Raster for ArrayRaster<'_> {
         Ok(())
     }
 
+    fn prefetch(&self, rect: Rect) -> Result<()> {
+        self.array.dataset.prefetch(&self.region(rect))
+    }
+
     fn band_rows(&self, width: u64) -> Option<u64> {
         let Array { dataset, axes, sample, .. } = &self.array;
         let row_bytes = width.saturating_mul(self.array.components() * sample.size() as u64);

@@ -1,6 +1,7 @@
 //! Bytes that JavaScript holds.
 
 use alloc::string::String;
+use core::ops::Range;
 
 use h5img::format::{ByteSource, ReadAt};
 use h5img::{Error, ErrorKind, Result};
@@ -17,6 +18,14 @@ extern "C" {
     /// Fills `target`, or says why it could not. An exception would skip Rust's destructors.
     #[wasm_bindgen(method)]
     fn fill(this: &Source, offset: f64, target: &mut [u8]) -> Option<String>;
+
+    /// Whether its bytes are awaited, so that it must be told of all that a read needs.
+    #[wasm_bindgen(method, getter, js_name = isRemote)]
+    fn is_remote(this: &Source) -> bool;
+
+    /// Announces a read, and says whether its bytes have come.
+    #[wasm_bindgen(method)]
+    fn announce(this: &Source, start: f64, end: f64) -> bool;
 }
 
 impl ReadAt for Source {
@@ -26,6 +35,15 @@ impl ReadAt for Source {
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
         self.fill(offset as f64, buffer).map_or(Ok(()), |cause| Err(Error::new(ErrorKind::Io, cause)))
+    }
+
+    fn wants_prefetch(&self) -> bool {
+        self.is_remote()
+    }
+
+    fn prefetch(&self, ranges: &[Range<u64>]) -> Result<()> {
+        let missing = ranges.iter().filter(|range| !self.announce(range.start as f64, range.end as f64));
+        if missing.count() == 0 { Ok(()) } else { Err(Error::new(ErrorKind::Io, "")) }
     }
 }
 

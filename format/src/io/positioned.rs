@@ -1,6 +1,7 @@
 //! Bytes at any offset, as HDF5 needs them.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::{Result, checked, error};
 
@@ -34,6 +35,18 @@ pub trait ReadAt: Send + Sync {
         let _ = (offset, length);
         None
     }
+
+    /// Whether [`prefetch`](Self::prefetch) is to be called. Finding the ranges costs a little time.
+    fn wants_prefetch(&self) -> bool {
+        false
+    }
+
+    /// Says which bytes of samples are about to be read, in that order, so that a slow source can fetch them
+    /// together. The same bytes may be announced more than once.
+    fn prefetch(&self, ranges: &[Range<u64>]) -> Result<()> {
+        let _ = ranges;
+        Ok(())
+    }
 }
 
 impl ReadAt for [u8] {
@@ -66,6 +79,14 @@ macro_rules! read_through {
 
             fn lend(&self, offset: u64, length: usize) -> Option<&[u8]> {
                 <$inner>::lend(self, offset, length)
+            }
+
+            fn wants_prefetch(&self) -> bool {
+                <$inner>::wants_prefetch(self)
+            }
+
+            fn prefetch(&self, ranges: &[Range<u64>]) -> Result<()> {
+                <$inner>::prefetch(self, ranges)
             }
         }
     )*};

@@ -52,6 +52,7 @@ impl Dataset<'_> {
         if samples == 0 {
             return Ok(());
         }
+        self.prefetch(region)?;
         let element_bytes = self.info.datatype.size / format.size as u64 * format.sample.size() as u64;
         #[cfg(feature = "parallel")]
         {

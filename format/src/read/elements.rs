@@ -37,6 +37,7 @@ impl Dataset<'_> {
             Layout::Contiguous { address: Some(address), size } => {
                 check_size(size.unwrap_or(needed))?;
                 store.locate(address, needed, "dataset")?;
+                self.prefetch(region)?;
                 region.for_each_run(&whole, region, |from, to, length| {
                     let start = address.plus(from * element_bytes);
                     read_in_pieces(run_mut(out, to, length, element_bytes)?, |offset, piece| {

@@ -96,6 +96,12 @@ impl OpenOptions {
         Ok(File(Arc::new(self.read(Box::new(source))?)))
     }
 
+    /// Adds the file's name to `error`.
+    #[cfg(feature = "std")]
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        named(error, self.name.as_deref())
+    }
+
     fn read<'s>(&self, source: Box<dyn ReadAt + 's>) -> Result<Shared<'s>> {
         let name = self.name.as_deref();
         let shared = Shared::read(source, &self.limits, name).map_err(|error| named(error, name))?;

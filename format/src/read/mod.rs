@@ -10,6 +10,7 @@ mod file;
 mod group;
 mod object;
 mod opening;
+mod prefetch;
 mod walk;
 mod writer_sign;
 

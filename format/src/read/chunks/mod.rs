@@ -19,6 +19,7 @@ mod place;
 mod plan;
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::Dataset;
 use crate::message::layout::Chunking;
@@ -109,8 +110,17 @@ impl<'a> Chunks<'a> {
         usize::try_from(chunks / CHUNKS_OF_BUDGET_PER_THREAD).unwrap_or(usize::MAX).max(1)
     }
 
+    /// The bytes of the file that reads of `region` will need.
+    pub fn stretches(&self, region: &Region) -> Result<Vec<Range<u64>>> {
+        let plan = Plan::find(self, region, region.in_chunks(&self.chunking.shape))?;
+        Ok(plan.stretches(self.store()))
+    }
+
     pub fn read(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
         let mut plan = Plan::new(self, region, means)?;
+        if self.store().wants_prefetch() {
+            self.store().prefetch(&plan.stretches(self.store()))?;
+        }
         if plan.has_gaps {
             self.dataset.fill(out)?;
         }

@@ -1,11 +1,13 @@
 //! The first stage: which chunks a read needs, and which bytes of the file hold them.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::index::StoredChunk;
 use super::place::Piece;
 use super::{Chunks, Means};
 use crate::parallel::threads_for_bytes;
+use crate::store::Store;
 use crate::work::METADATA;
 use crate::{Lease, Region, Result, ensure, error};
 
@@ -68,7 +70,7 @@ impl<'a> Plan<'a> {
     }
 
     /// A job for each chunk of `grid` that was written.
-    fn find(chunks: &Chunks<'_>, region: &'a Region, grid: Region) -> Result<Self> {
+    pub fn find(chunks: &Chunks<'_>, region: &'a Region, grid: Region) -> Result<Self> {
         let store = chunks.store();
         let lease = store.budget.lease(0, "chunks")?;
         let mut plan = Self { region, grid, jobs: Vec::new(), has_gaps: false, cost: 0, lease };
@@ -165,6 +167,12 @@ impl<'a> Plan<'a> {
         let inside = sides.chain([decoded_chunks, chunks.element_bytes()]).fold(1, u64::saturating_mul);
         let useful = inside.min(wanted.saturating_mul(MOST_SHARING));
         chunks.store().work.spend(decoded_bytes.saturating_sub(useful), "decoding its chunks")
+    }
+
+    /// The bytes of the file that it will fetch.
+    pub fn stretches(&self, store: &Store<'_>) -> Vec<Range<u64>> {
+        let fetched = self.jobs.iter().filter(|job| job.step != Step::Reuse).map(|job| &job.stored);
+        fetched.map(|it| store.offset(it.address)..store.offset(it.address.plus(it.size))).collect()
     }
 
     pub fn keep_nothing(&mut self) {
