@@ -27,8 +27,8 @@
 //! | use the `image` crate or `ndarray`, with the features of those names | `image_rs`, `Image::read_array` |
 //! | reach other HDF5 objects | [`format`](mod@format) |
 //!
-//! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
-//! not `std`.
+//! No input makes it panic, hang, allocate past its [`Limits`], or open a file that no
+//! [resolver](OpenOptions::with_resolver) allows. It needs `alloc` but not `std`.
 
 #![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]

@@ -56,12 +56,14 @@ pub enum Reason {
     GroupDepthLimit,
     /// [`Limits::with_max_soft_links`](crate::Limits::with_max_soft_links) would be passed.
     SoftLinkLimit,
-    /// A path goes through a link to another file.
+    /// A path goes through a link to another file, and there is no [`Resolver`](crate::Resolver).
     ExternalLink,
     /// The file is in a known format that is not read, such as HDF4. The message names it.
     OtherFormat,
     /// An array is sound, but cannot be an image: it is complex, or has fewer than two dimensions.
     NotAnImage,
+    /// A virtual dataset or external storage needs other files, and there is no [`Resolver`](crate::Resolver).
+    OtherFile,
 }
 
 /// A failure: its [kind](Self::kind) and [reason](Self::reason), and the file, object and offset where they
@@ -157,6 +159,19 @@ impl Error {
     pub fn with_context(mut self, context: impl fmt::Display) -> Self {
         self.0.message = alloc::format!("{context}: {}", self.0.message);
         self
+    }
+
+    /// Forgets the file and the object, so that it can be told of another.
+    pub(crate) fn unlocated(mut self) -> Self {
+        (self.0.file, self.0.object) = (None, None);
+        self
+    }
+
+    /// The same cause again, without its object or the system's error.
+    pub(crate) fn duplicate(&self) -> Self {
+        let mut error = Self::new(self.kind(), self.message());
+        (error.0.reason, error.0.offset) = (self.reason(), self.offset());
+        error
     }
 
     /// Records the offset, unless one is known already.

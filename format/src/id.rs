@@ -12,6 +12,9 @@ use crate::fields::Address;
 /// IDs compare by the object's place, so those of a file stay equal when it is opened again. But a
 /// [`Writer`](crate::Writer) refers only to what it wrote itself, or its [`Appender`](crate::Appender) read:
 /// it refuses any other ID, which could lead anywhere in its file.
+///
+/// The files that a [`Resolver`](crate::Resolver) opens have IDs of their own, unlike those of the first file
+/// and of each other.
 #[derive(Clone, Copy)]
 pub struct ObjectId {
     pub(crate) address: Address,
@@ -20,12 +23,16 @@ pub struct ObjectId {
 
 /// One opening of a file, or one new file. It is never stored.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Issuer(usize);
+pub(crate) struct Issuer {
+    opening: usize,
+    /// Its number with the resolver, if a first file led to it.
+    pub file: Option<u32>,
+}
 
 impl Issuer {
     pub fn unique() -> Self {
         static NEXT: AtomicUsize = AtomicUsize::new(0);
-        Self(NEXT.fetch_add(1, atomic::Ordering::Relaxed))
+        Self { opening: NEXT.fetch_add(1, atomic::Ordering::Relaxed), file: None }
     }
 
     pub fn id(self, address: Address) -> ObjectId {
@@ -33,9 +40,15 @@ impl Issuer {
     }
 }
 
+impl ObjectId {
+    fn place(self) -> (Option<u32>, Address) {
+        (self.issuer.file, self.address)
+    }
+}
+
 impl PartialEq for ObjectId {
     fn eq(&self, other: &Self) -> bool {
-        self.address == other.address
+        self.place() == other.place()
     }
 }
 
@@ -43,7 +56,7 @@ impl Eq for ObjectId {}
 
 impl Ord for ObjectId {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.address.cmp(&other.address)
+        self.place().cmp(&other.place())
     }
 }
 
@@ -55,7 +68,7 @@ impl PartialOrd for ObjectId {
 
 impl Hash for ObjectId {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.address.hash(state);
+        self.place().hash(state);
     }
 }
 

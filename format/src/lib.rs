@@ -16,9 +16,9 @@
 //! writes a subset of the HDF5 1.8 format, and [`Stream`] sends the same to a sink that cannot seek.
 //! [`Appender`] adds to an existing file in place.
 //!
-//! No input makes it panic, hang, open another file, or allocate past its [`Limits`]. It needs `alloc` but
-//! not `std`. Its only `unsafe` code is the memory map, the request for huge pages, and the choice of vector
-//! instructions.
+//! No input makes it panic, hang, allocate past its [`Limits`], or open a file that no [`Resolver`] allows. It
+//! needs `alloc` but not `std`. Its only `unsafe` code is the memory map, the request for huge pages, and the
+//! choice of vector instructions.
 
 #![no_std]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
@@ -75,9 +75,11 @@ pub use limits::Limits;
 pub use message::link::{Link, LinkTarget};
 pub use number::Number;
 pub use path::ObjectPath;
+#[cfg(all(feature = "std", any(unix, windows)))]
+pub use read::Folder;
 pub use read::{
-    Attribute, Dataset, Entries, Entry, File, Group, Object, ObjectKind, OpenOptions, Storage, SymbolicLink,
-    Walk, WriterSign,
+    Attribute, Dataset, Entries, Entry, File, FileSet, Group, Object, ObjectKind, OpenOptions, Resolver,
+    Storage, SymbolicLink, Walk, WriterSign,
 };
 pub use region::Region;
 #[cfg(feature = "std")]

@@ -19,8 +19,15 @@ const UNIT: u64 = 256;
 #[derive(Clone)]
 pub(crate) struct Work {
     most: u64,
-    /// The units left. Without it, only each request on its own is held to the limit.
-    left: Option<Arc<AtomicUsize>>,
+    /// Without it, only each request on its own is held to the limit.
+    meter: Option<Arc<Meter>>,
+}
+
+struct Meter {
+    /// The units left.
+    left: AtomicUsize,
+    /// Linked files with a lower number than this have no more to pay in.
+    credited: AtomicUsize,
 }
 
 fn units(bytes: u64) -> usize {
@@ -29,22 +36,44 @@ fn units(bytes: u64) -> usize {
 
 impl Work {
     pub fn new(limits: &Limits, file_bytes: u64) -> Self {
-        Self { most: file_bytes.saturating_mul(PER_FILE_BYTE).saturating_add(limits.max_work()), left: None }
+        Self { most: file_bytes.saturating_mul(PER_FILE_BYTE).saturating_add(limits.max_work()), meter: None }
     }
 
     /// An account that adds up its requests: this one, if it does so already.
     pub fn metered(&self) -> Self {
-        let left = self.left.clone().unwrap_or_else(|| Arc::new(AtomicUsize::new(units(self.most))));
-        Self { most: self.most, left: Some(left) }
+        let new =
+            || Arc::new(Meter { left: AtomicUsize::new(units(self.most)), credited: AtomicUsize::new(0) });
+        Self { most: self.most, meter: Some(self.meter.clone().unwrap_or_else(new)) }
+    }
+
+    pub fn shares_count(&self, other: &Self) -> bool {
+        self.meter.as_ref().map(Arc::as_ptr) == other.meter.as_ref().map(Arc::as_ptr)
+    }
+
+    /// The same file's account, sharing the count of `other`.
+    pub fn counted_as(&self, other: &Self) -> Self {
+        Self { most: self.most, meter: other.meter.clone() }
+    }
+
+    /// Lets the bytes of a linked file pay for work, as those of the first do. Files are numbered as they are
+    /// found, so to take only rising numbers counts none twice.
+    pub fn credit(&self, number: u32, file_bytes: u64) {
+        let (number, more) = (number as usize, units(file_bytes.saturating_mul(PER_FILE_BYTE)));
+        if let Some(meter) = &self.meter
+            && meter.credited.fetch_max(number.saturating_add(1), Relaxed) <= number
+        {
+            meter.left.update(Relaxed, Relaxed, |left| left.saturating_add(more));
+        }
     }
 
     /// Counts `bytes`. A request that is refused counts for nothing, so smaller ones may follow it.
     pub fn spend(&self, bytes: u64, what: &str) -> Result<()> {
-        let draw = |left: &Arc<AtomicUsize>| {
-            left.try_update(Relaxed, Relaxed, |left| left.checked_sub(units(bytes))).is_ok()
+        let draw = |meter: &Arc<Meter>| {
+            (bytes <= self.most || meter.credited.load(Relaxed) > 0)
+                && meter.left.try_update(Relaxed, Relaxed, |left| left.checked_sub(units(bytes))).is_ok()
         };
         ensure!(
-            bytes <= self.most && self.left.as_ref().is_none_or(draw),
+            self.meter.as_ref().map_or(bytes <= self.most, draw),
             Limit(WorkLimit),
             "the file asks for far more than its size explains: {what} would pass the work limit of {} bytes",
             self.most
@@ -54,7 +83,7 @@ impl Work {
 
     /// Runs `work`, and gives back up to `bytes` of what it spent.
     pub fn excusing<T>(&self, bytes: u64, work: impl FnOnce() -> T) -> T {
-        let Some(left) = &self.left else { return work() };
+        let Some(Meter { left, .. }) = self.meter.as_deref() else { return work() };
         let before = left.load(Relaxed);
         let outcome = work();
         left.update(Relaxed, Relaxed, |now| now.saturating_add(units(bytes)).min(before).max(now));

@@ -17,6 +17,7 @@ use serde_json::{Value, json};
 use super::facts::Facts;
 use super::{Members, members};
 use crate::Role;
+use crate::picture::master_stack;
 
 /// About what a row takes as JSON, without its paths.
 const ROW_BYTES: u64 = 1024;
@@ -52,7 +53,8 @@ impl ListOptions {
         Self { has_soft_links, ..self }
     }
 
-    /// Whether to list the links that leave the file: external and user-defined ones. None is followed.
+    /// Whether to list the links that leave the file: external and user-defined ones. In a file that has a
+    /// [resolver](crate::OpenOptions::with_resolver), an external link is listed as the object that it leads to.
     pub fn with_external_links(self, has_external_links: bool) -> Self {
         Self { has_external_links, ..self }
     }
@@ -109,7 +111,10 @@ impl<'s> Listing<'s> {
         let mut known = BTreeMap::new();
         for entry in [Ok(Entry::Object(start.clone()))].into_iter().chain(below.into_iter().flatten()) {
             let row = entry.and_then(|entry| match entry {
-                Entry::Object(object) => listing.object(&object, options, &mut known),
+                Entry::Object(object) => {
+                    let stack = master_stack(&object)?;
+                    listing.object(stack.as_deref().unwrap_or(&object), options, &mut known)
+                }
                 Entry::Link(link) => Ok(listing.link(link, options)),
             });
             if let Some(row) = row.unwrap_or_else(|error| Some(Row::unreadable(error))) {

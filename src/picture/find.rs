@@ -14,6 +14,7 @@ use h5img_format::{
 
 use super::Picture;
 use super::conventions::{self, Neighbors, is_fatal};
+use super::master::{master_stack, part_number};
 use super::rank::{Standing, counting_order};
 use crate::{Role, exchange};
 
@@ -66,9 +67,10 @@ impl<'s> Pictures<'s> {
             Self { start: group.clone(), ranked: Vec::new(), errors: Vec::new(), way_out: None, lease };
         let mut neighbors = Neighbors::new(meter);
         let lead = conventions::lead(group.path(), &mut neighbors).map_err(|error| group.locate(error))?;
+        let (origin, mut masters) = (meter.origin(), BTreeSet::new());
         let walk = group.walk().with_links().map(|entry| match entry? {
             Entry::Object(object) => Ok(Some(object)),
-            Entry::Link(link) => match meter.object(link.path()) {
+            Entry::Link(link) => match origin.object(link.path()) {
                 Ok(object) => Ok(Some(object)),
                 Err(error) if is_fatal(&error) || error.reason() == Some(Reason::ExternalLink) => Err(error),
                 Err(_) => Ok(None),
@@ -76,7 +78,14 @@ impl<'s> Pictures<'s> {
         });
         let given = [Some(Object::clone(group)), lead.clone()].map(Ok);
         for object in given.into_iter().chain(walk).filter_map(Result::transpose) {
-            let picture = object.and_then(|object| candidate(&object.through(group.file()), &mut neighbors));
+            let picture = object.and_then(|object| {
+                let object = match master_stack(&neighbors.metering(&object))? {
+                    Some(stack) if masters.insert(stack.path().clone()) => Object::clone(&stack),
+                    _ if is_part(object.path(), &masters) => return Ok(None),
+                    _ => object,
+                };
+                candidate(&object.through(group.file()), &mut neighbors)
+            });
             found.add(picture).map_err(|error| group.locate(error))?;
         }
 
@@ -197,6 +206,12 @@ fn candidate<'s>(object: &Object<'s>, neighbors: &mut Neighbors<'s>) -> Result<O
         Role::of(&metered)? == Role::Exchange
     };
     could_be.then(|| Picture::read(object, neighbors)).transpose()
+}
+
+/// Whether `path` is that of a part of one of the `masters`, whose stacks stand for their parts.
+fn is_part(path: &ObjectPath, masters: &BTreeSet<ObjectPath>) -> bool {
+    let group = || ObjectPath::new(path.as_bytes().strip_suffix(path.name()).unwrap_or_default());
+    part_number(path.name()).is_some() && masters.contains(&group())
 }
 
 /// Whether `path` is `top`, or leads through it.

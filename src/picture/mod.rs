@@ -18,6 +18,7 @@ mod axes;
 mod conventions;
 mod find;
 mod flat;
+mod master;
 mod no_data;
 mod open;
 mod preview;
@@ -31,6 +32,7 @@ mod watched;
 
 pub use axes::Axes;
 pub use find::Pictures;
+pub use master::master_stack;
 pub use no_data::NoData;
 pub use open::Picture;
 pub use preview::{Preview, PreviewOptions, Range, Scale};

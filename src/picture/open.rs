@@ -56,8 +56,10 @@ impl<'s> Picture<'s> {
         Self::from_object(file.object(path)?)
     }
 
-    /// A numeric dataset of two or more dimensions, or the exchange group, as a picture.
+    /// A numeric dataset of two or more dimensions, the exchange group, or the group of a
+    /// [master's parts](super::master_stack), as a picture.
     pub fn from_object(object: Object<'s>) -> Result<Self> {
+        let object = super::master_stack(&object)?.map_or(object, |stack| Object::clone(&stack));
         Self::read(&object, &mut Neighbors::new(object.file()))
     }
 

@@ -106,7 +106,7 @@ class Sources(Case):
                     stack = file.create_virtual_dataset("stack", layout)[()]
                 assert_array_equal(stack[:, 0, 0], range(len(sources)))
 
-                words = self.refusal("run 1/master.h5:/stack").partition("takes its data from ")[2].strip()
+                words = self.refusal("run 1/master.h5:/stack").partition("takes its data from ")[2].splitlines()[0]
                 each = '"$0" export "$it" $n.npy --force || exit; n=$((n + 1))'
                 script = f"n=0; for it in {words}; do {each}; done; echo $n"
                 done = run("sh", "-c", script, os.path.abspath(os.environ["H5IMG"]), cwd=self.dir)
@@ -124,4 +124,6 @@ class Sources(Case):
     def test_each_file_of_external_storage_is_named(self):
         with h5py.File(self.dir / "header.h5", "w") as file:
             file.create_dataset("data", (3, 4), "u1", external=[("a.raw", 0, 4), ("b c.raw", 0, 4), ("a.raw", 4, 4)])
-        self.assertEqual(shlex.split(self.refusal("header.h5:/data").partition("opened:")[2]), ["a.raw", "b c.raw"])
+        names, advice = self.refusal("header.h5:/data").partition("opened:")[2].splitlines()
+        self.assertEqual(shlex.split(names), ["a.raw", "b c.raw"])
+        self.assertIn("--follow-links", advice)

@@ -59,8 +59,10 @@ impl OpenOptions {
     }
 
     /// Opens the file in `storage` to add to it. Keeping other writers away is the caller's affair.
-    pub fn append_to<'s>(self, storage: impl Editable + 's) -> Result<Appender<'s>> {
+    pub fn append_to<'s>(mut self, storage: impl Editable + 's) -> Result<Appender<'s>> {
         let storage: Arc<dyn Editable + 's> = Arc::new(storage);
+        // An address in another file must never be written to in this one.
+        self.resolver = None;
         Appender::on(self.open_source(storage.clone())?, storage)
     }
 }

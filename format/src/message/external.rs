@@ -7,21 +7,24 @@ use crate::store::Store;
 use crate::structure::local_heap::LocalHeap;
 use crate::{Lease, Result};
 
-/// The name of the file that holds each run of the elements. It draws on `lease` for them.
-pub(crate) fn file_names(
-    store: &Store<'_>,
-    mut fields: Cursor<'_>,
-    lease: &mut Lease,
-) -> Result<Vec<Vec<u8>>> {
+/// A run of the elements, and where it is.
+pub(crate) struct Stretch {
+    pub name: Vec<u8>,
+    pub offset: u64,
+    /// The last may be unlimited, which is `u64::MAX`.
+    pub bytes: u64,
+}
+
+/// The stretches, in the order of the elements. It draws on `lease` for them.
+pub(crate) fn decode(store: &Store<'_>, mut fields: Cursor<'_>, lease: &mut Lease) -> Result<Vec<Stretch>> {
     fields.version(1..=1)?;
     fields.skip(5)?; // Reserved, and the slots allocated.
     let used_slots = fields.u16()?;
     let heap = LocalHeap::open(store, fields.address()?)?;
-    let names = (0..used_slots).map(|_| {
-        let name = heap.string(fields.length()?)?;
-        fields.skip(2 * store.sizes.length)?; // The run's offset in that file, and its size.
-        lease.grow(name.len() as u64, "the names of external files")?;
-        Ok(name)
+    let stretches = (0..used_slots).map(|_| {
+        let (name, offset) = (heap.string(fields.length()?)?, fields.length()?);
+        lease.grow((2 * size_of::<Stretch>() + name.len()) as u64, "the names of external files")?;
+        Ok(Stretch { name, offset, bytes: fields.optional(store.sizes.length)?.unwrap_or(u64::MAX) })
     });
-    names.collect()
+    stretches.collect()
 }

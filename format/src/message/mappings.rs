@@ -20,7 +20,7 @@ const WHAT: &str = "a virtual dataset's mappings";
 /// All of a virtual dataset's mappings. Where they overlap, the later one counts.
 pub(crate) struct Mappings {
     pub list: Vec<Mapping>,
-    _lease: Lease,
+    pub lease: Lease,
 }
 
 /// Elements of one dataset, and their places in the virtual one.
@@ -56,11 +56,16 @@ impl Mappings {
             lease.grow(2 * size_of::<Mapping>() as u64, WHAT)?;
             list.push(Mapping::decode(&mut fields, version, &list, &mut lease)?);
         }
-        Ok(Self { list, _lease: lease })
+        Ok(Self { list, lease })
     }
 }
 
 impl Mapping {
+    /// Mappings share names, so a small file can repeat a long one many times.
+    pub fn name_bytes(&self) -> u64 {
+        (self.dataset.0.len() + self.file.as_ref().map_or(0, |file| file.0.len())) as u64
+    }
+
     fn decode(fields: &mut Cursor<'_>, version: u8, earlier: &[Self], lease: &mut Lease) -> Result<Self> {
         let shared = |fields: &mut Cursor<'_>| {
             let mapping = usize::try_from(fields.length()?).ok().and_then(|number| earlier.get(number));
@@ -93,6 +98,13 @@ impl SourceName {
         let name = fields.c_string(1)?;
         lease.grow(name.len() as u64, WHAT)?;
         Ok(Self(name.into()))
+    }
+
+    /// One that stands for `name`, whatever is in it.
+    pub fn plain(name: &[u8]) -> Self {
+        Self(
+            name.iter().flat_map(|&byte| core::iter::repeat_n(byte, 1 + usize::from(byte == b'%'))).collect(),
+        )
     }
 
     /// The name, with `block` wherever the block's number goes.

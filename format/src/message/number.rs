@@ -159,6 +159,11 @@ impl NumberFormat {
         }))
     }
 
+    /// Whether the stored bytes are samples, in either byte order.
+    pub fn is_plain(self) -> bool {
+        self.packing == Packing::Plain
+    }
+
     /// Whether the stored bytes are already samples in the machine's order.
     pub fn is_native(self) -> bool {
         self.packing == Packing::Plain && (self.size == 1 || self.big_endian == cfg!(target_endian = "big"))

@@ -13,6 +13,8 @@ use crate::{Buffer, Region, Result};
 const PLAIN_BYTES: u64 = if crate::target::HAS_ROOM { 512 << 10 } else { 1 << 10 };
 /// Chunked data is read in pieces with enough chunks to keep every thread busy.
 const CHUNKED_BYTES: u64 = if cfg!(feature = "parallel") { 4 << 20 } else { PLAIN_BYTES };
+/// The chunks behind a virtual dataset are not known, so it is read in pieces that hold a detector's frame.
+const VIRTUAL_BYTES: u64 = if crate::target::HAS_ROOM { 32 << 20 } else { PLAIN_BYTES };
 /// A piece takes at most this share of the memory limit, even if chunks are then decoded more than once.
 const MEMORY_SHARE: u64 = 4;
 
@@ -77,7 +79,12 @@ impl Dataset<'_> {
     }
 
     fn band_bytes(&self) -> u64 {
-        if self.filters().is_empty() { PLAIN_BYTES } else { CHUNKED_BYTES }.min(self.most_band_bytes())
+        let bytes = match self.filters() {
+            _ if self.info.sources.is_some() => VIRTUAL_BYTES,
+            [] => PLAIN_BYTES,
+            _ => CHUNKED_BYTES,
+        };
+        bytes.min(self.most_band_bytes())
     }
 
     fn most_band_bytes(&self) -> u64 {

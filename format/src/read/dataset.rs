@@ -7,6 +7,7 @@ use core::ops::Deref;
 
 use super::Object;
 use super::chunks::{Cache, Chunks, Means};
+use super::elsewhere::{self, Sources};
 use crate::checked::part_mut;
 use crate::fields::Cursor;
 use crate::message::dataspace::Dataspace;
@@ -29,9 +30,9 @@ pub enum Storage {
     Contiguous,
     /// In chunks of one shape, which may be compressed.
     Chunked,
-    /// In other files, which are never opened.
+    /// Raw, in other files, which need a [`Resolver`](crate::Resolver).
     External,
-    /// In other datasets, which are never opened.
+    /// In other datasets. Those in other files need a [`Resolver`](crate::Resolver).
     Virtual,
 }
 
@@ -88,6 +89,8 @@ pub(super) struct Info {
     pub filters: Vec<Filter>,
     /// What is kept from one read to the next, if there are filters to undo.
     pub cache: Option<Arc<Cache>>,
+    /// What it is made of, if it is virtual. It can be described even if that is not known.
+    pub sources: Option<Result<Sources>>,
 }
 
 impl<'s> Deref for Dataset<'s> {
@@ -116,7 +119,17 @@ impl Info {
             layout: required(object, MessageType::LAYOUT, Layout::decode)?,
             filters: object.message(MessageType::PIPELINE, pipeline::decode)?.unwrap_or_default(),
             cache: None,
+            sources: None,
         };
+        if elsewhere::IS_BUILT
+            && let Layout::Virtual(heap_id) = &info.layout
+        {
+            info.sources = match Sources::read(object, heap_id, &mut info.space.shape) {
+                // The storage may do better next time.
+                Err(error) if error.kind() == crate::ErrorKind::Io => return Err(error),
+                sources => Some(sources),
+            };
+        }
         info.filters.iter_mut().for_each(|filter| filter.bind(&object.file.0.codecs));
         info.cache = (crate::spare::IS_KEPT && !info.filters.is_empty()).then(Arc::default);
         Ok(info)
@@ -125,7 +138,12 @@ impl Info {
 
 impl<'s> Dataset<'s> {
     pub(super) fn new(object: Object<'s>) -> Result<Self> {
-        Ok(Self { info: Arc::new(object.locating(|| Info::read(&object))?), object })
+        let read = || object.locating(|| Info::read(&object)).map(Arc::new);
+        Ok(Self { info: object.stack.clone().map_or_else(read, Ok)?, object })
+    }
+
+    pub(super) fn with_info(object: Object<'s>, info: Arc<Info>) -> Self {
+        Self { object, info }
     }
 
     /// Its size in each dimension, slowest first. Empty for a scalar, and `[0]` for a null dataspace.
@@ -189,7 +207,7 @@ impl<'s> Dataset<'s> {
     /// Says why its elements cannot be read, if its type, its filters or its storage is the cause.
     pub fn check_supported(&self) -> Result<()> {
         self.locating(|| {
-            self.check_in_this_file()?;
+            self.check_elsewhere()?;
             if let Class::Other(_) = self.info.datatype.class {
                 return Err(unsupported_type(self.element_type()));
             }
@@ -285,7 +303,10 @@ impl<'s> Dataset<'s> {
         let is_native = self.info.datatype.numbers()?.0.is_native();
         let Layout::Contiguous { address: Some(address), size } = self.info.layout else { return None };
         let bytes = self.unfiltered_bytes();
-        self.file.store().lend(address, bytes).filter(|_| is_native && size.is_none_or(|size| size >= bytes))
+        self.file
+            .store()
+            .lend(address, bytes)
+            .filter(|_| is_native && !self.is_elsewhere() && size.is_none_or(|size| size >= bytes))
     }
 
     /// All its elements, whether numbers, strings or references. They must fit the memory limit, and count as

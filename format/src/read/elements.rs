@@ -12,7 +12,9 @@ use crate::{Region, Result, ensure};
 impl Dataset<'_> {
     /// Fills `out`, which has exactly their size, with the stored elements of `region`.
     pub(super) fn read_stored(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
-        self.check_in_this_file()?;
+        if self.is_elsewhere() {
+            return self.read_elsewhere(region, out, means);
+        }
         if out.is_empty() {
             return Ok(());
         }

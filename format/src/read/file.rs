@@ -6,7 +6,8 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Dataset, Group, Object, Walk};
+use super::elsewhere::{Family, Kinship};
+use super::{Dataset, Group, Object, Resolver, Walk};
 use crate::filter::{Codec, Handle};
 use crate::store::Store;
 use crate::structure::driver::Driver;
@@ -40,6 +41,7 @@ pub(crate) struct Shared<'s> {
     /// The user's filters.
     pub codecs: Vec<Handle>,
     pub name: Option<Arc<str>>,
+    pub kin: Kinship<'s>,
     /// What other programs would lock.
     #[cfg(all(feature = "std", target_os = "linux"))]
     pub on_disk: Option<Arc<std::fs::File>>,
@@ -64,6 +66,7 @@ pub struct OpenOptions {
     limits: Limits,
     name: Option<String>,
     codecs: Vec<Handle>,
+    pub(crate) resolver: Option<Arc<dyn Resolver>>,
 }
 
 impl OpenOptions {
@@ -91,6 +94,14 @@ impl OpenOptions {
         self
     }
 
+    /// Reads through external links, virtual datasets and external storage, into the files that `resolver`
+    /// allows. All of them share these limits and codecs. An [`Appender`](crate::Appender) never uses it.
+    #[cfg(feature = "links")]
+    #[must_use]
+    pub fn with_resolver(self, resolver: impl Resolver + 'static) -> Self {
+        Self { resolver: Some(Arc::new(resolver)), ..self }
+    }
+
     /// Opens the file whose bytes `source` gives.
     pub fn open_source<'s>(self, source: impl ReadAt + 's) -> Result<File<'s>> {
         Ok(File(Arc::new(self.read(Box::new(source))?)))
@@ -104,8 +115,10 @@ impl OpenOptions {
 
     fn read<'s>(&self, source: Box<dyn ReadAt + 's>) -> Result<Shared<'s>> {
         let name = self.name.as_deref();
-        let shared = Shared::read(source, &self.limits, name).map_err(|error| named(error, name))?;
-        Ok(Shared { codecs: self.codecs.clone(), ..shared })
+        let shared =
+            Shared::read(source, Budget::new(&self.limits), name).map_err(|error| named(error, name))?;
+        let kin = Kinship { family: self.resolver.clone().map(Family::new), ..Kinship::default() };
+        Ok(Shared { codecs: self.codecs.clone(), kin, ..shared })
     }
 
     /// Opens the file at `path`, for positioned reads. Up to 1 MiB of what small reads touch is kept.
@@ -182,10 +195,11 @@ impl<'s> File<'s> {
 
     /// The root group.
     pub fn root(&self) -> Result<Group<'s>> {
-        Object::read(self, self.0.superblock.root, ObjectPath::root())?.into_group()
+        Object::read(&self.with_origin(None), self.0.superblock.root, ObjectPath::root())?.into_group()
     }
 
-    /// The object at `path`. Soft links are followed; an external link is an error that names its target.
+    /// The object at `path`. Soft links are followed. So are external ones, if there is a
+    /// [resolver](OpenOptions::with_resolver); if not, the error names their target.
     pub fn object(&self, path: impl AsRef<[u8]>) -> Result<Object<'s>> {
         self.root()?.object(path)
     }
@@ -202,7 +216,8 @@ impl<'s> File<'s> {
 
     /// The object that a reference leads to. Its path is not known, so its ID stands in: `/#1400`.
     pub fn dereference(&self, id: ObjectId) -> Result<Object<'s>> {
-        Object::read(self, id.address, ObjectPath::new(id.to_string()))
+        let file = self.relative(id.issuer.file).map_err(|error| self.locate(error))?;
+        Object::read(&file, id.address, ObjectPath::new(id.to_string()))
     }
 
     /// Every object below the root.
@@ -233,7 +248,13 @@ impl<'s> File<'s> {
 
     /// Adds this file's name to `error`.
     pub fn locate(&self, error: Error) -> Error {
-        named(error, self.name())
+        match (&self.0.kin.origin, self.name()) {
+            // The paths of its objects mean something only in the file that they start in.
+            (Some(origin), Some(name)) if error.file().is_none() => {
+                origin.locate(error.with_context(format_args!("in {name}")))
+            }
+            _ => named(error, self.name()),
+        }
     }
 
     pub(crate) fn store(&self) -> &Store<'s> {

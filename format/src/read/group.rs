@@ -11,7 +11,7 @@ use crate::message::link::{Link, LinkTarget, Target};
 use crate::path::components;
 use crate::store::Trail;
 use crate::structure::symbol_table::SymbolTable;
-use crate::{Escaped, Lease, ObjectKind, Result, ensure, error};
+use crate::{Escaped, Lease, ObjectKind, ObjectPath, Result, ensure, error};
 
 /// An [`Object`] that holds links to others.
 ///
@@ -48,8 +48,14 @@ impl<'s> Group<'s> {
         let start = if path.starts_with(b"/") { self.file.root()? } else { self.clone() };
         let full = start.path.join(path);
         match follow(start.metered(), path) {
-            Ok(object) => Ok(Object { file: self.file.clone(), path: full, ..object }),
-            Err(error) => Err(self.file.locate(error.in_object(&full))),
+            Ok(object) if object.file.number() == self.file.number() => {
+                Ok(Object { file: start.file.clone(), path: full, ..object })
+            }
+            Ok(object) => {
+                let file = object.file.counted_as(&self.file).with_origin(Some(start.file.origin()));
+                Ok(Object { file, path: full, ..object })
+            }
+            Err(error) => Err(start.file.locate(error.in_object(&full))),
         }
     }
 
@@ -115,12 +121,31 @@ pub(crate) fn find_link(group: &Object<'_>, name: &[u8]) -> Result<Option<Link>>
 }
 
 fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
-    let file = here.file.clone();
-    let limits = file.budget().limits();
+    let mut last_link = None;
+    step_through(&mut here, path, &mut last_link).map_err(|error| match last_link {
+        Some(target) => error.unlocated().with_context(format_args!("an external link leads to {target}")),
+        None => error,
+    })?;
+    Ok(here)
+}
+
+/// Moves `here` along `path`. `last_link` is the target of the latest external link on the way.
+fn step_through(here: &mut Object<'_>, path: &[u8], last_link: &mut Option<String>) -> Result<()> {
+    let budget = here.file.budget().clone();
+    let limits = budget.limits();
     let (most_depth, most_soft) = (limits.max_group_depth(), limits.max_soft_links());
     // The names still to follow, with the next one last.
     let mut names: Vec<Vec<u8>> = components(path).rev().map(<[u8]>::to_vec).collect();
     let (mut depth, mut soft_links) = (0, 0);
+    let mut count_link = || {
+        soft_links += 1;
+        ensure!(
+            soft_links <= most_soft,
+            Limit(SoftLinkLimit),
+            "the path is over the limit of {most_soft} soft links; they may loop"
+        );
+        Ok(())
+    };
     let mut detour = String::new();
     while let Some(name) = names.pop() {
         ensure!(here.kind() == ObjectKind::Group, NotFound, "no such object: {} is not a group", here.path);
@@ -129,36 +154,38 @@ fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
             Limit(GroupDepthLimit),
             "the path is over the depth limit of {most_depth} groups"
         );
-        file.store().spend(here.path.as_bytes().len() as u64)?;
-        match find_link(&here, &name)?.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
+        here.file.store().spend(here.path.as_bytes().len() as u64)?;
+        match find_link(here, &name)?.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
             Target::Hard(address) => {
-                here = Object::read(&file, address, here.path.child(&name))?;
+                let path = core::mem::replace(&mut here.path, ObjectPath::root()).child(&name);
+                *here = Object::read(&here.file, address, path)?;
                 depth += 1;
             }
             Target::Soft(target) => {
-                soft_links += 1;
-                ensure!(
-                    soft_links <= most_soft,
-                    Limit(SoftLinkLimit),
-                    "the path is over the limit of {most_soft} soft links; they may loop"
-                );
+                count_link()?;
                 if target.starts_with(b"/") {
-                    (here, depth) = (file.root()?.0, 0);
+                    (*here, depth) = (here.file.root()?.0, 0);
                 }
                 names.extend(components(&target).rev().map(<[u8]>::to_vec));
                 detour = alloc::format!(" (a soft link leads to {})", Escaped::new(&target));
             }
             Target::External { file, path } => {
                 let target = LinkTarget::External { file: &file, path: &path };
-                return Err(error!(
+                ensure!(
+                    here.file.follows_links(),
                     Unsupported(ExternalLink),
-                    "it is an external link to {target}; open that file instead"
-                ));
+                    "it is an external link to {target}, which is not followed"
+                );
+                *last_link = Some(alloc::format!("{target}"));
+                count_link()?;
+                (*here, depth) = (here.file.linked(&file)?.root()?.0, 0);
+                names.extend(components(&path).rev().map(<[u8]>::to_vec));
+                detour.clear();
             }
             Target::UserDefined(kind) => {
                 return Err(error!(Unsupported, "links of type {kind} are not supported"));
             }
         }
     }
-    Ok(here)
+    Ok(())
 }

@@ -16,6 +16,9 @@ mod writer_sign;
 
 pub use attribute::Attribute;
 pub use dataset::{Dataset, Storage};
+#[cfg(all(feature = "std", any(unix, windows)))]
+pub use elsewhere::Folder;
+pub use elsewhere::{FileSet, Resolver};
 pub use file::{File, OpenOptions};
 pub use group::Group;
 pub(crate) use group::find_link;

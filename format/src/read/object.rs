@@ -4,6 +4,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::dataset::Info;
 use super::{Attribute, Dataset, File, Group};
 use crate::fields::{Address, Cursor};
 use crate::message::dense::{DenseInfo, Members};
@@ -44,6 +45,8 @@ pub struct Object<'s> {
     pub(crate) path: ObjectPath,
     pub(crate) address: Address,
     pub(crate) header: Arc<ObjectHeader>,
+    /// The dataset that a group stands for, once its members are [concatenated](Group::concatenate).
+    pub(super) stack: Option<Arc<Info>>,
 }
 
 impl<'s> Object<'s> {
@@ -60,7 +63,7 @@ impl<'s> Object<'s> {
     ) -> Result<Self> {
         let header = ObjectHeader::read(file.store(), address, trail)
             .map_err(|error| file.locate(error.in_object(&path)))?;
-        Ok(Self { file: file.clone(), path, address, header: Arc::new(header) })
+        Ok(Self { file: file.clone(), path, address, header: Arc::new(header), stack: None })
     }
 
     /// The file that it is in.
@@ -68,7 +71,7 @@ impl<'s> Object<'s> {
         &self.file
     }
 
-    /// The path that it was reached by.
+    /// The path that it was reached by, which starts in its file's [origin](File::origin).
     pub fn path(&self) -> &ObjectPath {
         &self.path
     }
@@ -81,7 +84,9 @@ impl<'s> Object<'s> {
     /// What it is.
     pub fn kind(&self) -> ObjectKind {
         let has = |kind| self.header.find(kind).is_some();
-        if has(MessageType::SYMBOL_TABLE) || has(MessageType::LINK_INFO) {
+        if self.stack.is_some() {
+            ObjectKind::Dataset
+        } else if has(MessageType::SYMBOL_TABLE) || has(MessageType::LINK_INFO) {
             ObjectKind::Group
         } else if has(MessageType::DATASPACE) || has(MessageType::LAYOUT) {
             ObjectKind::Dataset
@@ -126,12 +131,12 @@ impl<'s> Object<'s> {
         work().map_err(|error| self.locate(error))
     }
 
-    /// The same object, with its reads counted as those of `file`: its own file, or a
-    /// [metered](File::metered) one of it.
+    /// The same object, with its reads counted as those of `file`, which may be
+    /// [metered](File::metered). It stays in its own file.
     #[doc(hidden)]
     #[must_use]
     pub fn through(&self, file: &File<'s>) -> Self {
-        Self { file: file.clone(), ..self.clone() }
+        Self { file: self.file.counted_as(file), ..self.clone() }
     }
 
     /// The same object, for one call that may read much.

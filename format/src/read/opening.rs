@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use super::elsewhere::Kinship;
 use super::file::Shared;
 use crate::message::MessageType;
 use crate::store::Store;
@@ -11,11 +12,11 @@ use crate::structure::driver::{Driver, later_file_hint};
 use crate::structure::object_header::ObjectHeader;
 use crate::structure::shared_table::SharedTable;
 use crate::structure::superblock::{Mark, Superblock};
-use crate::{Budget, Error, ErrorKind, Limits, ReadAt, Result, ensure, error};
+use crate::{Budget, Error, ErrorKind, ReadAt, Result, ensure, error};
 
 impl<'s> Shared<'s> {
-    pub(super) fn read(source: Box<dyn ReadAt + 's>, limits: &Limits, name: Option<&str>) -> Result<Self> {
-        let mut store = Store::new(source, Budget::new(limits))?;
+    pub(super) fn read(source: Box<dyn ReadAt + 's>, budget: Budget, name: Option<&str>) -> Result<Self> {
+        let mut store = Store::new(source, budget)?;
         let superblock = Superblock::find(&store).map_err(|error| with_hint(error, name))?;
         (store.base, store.sizes) = (superblock.offset, superblock.sizes);
         // Its error waits: the cause may be that the file is truncated, or is one of several.
@@ -45,6 +46,7 @@ impl<'s> Shared<'s> {
             driver,
             shared_table,
             codecs: Vec::new(),
+            kin: Kinship::default(),
             name: name.map(Arc::from),
             #[cfg(all(feature = "std", target_os = "linux"))]
             on_disk: None,

@@ -29,7 +29,7 @@ pub fn warn_of(object: &Object<'_>, warnings: impl IntoIterator<Item = impl AsRe
 
 /// `FILE:/PATH`, escaped.
 pub fn full_name(object: &Object<'_>) -> String {
-    format!("{}:{}", Escaped::new(object.file().name().unwrap_or_default()), object.path())
+    format!("{}:{}", Escaped::new(object.file().origin().name().unwrap_or_default()), object.path())
 }
 
 /// Lends `write` the standard output, buffered.

@@ -7,6 +7,8 @@ use h5img::{Error, ErrorKind, Reason};
 
 use crate::console;
 
+pub const FOLLOW_ADVICE: &str = "--follow-links opens the files in or below the input's folder";
+
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 pub enum Failure {
@@ -51,6 +53,10 @@ impl Failure {
                 console::say(format_args!("error: {}", h5img::format::Escaped::new(message)));
                 return ExitCode::from(2);
             }
+            // That message ends in names to paste into a shell, so the advice has a line of its own.
+            Self::Error(error) if error.reason() == Some(Reason::OtherFile) => {
+                console::say(format_args!("error: {error}\n{FOLLOW_ADVICE}"))
+            }
             Self::Error(error) => console::say(format_args!("error: {error}{}", limit_advice(error))),
             Self::Advised(error, advice) => {
                 console::say(format_args!("error: {error}; {}", advice.join("\n")))
@@ -61,12 +67,13 @@ impl Failure {
     }
 }
 
-/// What ends the message of an error that is about a limit: the flag that raises it.
+/// What ends the message of an error that is about a limit or another file: the flag that lifts the bar.
 pub fn limit_advice(error: &Error) -> String {
     let flag = match error.reason() {
         Some(Reason::MemoryLimit) => "--max-memory",
         Some(Reason::PixelLimit) => "--max-pixels",
         Some(Reason::WorkLimit) => "--max-work",
+        Some(Reason::ExternalLink | Reason::OtherFile) => return format!("; {FOLLOW_ADVICE}"),
         _ => return String::new(),
     };
     format!("; {flag} raises the limit")

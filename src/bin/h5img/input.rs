@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, IsTerminal, Read, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use h5img::formats::{self, InputFormat};
 use h5img::{Error, ErrorKind, File, Limits, OpenOptions, Result};
@@ -17,6 +17,7 @@ const MOST_USER_BLOCK_BYTES: u64 = 16 << 20;
 pub struct Input {
     /// What messages call it; not escaped.
     pub label: String,
+    path: PathBuf,
     limits: Limits,
     file: fs::File,
     /// What has been read from it so far.
@@ -53,7 +54,7 @@ impl Input {
             let is_file = may_seek && file.metadata()?.is_file() && file.stream_position()? == 0;
             let mut start = Vec::new();
             (&file).take(InputFormat::START_BYTES as u64).read_to_end(&mut start)?;
-            Ok(Self { label: label.clone(), limits: limits.clone(), file, start, is_file })
+            Ok(Self { label: label.clone(), path: path.into(), limits: limits.clone(), file, start, is_file })
         };
         open().map_err(|error| error.in_file(&label))
     }
@@ -105,6 +106,7 @@ impl Input {
 
     pub fn into_hdf5(mut self) -> Result<File<'static>> {
         let options = OpenOptions::new().with_limits(&self.limits).with_name(&self.label);
+        let options = crate::links::allow(options, &self.path).map_err(|error| error.in_file(&self.label))?;
         if !self.is_file && !self.is_hdf5() {
             let read = (&self.file).take(MOST_USER_BLOCK_BYTES).read_to_end(&mut self.start);
             read.map_err(|error| Error::from(error).in_file(&self.label))?;

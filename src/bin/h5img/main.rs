@@ -10,6 +10,7 @@ mod info;
 mod input;
 mod interrupt;
 mod json;
+mod links;
 mod list;
 mod manual;
 mod name;
@@ -53,6 +54,10 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
 
+    /// Read external links, virtual datasets and external storage from the files in or below the input's folder
+    #[arg(long, global = true, help_heading = "Resources")]
+    follow_links: bool,
+
     /// Use this many threads; the output is the same for any number [default: one for each core]
     #[arg(long, global = true, value_name = "N", help_heading = "Resources")]
     threads: Option<NonZeroU16>,
@@ -94,6 +99,9 @@ impl Arguments {
 
     fn run(&self) -> Outcome {
         let limits = &self.limits();
+        if self.follow_links {
+            links::follow();
+        }
         match &self.command {
             Command::Preview(arguments) => preview::run(arguments, limits),
             Command::Import(arguments) => import::run(arguments, limits),

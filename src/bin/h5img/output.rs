@@ -74,6 +74,10 @@ impl Output {
         let mut unfinished = interrupt::unfinished();
         unfinished.retain(|listed| listed != file.path());
         filled?;
+        // Which files an input leads to is known only once it has been read.
+        if crate::links::have_reached(&path) {
+            return Err(both_input_and_output(&path));
+        }
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions())?;
         }
@@ -103,15 +107,16 @@ fn begin_beside(path: &Path) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
+fn both_input_and_output(path: &Path) -> Failure {
+    let error = crate::failure::refusal("it is both an input and the output").in_file(path.display());
+    Failure::advised(error, "write to another name")
+}
+
 /// Refuses an output that would take the place of `input`.
 pub fn check_differs(output: &Path, input: &Path) -> Outcome {
     let real = |path: &Path| path.canonicalize().ok().filter(|real| !is_dash(path) && real.is_file());
     match real(output) {
-        Some(same) if real(input).as_ref() == Some(&same) => {
-            let error =
-                crate::failure::refusal("it is both an input and the output").in_file(output.display());
-            Err(Failure::advised(error, "write to another name"))
-        }
+        Some(same) if real(input).as_ref() == Some(&same) => Err(both_input_and_output(output)),
         _ => Ok(()),
     }
 }

@@ -78,6 +78,9 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     output.write(&arguments.output, |out| Ok(format.write(out, &mut Tracked::new(&mut preview, label))?))?;
     let warnings = preview.take_warnings();
     console::warn_of(preview.picture().object(), warnings);
+    if preview.needs_resolver() {
+        console::say(format_args!("{}", crate::failure::FOLLOW_ADVICE));
+    }
     report(&preview, arguments.json)
 }
 

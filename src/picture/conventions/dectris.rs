@@ -13,14 +13,19 @@ impl Convention for Dectris {
     }
 
     fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let [b"entry", b"data", name] = site.names[..] else { return Ok(false) };
-        if name != b"data" && !is_numbered(name, "data_") {
+        let is_data = match site.names[..] {
+            [b"entry", b"data", name] => name == b"data" || is_numbered(name, "data_"),
+            // A master's parts are one stack, at the path of their group.
+            [b"entry", b"data"] => site.near(0, "data_000001")?.object.is_some(),
+            _ => false,
+        };
+        if !is_data {
             return Ok(false);
         }
         hints.standing.get_or_insert(Standing::Named);
         // Any NeXus file may have this path. So its flags count unless it names some other detector, or is
         // no stack.
-        let description = site.near(2, "instrument/detector/description")?;
+        let description = site.near(site.names.len() - 1, "instrument/detector/description")?;
         let is_ours = match description.object {
             Some(_) => description.mentions(&["dectris", "eiger", "pilatus"])?,
             None => site.rank() == 3,

@@ -118,7 +118,7 @@ pub(in crate::picture) struct Neighbors<'s> {
 
 impl<'s> Neighbors<'s> {
     pub fn new(file: &File<'s>) -> Self {
-        Self { file: file.metered(), kept: BTreeMap::new() }
+        Self { file: file.origin().metered(), kept: BTreeMap::new() }
     }
 
     /// `object`, with all that is read of it counted against the same limit.

@@ -15,7 +15,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
-use h5img_format::{File, Group, Number, Result};
+use h5img_format::{Error, File, Group, Number, Reason, Result};
 
 use super::{Picture, Pictures};
 use crate::color::opaque_alpha;
@@ -56,6 +56,7 @@ pub struct Preview<'s> {
     layout: Layout,
     counter: RowCounter,
     warnings: Vec<String>,
+    needs_resolver: bool,
 }
 
 impl<'s> Picture<'s> {
@@ -90,10 +91,19 @@ impl<'s> Preview<'s> {
             shown = Some(Self::new(picture, options, &meter)?).filter(|preview| !preview.is_flat);
             Ok(shown.is_some())
         })?;
+        let is_barred =
+            |error: &Error| matches!(error.reason(), Some(Reason::ExternalLink | Reason::OtherFile));
+        let needs_resolver = pictures.errors().iter().any(is_barred);
         let passed_over = pictures.summary_of_errors();
         let mut preview = shown.map_or_else(|| Self::new(&pictures.into_best()?, options, &meter), Ok)?;
         preview.warnings.extend(passed_over);
-        Ok(preview)
+        Ok(Self { needs_resolver, ..preview })
+    }
+
+    /// Whether a likelier picture may lie in another file, which a
+    /// [resolver](crate::OpenOptions::with_resolver) could open.
+    pub fn needs_resolver(&self) -> bool {
+        self.needs_resolver
     }
 
     fn new(picture: &Picture<'s>, options: &PreviewOptions, meter: &File<'s>) -> Result<Self> {
@@ -147,6 +157,7 @@ impl<'s> Preview<'s> {
             frame,
             contrast,
             is_flat,
+            needs_resolver: false,
             rows,
             painter,
             counter: RowCounter::new(&layout),

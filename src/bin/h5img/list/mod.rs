@@ -49,7 +49,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let file = input::open_hdf5(&arguments.input.file, limits)?;
-    let start = select::named(&file, &arguments.input)?;
+    let start = arguments.input.object(&file).map_err(select::with_advice)?;
     if arguments.pictures {
         return pictures::run(&file, start.as_ref(), arguments);
     }

@@ -8,7 +8,7 @@ use h5img::picture::{Picture, Pictures};
 use h5img::{Error, ErrorKind, File, Result};
 use serde_json::Value;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, limit_advice};
 use crate::{console, input, json, select, table};
 
 /// Lists those at or below `start`, or else all those of the file.
@@ -45,7 +45,7 @@ pub fn show_unasked(file: &File<'_>, start: Option<&Object<'_>>) -> Result<bool>
         }
         Ok(_) => Ok(false),
         Err(error) => {
-            console::say(format_args!("warning: {error}"));
+            console::say(format_args!("warning: {error}{}", limit_advice(&error)));
             Ok(false)
         }
     }
@@ -59,7 +59,10 @@ fn below<'s>(file: &File<'s>, start: Option<&Object<'s>>) -> Result<Pictures<'s>
 }
 
 fn warn_of_errors(found: &Pictures<'_>) {
-    found.errors().iter().for_each(|error| console::say(format_args!("warning: {error}")));
+    found
+        .errors()
+        .iter()
+        .for_each(|error| console::say(format_args!("warning: {error}{}", limit_advice(error))));
 }
 
 fn print(pictures: &[&Picture<'_>], is_json: bool) -> Result<()> {

@@ -1,51 +1,48 @@
-//! Refuses a dataset whose elements are in other files or datasets, with the name of each.
+//! Refuses a dataset whose elements are in other files when there is no resolver, with the name of each.
 
 use alloc::collections::BTreeSet;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use super::Dataset;
+use super::IS_BUILT;
+use super::resolver::is_absolute;
+use crate::message::external::Stretch;
 use crate::message::layout::Layout;
 use crate::message::mappings::{Mapping, Mappings};
-use crate::message::{MessageType, external};
+use crate::read::Dataset;
 use crate::store::Store;
 use crate::text::ShellWord;
-use crate::{ErrorKind, Lease, ObjectPath, Result, error};
+use crate::{Error, Lease, ObjectPath, Result, error};
 
 const WHAT: &str = "the names of a dataset's sources";
 /// Where a patterned name has a block's number.
 const BLOCK_NUMBER: &str = "%b";
 
 impl Dataset<'_> {
-    pub(super) fn check_in_this_file(&self) -> Result<()> {
-        let store = self.file.store();
-        let external = |fields: crate::fields::Cursor<'_>| {
-            let mut lease = store.budget.lease(0, WHAT)?;
-            let mut words = Words::new(store)?;
-            external::file_names(store, fields, &mut lease)?.iter().try_for_each(|name| words.add(name))?;
-            Ok(words.line)
+    pub(super) fn raw_refusal(&self, stretches: &[Stretch]) -> Result<Error> {
+        let mut words = Words::new(self.file.store())?;
+        stretches.iter().try_for_each(|stretch| words.add(&stretch.name))?;
+        let names = words.line;
+        Ok(error!(Unsupported(OtherFile), "its data is in external files, which are not opened:{names}"))
+    }
+
+    pub(super) fn virtual_refusal(&self) -> Result<Error> {
+        let sources = match &self.info.layout {
+            Layout::Virtual(id) => self.name_sources(&Mappings::read(self.file.store(), id)?.list)?,
+            _ => String::new(),
         };
-        if let Some(names) = self.message(MessageType::EXTERNAL_FILES, external)? {
-            return Err(error!(Unsupported, "its data is in external files, which are not opened:{names}"));
-        }
-        let Layout::Virtual(heap_id) = &self.info.layout else { return Ok(()) };
-        let sources = match Mappings::read(store, heap_id).and_then(|mappings| self.sources(&mappings.list)) {
-            Ok(sources) => sources,
-            Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Io) => return Err(error),
-            Err(error) => alloc::format!("its sources cannot be listed: {}", error.message()),
-        };
-        Err(error!(Unsupported, "it is a virtual dataset, which is not read; {sources}"))
+        let bar = if IS_BUILT { "and other files are not opened" } else { "which this build does not read" };
+        Ok(error!(Unsupported(OtherFile), "it is a virtual dataset, {bar}; {sources}"))
     }
 
     /// Names each source as `FILE:/PATH`, by a path that leads there from where this file's name does.
-    fn sources(&self, mappings: &[Mapping]) -> Result<String> {
+    fn name_sources(&self, mappings: &[Mapping]) -> Result<String> {
         let own = self.file.name().unwrap_or(".");
         let is_separator = |character| character == '/' || (cfg!(windows) && character == '\\');
         let folder = own.trim_end_matches(|character| !is_separator(character));
         let (mut words, mut has_pattern) = (Words::new(self.file.store())?, false);
-        for Mapping { file, dataset, .. } in mappings {
-            // Mappings share names, so a small file can repeat a long one many times.
-            words.store.spend((dataset.0.len() + file.as_ref().map_or(0, |file| file.0.len())) as u64)?;
+        for mapping @ Mapping { file, dataset, .. } in mappings {
+            words.store.spend(mapping.name_bytes())?;
             has_pattern |= dataset.is_pattern() || file.as_ref().is_some_and(|file| file.is_pattern());
             let file = match file.as_ref().map(|file| file.expand(BLOCK_NUMBER.as_bytes())) {
                 None => own.into(),
@@ -55,19 +52,12 @@ impl Dataset<'_> {
             let path = ObjectPath::new(dataset.expand(BLOCK_NUMBER.as_bytes()));
             words.add(&[&file, &b":"[..], path.as_bytes()].concat())?;
         }
-        Ok(match (mappings.is_empty(), has_pattern) {
-            (true, _) => "it has no sources".into(),
-            (_, false) => alloc::format!("it takes its data from{}", words.line),
-            (_, true) => {
-                alloc::format!("with 0, 1, 2 ... for {BLOCK_NUMBER}, it takes its data from{}", words.line)
-            }
+        Ok(if has_pattern {
+            alloc::format!("with 0, 1, 2 ... for {BLOCK_NUMBER}, it takes its data from{}", words.line)
+        } else {
+            alloc::format!("it takes its data from{}", words.line)
         })
     }
-}
-
-/// Whether it is so on the system that wrote it, which may not be this one.
-fn is_absolute(file: &[u8]) -> bool {
-    matches!(file, [b'/' | b'\\', ..] | [_, b':', b'/' | b'\\', ..])
 }
 
 /// Arguments for a shell, each once and with a space before it.
