@@ -1,4 +1,4 @@
-"""Has libhdf5 write the files that requests.rs counts its requests on: python3 make.py FOLDER LIBVER."""
+"""Has libhdf5 write the files that the tests of remote reads serve: python3 make.py FOLDER LIBVER."""
 
 import sys
 from pathlib import Path
@@ -23,6 +23,8 @@ def main(folder: Path, libver: str) -> None:
         file["entry/data/data"] = file["entry/instrument/detector/data"]
     with h5py.File(folder / "plain.h5", "w", libver=libver) as file:
         file["image"] = samples((512, 2048), "u4")
+    with h5py.File(folder / "stack.h5", "w", libver=libver) as file:
+        file["stack"] = samples((20, 256, 256), "u4")
     with h5py.File(folder / "many.h5", "w", libver=libver) as file:
         for number in range(5000):
             file[f"scan_{number % 50}/point_{number}"] = samples((256,), "u4")

@@ -7,7 +7,7 @@ import { samplesOf } from "./samples.js";
 import { forModule } from "./source.js";
 import init, * as wasm from "./wasm/h5img.js";
 
-/** @typedef {{ name: string, maxMemory?: number, maxPixels?: number, maxWork?: number }} Settings */
+/** @typedef {Omit<Api.OpenOptions, "signal"> & { name: string }} Settings */
 
 const encoder = new TextEncoder();
 /** @type {Promise<unknown> | undefined} */

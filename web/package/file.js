@@ -5,6 +5,7 @@
 /** @import { Link } from "./link.js" */
 import { LOOK_KEYS, MOST_INDEX, STORAGE_KEYS } from "./arguments.js";
 import { look, only, optional, storage, text, view, whole } from "./arguments.js";
+import { invalid } from "./error.js";
 
 /**
  * @param {unknown} input
@@ -12,14 +13,24 @@ import { look, only, optional, storage, text, view, whole } from "./arguments.js
  * @returns {Settings}
  */
 export function settingsOf(input, options) {
-  only(options, ["name", "maxMemory", "maxPixels", "maxWork"]);
-  const own = typeof input === "string" ? input : input instanceof Blob && "name" in input ? input.name : "";
+  only(options, ["name", "maxMemory", "maxPixels", "maxWork", "timeout", "signal"]);
+  if (options.signal !== undefined && !(options.signal instanceof AbortSignal)) {
+    throw invalid("signal must be an AbortSignal");
+  }
   return {
-    name: text("name", options.name ?? own),
+    name: text("name", options.name ?? nameOf(input)),
     maxMemory: optional(options.maxMemory, (bytes) => whole("maxMemory", bytes)),
     maxPixels: optional(options.maxPixels, (pixels) => whole("maxPixels", pixels)),
     maxWork: optional(options.maxWork, (bytes) => whole("maxWork", bytes)),
+    timeout: optional(options.timeout, (milliseconds) => whole("timeout", milliseconds, 1, 2 ** 31 - 1)),
   };
+}
+
+/** @param {unknown} input */
+function nameOf(input) {
+  // A query may hold a secret, which must stay out of messages.
+  if (input instanceof URL) return input.host + input.pathname;
+  return typeof input === "string" ? input : input instanceof Blob && "name" in input ? input.name : "";
 }
 
 /**

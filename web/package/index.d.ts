@@ -4,7 +4,7 @@
  *     const file = await open(input);
  *     const { width, height, data } = await file.preview({ size: 512 });
  *
- * A `File` or `Blob` that a page opens is decoded in a worker of its own; all else in the calling thread.
+ * A `File`, `Blob` or `URL` that a page opens is decoded in a worker of its own; all else in the calling thread.
  */
 export function open(input: Input, options?: OpenOptions): Promise<H5File>;
 
@@ -35,20 +35,26 @@ export type ErrorKind =
   | "already-exists"
   | "invalid-request";
 
-/** A string or a `URL` is a path, which only Node opens. Bytes are not copied, so leave them as they are. */
+/**
+ * An `https:` or `http:` `URL` is read by range requests. A string or a `file:` `URL` is a path, which only Node
+ * opens. Bytes are not copied, so leave them as they are.
+ */
 export type Input = Blob | ArrayBuffer | ArrayBufferView | Source | string | URL;
 
 /** Bytes from anywhere else. Only those that are needed are asked for. */
 export interface Source {
   readonly size: number;
-  /** Fills all of `target` from `offset` before it returns, or throws. It must not keep `target`. */
+  /**
+   * Fills all of `target` from `offset`, or throws. It may instead return a promise to do so, if it always does;
+   * up to eight such reads then run at once. It must not keep `target` after that.
+   */
   read(offset: number, target: Uint8Array): void;
   /** Called when the file is closed, or fails to open. */
   close?(): void;
 }
 
 export interface OpenOptions {
-  /** What errors call the file: by default its path, or the `File`'s name. */
+  /** What errors call the file: by default its path, the `File`'s name, or the URL's host and path. */
   name?: string;
   /** The bytes that may be held on the file's say-so: by default 512 MiB. */
   maxMemory?: number;
@@ -56,6 +62,10 @@ export interface OpenOptions {
   maxPixels?: number;
   /** The bytes that one call may read and decode beyond what the file's size explains: by default 2 GiB. */
   maxWork?: number;
+  /** The milliseconds that a URL's server may stay silent, in each of three tries: by default 30,000. */
+  timeout?: number;
+  /** Closes a URL or a source that returns promises, even while it opens. Calls under way then reject. */
+  signal?: AbortSignal;
 }
 
 export interface H5File {

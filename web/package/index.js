@@ -4,23 +4,22 @@
 import { load, namedColormaps } from "./engine.js";
 import { invalid } from "./error.js";
 import { fileOn, settingsOf } from "./file.js";
-import { linkHere, linkToWorker } from "./link.js";
-import { sourceOf } from "./source.js";
+import { linkToWorker } from "./link.js";
+import { linkTo } from "./remote.js";
 import { writePixels } from "./write.js";
 
 export { H5imgError } from "./error.js";
 
 /** @type {typeof Api.open} */
 export async function open(input, options = {}) {
-  if (typeof input === "string" || input instanceof URL) {
-    throw invalid("only Node opens a path; here, fetch the file and open the response's blob()");
-  }
+  if (typeof input === "string") throw invalid("only Node opens a path; for an address, pass new URL(…)");
   const settings = settingsOf(input, options);
-  if (input instanceof Blob && "document" in globalThis) {
-    return fileOn(await linkToWorker(input, settings), settings.name);
+  if ((input instanceof Blob || input instanceof URL) && "document" in globalThis) {
+    const signal = input instanceof URL ? options.signal : undefined;
+    return fileOn(await linkToWorker(input, settings, signal), settings.name);
   }
   await load();
-  return fileOn(linkHere(await sourceOf(input), settings), settings.name);
+  return fileOn(await linkTo(input, settings, options.signal), settings.name);
 }
 
 /** @type {typeof Api.writeImage} */

@@ -15,7 +15,8 @@ import { H5imgError, invalid } from "./error.js";
 
 /** @typedef {{ value?: unknown, fault?: Fault, crash?: string }} Reply */
 
-const closed = () => invalid("the file is closed");
+export const closed = () => invalid("the file is closed");
+export const cancelled = () => new H5imgError({ kind: "io", message: "reading was cancelled" });
 
 /**
  * @param {Api.Source} source
@@ -39,12 +40,13 @@ export function linkHere(source, settings) {
 }
 
 /**
- * Only a worker can read a `Blob` piece by piece without waiting.
- * @param {Blob} blob
+ * Only a worker can read a `Blob` piece by piece without waiting. It also keeps decoding off the page.
+ * @param {Blob | URL} input
  * @param {Settings} settings
+ * @param {AbortSignal} [signal]
  * @returns {Promise<Link>}
  */
-export async function linkToWorker(blob, settings) {
+export async function linkToWorker(input, settings, signal) {
   const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
   /** @type {{ resolve(value: any): void, reject(error: Error): void }[]} The worker answers in order. */
   const waiting = [];
@@ -54,9 +56,13 @@ export async function linkToWorker(blob, settings) {
   /** @param {Error} error */
   function end(error) {
     ending ??= error;
+    signal?.removeEventListener("abort", cancel);
     worker.terminate();
     for (const { reject } of waiting.splice(0)) reject(ending);
   }
+  const cancel = () => end(cancelled());
+  if (signal?.aborted) cancel();
+  else signal?.addEventListener("abort", cancel);
 
   /** @param {string} method @param {unknown[]} args @returns {Promise<any>} */
   const call = (method, ...args) =>
@@ -72,7 +78,8 @@ export async function linkToWorker(blob, settings) {
     else if (fault) waiting.shift()?.reject(new H5imgError(fault));
     else waiting.shift()?.resolve(value);
   };
-  await call("open", blob, settings).catch((error) => {
+  // A `URL` cannot be sent as it is.
+  await call("open", input instanceof URL ? input.href : input, settings).catch((error) => {
     end(error);
     throw error;
   });

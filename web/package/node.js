@@ -8,6 +8,7 @@ import { load, namedColormaps } from "./engine.js";
 import { H5imgError, messageOf } from "./error.js";
 import { fileOn, settingsOf } from "./file.js";
 import { linkHere } from "./link.js";
+import { linkTo } from "./remote.js";
 import { sourceOf } from "./source.js";
 import { writePixels } from "./write.js";
 
@@ -41,11 +42,11 @@ function fromPath(path) {
 
 /** @type {typeof Api.open} */
 export async function open(input, options = {}) {
-  if (input instanceof URL) input = fileURLToPath(input);
+  if (input instanceof URL && input.protocol === "file:") input = fileURLToPath(input);
   const settings = settingsOf(input, options);
   await load(readModule);
-  const source = await sourceOf(typeof input === "string" ? fromPath(input) : input);
-  return fileOn(linkHere(source, settings), settings.name);
+  if (typeof input !== "string") return fileOn(await linkTo(input, settings, options.signal), settings.name);
+  return fileOn(linkHere(await sourceOf(fromPath(input)), settings), settings.name);
 }
 
 /** @type {typeof Api.writeImage} */

@@ -7,6 +7,7 @@ import { bytesOf } from "./samples.js";
 
 /** HDF5's structures are small and close together, and each call to a slow source has its price. */
 const BLOCK_BYTES = 32 << 10;
+export const FIRST_READ_BYTES = BLOCK_BYTES;
 const KEPT_BLOCKS = 256;
 const MOST_AHEAD_BYTES = 64 * BLOCK_BYTES;
 /** A long read is cut up, since a source may copy what it reads. */
@@ -14,18 +15,19 @@ const MOST_READ_BYTES = 16 << 20;
 
 /**
  * @param {Exclude<Api.Input, string | URL>} input
+ * @param {Uint8Array} [head] The first bytes of a source, if they have been read already.
  * @returns {Promise<Api.Source>}
  */
-export async function sourceOf(input) {
+export async function sourceOf(input, head) {
   if (input instanceof Blob) {
     return "FileReaderSync" in globalThis ? cached(fromBlob(input)) : sourceOf(await input.arrayBuffer());
   }
   if (ArrayBuffer.isView(input)) return fromBytes(bytesOf(input));
   if (typeof input === "object" && input !== null) {
-    if ("read" in input && typeof input.read === "function") return cached(input);
+    if ("read" in input && typeof input.read === "function") return cached(input, head);
     if ("byteLength" in input) return fromBytes(new Uint8Array(input));
   }
-  throw invalid("open takes a File, a Blob, bytes, a Source or, in Node, a path");
+  throw invalid("open takes a File, a Blob, bytes, a Source, a URL or, in Node, a path");
 }
 
 /**
@@ -62,19 +64,20 @@ function fromBlob(blob) {
 /**
  * `source`, with short reads served from the blocks that were used last.
  * @param {Api.Source} source
+ * @param {Uint8Array} [head] Its first block.
  * @returns {Api.Source}
  */
-function cached(source) {
+function cached(source, head) {
   const size = whole("a source's size", source.size);
   /** @type {Map<number, Uint8Array>} */
-  const blocks = new Map();
+  const blocks = new Map(head && [[0, head]]);
   /** The bytes that were fetched last. */
-  let run = { start: 0, length: 0 };
+  let run = { start: 0, length: head?.length ?? 0 };
 
   /** @param {number} offset @param {Uint8Array} target */
   function readThrough(offset, target) {
     if (/** @type {unknown} */ (source.read(offset, target)) instanceof Promise) {
-      throw new Error("its source's read must be synchronous");
+      throw new Error("its source's read must return a promise always or never");
     }
   }
 
@@ -122,11 +125,13 @@ function cached(source) {
 
 /**
  * The `Source` of `src/source.rs`.
- * @param {Api.Source} source
+ * @param {Api.Source & { announce?(start: number, end: number): boolean }} source
  */
 export function forModule(source) {
   return {
     size: source.size,
+    isRemote: Boolean(source.announce),
+    announce: source.announce,
     /** @param {number} offset @param {Uint8Array} target */
     fill(offset, target) {
       try {

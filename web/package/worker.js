@@ -3,8 +3,7 @@
 /** @import { Link, Reply } from "./link.js" */
 import { load } from "./engine.js";
 import { H5imgError, messageOf } from "./error.js";
-import { linkHere } from "./link.js";
-import { sourceOf } from "./source.js";
+import { linkTo } from "./remote.js";
 
 /** @type {Link} */
 let link;
@@ -15,7 +14,7 @@ async function answer({ method, args }) {
   try {
     if (method !== "open") return { value: await link.call(method, ...args) };
     await load();
-    link = linkHere(await sourceOf(args[0]), args[1]);
+    link = await linkTo(typeof args[0] === "string" ? new URL(args[0]) : args[0], args[1]);
     return {};
   } catch (error) {
     if (!(error instanceof H5imgError)) return { crash: messageOf(error) };

@@ -276,7 +276,7 @@ test("a bad file is an error that names the file, the object and the cause", asy
   await rejects(open(Buffer.from("P5 60000 60000 255\nab")), "limit", /memory limit/);
   await rejects(open("missing.h5"), "io", /missing\.h5/);
   await rejects(open({ size: 100, read: () => assert.fail("unplugged") }), "io", /unplugged/);
-  await rejects(open({ size: 100, read: async () => {} }), "io", /synchronous/);
+  await rejects(open({ size: 100, read: async () => {} }), "wrong-format", /HDF5/);
   await rejects(
     (await (await open(golden("gray.h5"), { maxPixels: 1 })).image("/image")).render(),
     "limit",

@@ -3,6 +3,7 @@
 /** @import { H5File, Part } from "../dist/index.js" */
 /** @import { Listed } from "./lists.js" */
 import { H5imgError, open } from "../dist/index.js";
+import { listenForAddresses } from "./address.js";
 import { colorsFor, showColors } from "./colors.js";
 import { byId, lastName, plain } from "./dom.js";
 import { bytesText, showMetadata, showReport, showWarnings } from "./facts.js";
@@ -25,18 +26,22 @@ let file;
 let showing;
 /** @type {Listed | undefined} What was chosen last. Slower answers about earlier choices are dropped. */
 let chosen;
-/** @type {File | undefined} The same for files. */
+/** @type {File | URL | undefined} The same for files. */
 let wanted;
+/** @type {AbortController | undefined} Stops the requests for a URL that is no longer wanted. */
+let opening;
 
-/** Opens `input` in place of the file that is open, which stays if this one is bad. @param {File} input */
+/** Opens `input` in place of the file that is open, which stays if this one is bad. @param {File | URL} input */
 async function openFile(input) {
   wanted = input;
+  opening?.abort();
+  const { signal } = (opening = new AbortController());
   alertWith("");
   /** @type {H5File | undefined} */
   let opened;
   let pictures;
   try {
-    opened = await open(input);
+    opened = await open(input, { signal });
     pictures = await picturesOf(opened);
   } catch (error) {
     opened?.close();
@@ -47,12 +52,14 @@ async function openFile(input) {
     return wanted === input && alertWith(`Cannot open ${messageOf(error)}.${hint}`);
   }
   if (wanted !== input) return opened.close();
+  opening = undefined;
   clear();
   file?.close();
   const current = (file = opened);
-  document.title = `${plain(input.name)} – h5img viewer`;
-  byId("file-name").textContent = plain(input.name);
-  byId("file-size").textContent = bytesText(input.size);
+  const name = lastName(current.name);
+  document.title = `${plain(name)} – h5img viewer`;
+  byId("file-name").textContent = plain(name);
+  byId("file-size").textContent = input instanceof URL ? input.host : bytesText(input.size);
   const hadFocus = byId("welcome").contains(document.activeElement);
   byId("welcome").hidden = true;
   byId("workspace").hidden = false;
@@ -109,7 +116,7 @@ async function save(extension, encode) {
   if (!file || !showing) return;
   const { picture, frame } = showing;
   const stem = [
-    file.name.replace(/\.[^.]*$/, ""),
+    lastName(file.name).replace(/\.[^.]*$/, ""),
     lastName(picture.path),
     ...(picture.frames > 1 ? [frame] : []),
   ];
@@ -136,6 +143,8 @@ picker.onchange = () => {
   // Otherwise the same file could not be chosen twice in a row.
   picker.value = "";
 };
+
+listenForAddresses((url) => run(() => openFile(url)));
 
 window.ondragover = (event) => {
   if (!event.dataTransfer?.types.includes("Files")) return;
