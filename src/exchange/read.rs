@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use h5img_format::internal::{checked, volume};
-use h5img_format::{Dataset, File, Group, Lease, Result, Sample, SampleType, error};
+use h5img_format::{Dataset, File, Group, Lease, Region, Result, Sample, SampleType, error};
 
 use super::samples::{Samples, pieces};
 use super::selection::Selection;
@@ -238,9 +238,13 @@ impl<'s> Exchange<'s> {
         Ok(Selection { width, height, rect, first: frame.unwrap_or(0), frames: frame.map_or(count, |_| 1) })
     }
 
-    /// Tells a slow source of all of `selection`, if that is a box of the dataset.
+    /// Tells a slow source of all of `selection`, if the dataset is one line of pixels or has their axes.
     fn prefetch(&self, selection: Selection) -> Result<()> {
         let Stored::Dataset(dataset) = &self.shared.samples.stored else { return Ok(()) };
+        if dataset.shape().len() == 1 && self.shared.pair_stride.is_none() {
+            let mut runs = selection.runs(0..selection.count()).map(|run| Region::new([run]));
+            return dataset.prefetch_all(&mut runs);
+        }
         selection.region(dataset.shape()).map_or(Ok(()), |region| dataset.prefetch(&region))
     }
 

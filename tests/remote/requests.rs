@@ -2,8 +2,9 @@
 
 use std::fmt::Debug;
 
-use h5img::format::{AsyncFile, BlockCache, DatasetSpec, Region};
-use h5img::{Compression, File, Image, OpenOptions, Rect, RenderOptions, Result, SampleType, Writer};
+use h5img::exchange::Exchange;
+use h5img::format::{AsyncFile, BlockCache, ByteSink, DatasetSpec, Region};
+use h5img::{Compression, File, Image, OpenOptions, Rect, RenderOptions, Result, SampleType, Value, Writer};
 
 use crate::awaited::block_on;
 use crate::samples;
@@ -96,4 +97,21 @@ fn files_of_libhdf5_take_few_requests() {
         let read = |name| std::fs::read(folder.path().join(name)).unwrap();
         hold_table(&read("nexus.h5"), &read("plain.h5"), &read("many.h5"), 1);
     }
+}
+
+#[test]
+fn the_spectrum_of_a_flat_exchange_stack_is_announced_at_once() {
+    let bytes = written(|writer| {
+        writer.write_value("/image_exchange/n_dimensions", &Value::array(&[3_u32]))?;
+        writer.write_value("/image_exchange/dimensions", &Value::array(&[100_u32, 100, 100]))?;
+        let spec = DatasetSpec::new(SampleType::U32, &[1_000_000]);
+        writer.write_dataset("/image_exchange/image", &spec, &samples(0..1_000_000)).map(drop)
+    });
+    let spectrum = |file: &File<'_>| {
+        let mut bytes = Vec::new();
+        Exchange::open(file)?.for_each_band(None, Rect::new(7, 9, 1, 1), |band| bytes.write_bytes(band))?;
+        Ok(bytes)
+    };
+    let expected = samples((0..100).map(|frame| 10_000 * frame + 907));
+    hold("a spectrum", &bytes, 3, &expected.iter().flat_map(|it| it.to_ne_bytes()).collect(), spectrum);
 }

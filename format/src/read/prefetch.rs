@@ -19,21 +19,29 @@ impl Dataset<'_> {
     /// error: a fault in the file is left for the read that meets it.
     #[doc(hidden)]
     pub fn prefetch(&self, region: &Region) -> Result<()> {
-        let store = self.file.store();
-        if !store.wants_prefetch()
-            || region.element_count() == 0
-            || region.check_within(self.shape()).is_err()
-        {
+        self.prefetch_all(&mut core::iter::once_with(|| region.clone()))
+    }
+
+    /// The same for several regions, which are not even made unless the source is slow.
+    #[doc(hidden)]
+    pub fn prefetch_all(&self, regions: &mut dyn Iterator<Item = Region>) -> Result<()> {
+        let (store, mut ranges) = (self.file.store(), Vec::new());
+        if !store.wants_prefetch() {
             return Ok(());
         }
-        let ranges = match &self.info.layout {
-            Layout::Contiguous { address: Some(address), .. } => self.stretches(*address, region),
-            Layout::Chunked(chunking) => {
-                Chunks::new(self, chunking).and_then(|chunks| chunks.stretches(region))
+        for region in regions.take(MOST_STRETCHES as usize) {
+            let more = match &self.info.layout {
+                _ if region.element_count() == 0 || region.check_within(self.shape()).is_err() => break,
+                Layout::Contiguous { address: Some(address), .. } => self.stretches(*address, &region),
+                Layout::Chunked(chunking) => Chunks::new(self, chunking).and_then(|it| it.stretches(&region)),
+                _ => break,
+            };
+            match more {
+                Ok(more) if (ranges.len() as u64) < MOST_STRETCHES => ranges.extend(more),
+                _ => break,
             }
-            _ => return Ok(()),
-        };
-        ranges.map_or(Ok(()), |ranges| store.prefetch(&ranges).map_err(|error| self.locate(error)))
+        }
+        store.prefetch(&ranges).map_err(|error| self.locate(error))
     }
 
     /// Where `region` lies in the file, if the dataset is one block at `address`.
