@@ -15,7 +15,6 @@ samples that it read. In these requests the image is `/image`, and a shape is wr
 Some have further requests of their own.
 """
 
-import functools
 import os
 import random
 import subprocess
@@ -44,12 +43,22 @@ def words(request: tuple[object, ...]) -> str:
     return "\t".join("x".join(map(str, word)) if isinstance(word, tuple) else str(word) for word in request) + "\n"
 
 
-@functools.cache
+running: dict[tuple[str, int], subprocess.Popen[str]] = {}
+
+
 def process(name: str, threads: int) -> subprocess.Popen[str]:
-    python = [sys.executable, str(Path(__file__).with_name("libhdf5.py"))]
-    counts = {"RAYON_NUM_THREADS": str(threads), "RUST_HDF5_IO_THREADS": str(threads)}
-    program = python if name == "libhdf5" else ["contestant", name]
-    return subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=os.environ | counts)
+    if (name, threads) not in running:
+        python = [sys.executable, str(Path(__file__).with_name("libhdf5.py"))]
+        counts = {"RAYON_NUM_THREADS": str(threads), "RUST_HDF5_IO_THREADS": str(threads)}
+        program, pipe = python if name == "libhdf5" else ["contestant", name], subprocess.PIPE
+        running[name, threads] = subprocess.Popen(program, stdin=pipe, stdout=pipe, text=True, env=os.environ | counts)
+    return running[name, threads]
+
+
+def end_processes() -> None:
+    """Earlier work can leave an allocator with memory that is mapped already, which would pass for new."""
+    while running:
+        running.popitem()[1].communicate()
 
 
 def library(name: str, threads: int, *request: object, crc: int = 0, makes: Path | None = None) -> Run:
@@ -97,6 +106,7 @@ def race(runs: dict[Key, Run]) -> dict[Key, float]:
     They take turns, so that a busy moment does not fall on one alone. After the first round the order
     changes, since a run gains from the caches and the free pages that the one before it left.
     """
+    end_processes()
     turns, order = list(runs.items()), random.Random(0)
     times: dict[Key, list[float]] = {key: [] for key in runs}
     for _ in range(max(ENOUGH)[0]):
