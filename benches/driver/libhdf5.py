@@ -1,5 +1,6 @@
 """libhdf5 as a contestant, through h5py's low-level calls where those are quicker."""
 
+import ctypes
 import sys
 import time
 import zlib
@@ -37,6 +38,14 @@ def read(path: str, wanted: Iterable[bytes] | None, kind: str, out: np.ndarray |
     return arrays
 
 
+def keep_freed_memory() -> None:
+    """libhdf5 allocates for each chunk. Whether glibc then unmaps the memory is chance, and triples the time."""
+    trim_threshold, mmap_threshold = -1, -3
+    for option, size in [(trim_threshold, 1 << 30), (mmap_threshold, 32 << 20)]:
+        if not ctypes.CDLL(None).mallopt(option, size):
+            raise OSError(f"mallopt refused option {option}")
+
+
 def read_frames(path: str, out: np.ndarray) -> list[np.ndarray]:
     with h5py.File(path) as file:
         dataset = h5py.h5d.open(file.id, b"image")
@@ -69,10 +78,12 @@ def prepare(request: list[str]) -> Work:
             out = np.ones(int(size) // 2, "uint16")
             return lambda: read(path, [b"image"], "uint16", out)
         case ["read-frames", path]:
+            keep_freed_memory()
             with h5py.File(path) as file:
                 out = np.ones(file["image"].shape[1:], file["image"].dtype)
             return lambda: read_frames(path, out)
         case ["write-stack", path, source, shape, name]:
+            keep_freed_memory()
             frames = np.fromfile(source, "uint32").reshape(tuple(map(int, shape.split("x"))))
             return lambda: write_stack(path, frames, name)
         case ["write", path, source, shape, chunk]:
