@@ -273,6 +273,8 @@ class Master(Case):
     def test_a_part_that_is_missing_or_unlike_the_others_is_refused(self):
         self.master([FRAMES, FRAMES[:, 1:]])
         self.assertRegex(self.refusal("in.h5:/entry/data", FLAG), "data_000002: in part_2.h5: its frames differ")
+        self.make("part_2.h5", **{"entry/data/data": FRAMES.astype("i2")})
+        self.assertIn("its type differs", self.refusal("in.h5:/entry/data", FLAG))
         (self.dir / "part_2.h5").unlink()
         self.assertIn("part_2.h5 is missing", self.refusal("in.h5:/entry/data", FLAG))
 

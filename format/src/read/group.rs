@@ -44,10 +44,19 @@ impl<'s> Group<'s> {
 
     /// The object at `path`, taken from this group unless it starts with `/`.
     pub fn object(&self, path: impl AsRef<[u8]>) -> Result<Object<'s>> {
-        let path = path.as_ref();
+        self.reach(path.as_ref(), None)
+    }
+
+    /// The object that one of its own links leads to. In a large group, this saves a costly search.
+    pub(super) fn target_of(&self, link: &Link) -> Result<Object<'s>> {
+        self.reach(&link.name, Some(link).filter(|link| components(&link.name).eq([&link.name[..]])))
+    }
+
+    /// `first` is the link that `path` starts with, if that is known.
+    fn reach(&self, path: &[u8], first: Option<&Link>) -> Result<Object<'s>> {
         let start = if path.starts_with(b"/") { self.file.root()? } else { self.clone() };
         let full = start.path.join(path);
-        match follow(start.metered(), path) {
+        match follow(start.metered(), path, first) {
             Ok(object) if object.file.number() == self.file.number() => {
                 Ok(Object { file: start.file.clone(), path: full, ..object })
             }
@@ -120,9 +129,9 @@ pub(crate) fn find_link(group: &Object<'_>, name: &[u8]) -> Result<Option<Link>>
     Ok(found)
 }
 
-fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
+fn follow<'s>(mut here: Object<'s>, path: &[u8], first: Option<&Link>) -> Result<Object<'s>> {
     let mut last_link = None;
-    step_through(&mut here, path, &mut last_link).map_err(|error| match last_link {
+    step_through(&mut here, path, first, &mut last_link).map_err(|error| match last_link {
         Some(target) => error.unlocated().with_context(format_args!("an external link leads to {target}")),
         None => error,
     })?;
@@ -130,7 +139,12 @@ fn follow<'s>(mut here: Object<'s>, path: &[u8]) -> Result<Object<'s>> {
 }
 
 /// Moves `here` along `path`. `last_link` is the target of the latest external link on the way.
-fn step_through(here: &mut Object<'_>, path: &[u8], last_link: &mut Option<String>) -> Result<()> {
+fn step_through(
+    here: &mut Object<'_>,
+    path: &[u8],
+    mut first: Option<&Link>,
+    last_link: &mut Option<String>,
+) -> Result<()> {
     let budget = here.file.budget().clone();
     let limits = budget.limits();
     let (most_depth, most_soft) = (limits.max_group_depth(), limits.max_soft_links());
@@ -155,7 +169,8 @@ fn step_through(here: &mut Object<'_>, path: &[u8], last_link: &mut Option<Strin
             "the path is over the depth limit of {most_depth} groups"
         );
         here.file.store().spend(here.path.as_bytes().len() as u64)?;
-        match find_link(here, &name)?.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
+        let link = first.take().map_or_else(|| find_link(here, &name), |link| Ok(Some(link.clone())))?;
+        match link.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
             Target::Hard(address) => {
                 let path = core::mem::replace(&mut here.path, ObjectPath::root()).child(&name);
                 *here = Object::read(&here.file, address, path)?;

@@ -134,7 +134,7 @@ impl<'s> Walk<'s> {
             return Some(match (address, group) {
                 (Some(address), _) => self.open(file, address, path).map(Entry::Object),
                 (None, Some(group)) if is_followed => {
-                    group.object(&link.name).map(|object| Entry::Object(self.meet(object.through(&file))))
+                    group.target_of(&link).map(|object| Entry::Object(self.meet(object.through(&file))))
                 }
                 (None, group) => {
                     let group = group.map(|group| Group(group.through(&file)));

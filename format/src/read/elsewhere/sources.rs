@@ -15,7 +15,7 @@ use crate::read::dataset::Info;
 use crate::read::{Dataset, Group, Object};
 use crate::spare::{Guarded, IS_KEPT};
 use crate::structure::object_header::ObjectHeader;
-use crate::{Error, ErrorKind, Escaped, Lease, ObjectPath, Region, Result, ensure, error};
+use crate::{Error, ErrorKind, Escaped, Lease, Link, LinkTarget, ObjectPath, Region, Result, ensure, error};
 
 /// A source may be virtual itself, to this depth. A loop ends here too.
 const MOST_NESTING: u8 = 8;
@@ -183,7 +183,7 @@ impl Sources {
             return Ok(Dataset::with_info(Object { file, path, address, header, stack: None }, info));
         }
         let object = match &names.0 {
-            _ if owner.stack.is_some() => {
+            None if owner.stack.is_some() => {
                 Group(Object { file: own, stack: None, ..owner.clone() }).object(&names.1)
             }
             None => own.object(&names.1),
@@ -273,9 +273,16 @@ impl<'s> Group<'s> {
         }
         let group = Group(self.metered());
         let mut lease = self.locating(|| self.file.budget().lease(0, WHAT))?;
+        let (links, _lease) = group.sorted_links(&mut self.file.store().trail())?;
         let (mut mappings, mut whole) = (Vec::new(), None);
         for name in names {
-            let part = group.object(name)?.into_dataset()?;
+            let link = links.binary_search_by(|link| link.name().cmp(name)).ok().and_then(|at| links.get(at));
+            let part =
+                link.map_or_else(|| group.object(name), |link| group.target_of(link))?.into_dataset()?;
+            let (file, path) = match link.map(Link::target) {
+                Some(LinkTarget::External { file, path }) => (Some(file), path),
+                _ => (None, *name),
+            };
             let (first, frames) = whole.get_or_insert_with(|| (part.clone(), 0_u64));
             part.locating(|| {
                 let (ours, theirs) = (part.shape().split_first(), first.shape().get(1..));
@@ -288,11 +295,12 @@ impl<'s> Group<'s> {
                 let is_alike = part.element_type() == first.element_type();
                 ensure!(is_alike, Unsupported, "its type differs from that of {}", first.path);
                 let axes = part.shape().len() * size_of::<Axis>();
-                lease.grow((2 * size_of::<Mapping>() + axes + 2 * name.len()) as u64, WHAT)?;
+                let text = path.len() + file.map_or(0, <[u8]>::len);
+                lease.grow((2 * size_of::<Mapping>() + axes + 2 * text) as u64, WHAT)?;
                 let mut target = Grid::whole(part.shape());
                 target.0.iter_mut().take(1).for_each(|axis| *axis = Axis::solid(*frames, count));
-                let dataset = SourceName::plain(name);
-                mappings.push(Mapping { file: None, dataset, is_pattern: false, source: None, target });
+                let (file, dataset) = (file.map(SourceName::plain), SourceName::plain(path));
+                mappings.push(Mapping { file, dataset, is_pattern: false, source: None, target });
                 *frames = frames.checked_add(count).ok_or_else(|| error!(Limit, "it has too many frames"))?;
                 Ok(())
             })?;
