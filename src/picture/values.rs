@@ -8,7 +8,6 @@ use super::open::Source;
 use super::sieve::Sieve;
 use super::{NoData, Picture};
 use crate::Rect;
-use crate::exchange::Part;
 
 impl Picture<'_> {
     /// The samples that [`Frame::read_bytes_thinned`](crate::Frame::read_bytes_thinned) gives of frame number
@@ -54,10 +53,8 @@ impl Picture<'_> {
                 array.dataset.read_bytes(&Region::new(spans), &mut stored)?;
             }
             Source::Exchange(exchange, _) => {
-                let real =
-                    if exchange.is_complex() { exchange.part(Part::Magnitude)? } else { exchange.clone() };
                 let mut slots = stored.iter_mut();
-                real.for_each_band(None, pixel, |band| {
+                exchange.for_each_band(None, pixel, |band| {
                     band.iter().zip(&mut slots).for_each(|(byte, slot)| *slot = *byte);
                     Ok(())
                 })?;
