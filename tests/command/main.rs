@@ -5,6 +5,7 @@ mod describing;
 mod exchange;
 mod export;
 mod folder;
+mod frame_ranges;
 mod golden;
 mod import;
 mod listing;

@@ -2,10 +2,10 @@
 
 use std::fs;
 
-use h5img::format::{Dataset, Object, ObjectPath};
+use h5img::format::{Object, ObjectPath};
 use h5img::{Error, ErrorKind, File};
 
-use super::{Export, Subject};
+use super::{Export, Frames, Subject};
 use crate::failure::{Failure, Outcome, refusal};
 use crate::select;
 use crate::unique::Unique;
@@ -52,31 +52,26 @@ pub fn run(mut export: Export<'_>, file: &File<'_>) -> Outcome {
 
 fn write(export: &Export<'_>, object: &Object<'_>, stems: &mut Unique) -> Outcome {
     let subject = Subject::open(export, object)?;
-    let (stem, frames) = (stem(object.path()), export.files_for(&subject));
-    spend(export, &subject, object.file()).map_err(|error| object.locate(error))?;
-    if export.arguments.frame.is_none() && frames > 1 {
-        subject.dataset().into_iter().for_each(Dataset::advise_sequential);
-    }
-    let mut write = |stem: String, frame| {
-        let name = format!("{stem}{}.{}", stems.ending(stem.as_bytes()), export.format);
-        export.write(&subject, frame, &export.arguments.output.join(name))
+    let (stem, stack) = (stem(object.path()), export.files_for(&subject));
+    let frames = match export.frames(&subject, object)? {
+        Frames::Unchosen if stack > 1 => Frames::Range(0..stack),
+        frames => frames,
     };
-    match export.arguments.frame {
-        None if frames > 1 => {
-            let digits = ((frames - 1).ilog10() as usize + 1).max(4);
-            (0..frames).try_for_each(|frame| write(format!("{stem}_{frame:0digits$}"), Some(frame)))
+    let mut write = |stem: String, frames: &Frames| {
+        let name = format!("{stem}{}.{}", stems.ending(stem.as_bytes()), export.format);
+        export.write(&subject, frames, &export.arguments.output.join(name))
+    };
+    match frames {
+        Frames::Range(mut range) if stack > 1 => {
+            export.begin_outputs(&subject, object, range.end - range.start)?;
+            let digits = ((stack - 1).ilog10() as usize + 1).max(4);
+            range.try_for_each(|frame| write(format!("{stem}_{frame:0digits$}"), &Frames::One(frame)))
         }
-        frame => write(stem, frame),
+        _ => {
+            export.begin_outputs(&subject, object, 1)?;
+            write(stem, &frames)
+        }
     }
-}
-
-/// Refuses at once an object whose frames are far more, or far larger, than the file could hold.
-fn spend(export: &Export<'_>, subject: &Subject<'_>, file: &File<'_>) -> h5img::Result<()> {
-    /// Making a file takes as long as decoding this many bytes.
-    const WORK_PER_FILE: u64 = 128 << 10;
-    let (frames, bytes) = (export.files_for(subject), subject.dataset().map_or(0, Dataset::unfiltered_bytes));
-    let files = if export.arguments.frame.is_some() { 1 } else { frames };
-    file.spend(files.saturating_mul(WORK_PER_FILE.max(bytes / frames.max(1))), "all its frames")
 }
 
 /// A name for the object at `path` that is one plain file on any system.

@@ -48,6 +48,12 @@ impl Format {
         matches!(self, Self::Picture(_))
     }
 
+    /// Whether one file can hold pictures one after another.
+    pub fn holds_several_pictures(self) -> bool {
+        use OutputFormat as Of;
+        matches!(self, Self::Picture(format) if [Of::PBM, Of::PGM, Of::PPM, Of::PNM, Of::PAM].contains(&format))
+    }
+
     pub fn has_plain_form(self) -> bool {
         matches!(self, Self::Picture(format) if format.plain().is_some())
     }

@@ -3,24 +3,28 @@
 mod all;
 mod exchange;
 mod format;
+mod frames;
 mod picture;
 mod samples;
 mod spectrum;
 mod subject;
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use h5img::exchange::Part;
+use h5img::format::{Dataset, Object};
 use h5img::picture::PreviewOptions;
 use h5img::{Depth, Limits, Rect};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, refusal};
 use crate::name::Name;
 use crate::output::{self, Output};
 use crate::showing::Showing;
 use crate::values::{self, PaletteChoice};
 use crate::{console, input, select};
 use format::Format;
+use frames::{FrameChoice, Frames};
 use subject::Subject;
 
 /// Take an image out of an HDF5 file
@@ -38,6 +42,7 @@ use subject::Subject;
   h5img export scan.h5:/entry/data frame.pgm --frame 12 --range 0,4095 --depth 8
   h5img export scan.h5:/entry/data frame.png --range auto --colormap viridis
   h5img export scan.h5:/entry/data corner.npy --region 0,0,64,64
+  h5img export scan.h5:/entry/data part.npy --frame 10:13
   h5img export stack.h5:/image_exchange spectrum.csv --region 300,220,40,40
   h5img export album.h5 pictures --all")]
 pub struct Arguments {
@@ -61,9 +66,10 @@ pub struct Arguments {
     #[arg(long)]
     force: bool,
 
-    /// Take this frame of a stack, counted from 0
+    /// Take this frame of a stack, counted from 0; A:B takes A and those after it, but stops before B, and
+    /// either may be left out
     #[arg(long, value_name = "N")]
-    frame: Option<u64>,
+    frame: Option<FrameChoice>,
 
     /// Take only this rectangle
     #[arg(long, value_name = "X,Y,W,H", value_parser = values::region)]
@@ -119,7 +125,17 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
         let advice = "--frame picks one, and --all takes all";
         console::warn_of(&object, [format!("this is the first of {frames} frames; {advice}")]);
     }
-    export.write(&subject, arguments.frame, &arguments.output)
+    let frames = export.frames(&subject, &object)?;
+    if format.is_picture()
+        && let count @ 2.. = frames.count(1)
+    {
+        if !format.holds_several_pictures() {
+            let advice = "--all writes a file for each, and --format pnm a stream of them";
+            return Err(Failure::usage(format!("{format} holds one picture, not {count}; {advice}")));
+        }
+        export.begin_outputs(&subject, &object, count)?;
+    }
+    export.write(&subject, &frames, &arguments.output)
 }
 
 impl Export<'_> {
@@ -133,24 +149,64 @@ impl Export<'_> {
         }
     }
 
-    /// Writes one file, of one frame or of all that the format holds.
-    fn write(&self, subject: &Subject<'_>, frame: Option<u64>, path: &Path) -> Outcome {
+    /// The frame at which a run of pictures starts.
+    fn first_frame(&self) -> u64 {
+        self.arguments.frame.map_or(0, FrameChoice::first)
+    }
+
+    /// What `--frame` comes to in `subject`, which is `object` opened.
+    fn frames(&self, subject: &Subject<'_>, object: &Object<'_>) -> h5img::Result<Frames> {
+        let Some(choice) = self.arguments.frame else { return Ok(Frames::Unchosen) };
+        choice.among(|| subject.frame_count()).map_err(|error| object.locate(error))
+    }
+
+    /// Prepares for `count` outputs in a row: files with `--all`, or else the pictures of a stream. It refuses
+    /// at once an object whose frames are far more, or far larger, than the file could hold.
+    fn begin_outputs(&self, subject: &Subject<'_>, object: &Object<'_>, count: u64) -> h5img::Result<()> {
+        /// Making a file takes as long as decoding this many bytes.
+        const WORK_PER_FILE: u64 = 128 << 10;
+        const WORK_PER_PICTURE: u64 = 4 << 10;
+        let least = if self.arguments.all { WORK_PER_FILE } else { WORK_PER_PICTURE };
+        let bytes = subject.dataset().map_or(0, Dataset::unfiltered_bytes) / self.files_for(subject).max(1);
+        let work = count.saturating_mul(least.max(bytes));
+        object.file().spend(work, "all its frames").map_err(|error| object.locate(error))?;
+        if count > 1 {
+            subject.dataset().into_iter().for_each(Dataset::advise_sequential);
+        }
+        Ok(())
+    }
+
+    /// Writes one file.
+    fn write(&self, subject: &Subject<'_>, frames: &Frames, path: &Path) -> Outcome {
         let Arguments { input, all, force, plain, .. } = self.arguments;
         output::check_differs(path, &input.file)?;
         let output =
             Output { replaces: !all || *force, seeks: false, is_text: *plain || self.format == Format::Csv };
         output.write(path, |file| match subject {
-            Subject::Exchange(exchange) => exchange::write(self, exchange, frame, file),
+            Subject::Samples(dataset) => samples::write(self, dataset, frames, file),
+            Subject::Exchange(exchange) if !self.format.is_picture() => {
+                exchange::write(self, exchange, frames, file)
+            }
+            _ => frames.each().try_for_each(|frame| self.write_picture(subject, frame, file)),
+        })
+    }
+
+    /// Adds one picture to `file`.
+    fn write_picture(&self, subject: &Subject<'_>, frame: Option<u64>, file: &fs::File) -> Outcome {
+        let index = frame.unwrap_or(0);
+        match subject {
+            Subject::Exchange(exchange) => {
+                picture::write_frame(self, exchange.group(), (index, &exchange.frame(index)?), file)
+            }
             Subject::Image(image) => {
-                let index = frame.unwrap_or(0);
                 picture::write_frame(self, image.dataset(), (index, &image.frame(index)?), file)
             }
             Subject::Picture(picture) => {
                 picture::write_preview(self, picture, frame.or((!self.is_found).then_some(0)), file)
             }
             Subject::Palette(palette) => picture::write_palette(self, palette, file),
-            Subject::Samples(dataset) => samples::write(self, dataset, frame, file),
-        })
+            Subject::Samples(dataset) => Err(dataset.locate(refusal("it is not a picture")).into()),
+        }
     }
 }
 

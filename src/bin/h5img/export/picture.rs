@@ -24,7 +24,7 @@ pub fn write_frame(
     file: &fs::File,
 ) -> Outcome {
     // Advice on one frame stands for all, and does not keep a picture from being written.
-    let is_advised = export.arguments.frame.unwrap_or(0) == index;
+    let is_advised = export.first_frame() == index;
     let picture = is_advised.then(|| Picture::from_object(object.clone()).ok()).flatten();
     let no_data = picture.as_ref().map_or(NoData::default(), |picture| picture.no_data().clone());
     let mut watched = Watched::new(frame.render(&render_options(export))?, &no_data);
@@ -54,7 +54,8 @@ pub fn write_preview(
     let options = preview_options(export, picture);
     let mut preview = picture.preview(&frame.into_iter().fold(options, PreviewOptions::with_frame))?;
     copy(export, picture.object(), &mut preview, file)?;
-    if export.is_found && !export.arguments.all {
+    let is_first = frame.is_none_or(|frame| frame == export.first_frame());
+    if export.is_found && is_first && !export.arguments.all {
         console::say(format_args!("{}: {}", picture.path(), showing::choices(&preview)));
     }
     Ok(())

@@ -3,7 +3,7 @@
 use h5img::exchange::Exchange;
 use h5img::format::{Dataset, Object};
 use h5img::picture::Picture;
-use h5img::{Image, Palette, Role};
+use h5img::{Image, Palette, Result, Role};
 
 use super::{Export, Format};
 use crate::console;
@@ -54,6 +54,16 @@ impl<'s> Subject<'s> {
                 console::warn_of(object, image.warnings());
                 Self::Image(image)
             }
+        })
+    }
+
+    pub fn frame_count(&self) -> Result<u64> {
+        Ok(match self {
+            Self::Exchange(exchange) => exchange.frame_count(),
+            Self::Image(image) => image.frame_count(),
+            Self::Picture(picture) => picture.frame_count(),
+            Self::Palette(_) => 1,
+            Self::Samples(dataset) => Image::from_dataset(dataset.clone())?.frame_count(),
         })
     }
 
