@@ -5,7 +5,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::{Compression, ObjectId, ObjectPath, Result, SampleType, Writer};
+use h5img_format::{Compression, ObjectId, ObjectPath, Result, SampleType, Value, Writer};
 
 #[cfg(feature = "pictures")]
 use super::colormap::Span;
@@ -126,7 +126,7 @@ impl Import {
         let (path, layout) = (ObjectPath::new(path), source.layout());
         let mut image = describe(layout);
         if layout.channels() == Channels::Indexed {
-            image.palettes.push(write_beside(writer, &path, &Palette::rgb(layout.colors())?)?);
+            image.palettes.push(write_beside(writer, &path, &layout.palette()?)?);
         }
         let mut imported = self.finish(writer, &path, image, &mut |sink| rows::copy(source, sink))?;
         imported.warnings.extend(source.take_warnings());
@@ -148,6 +148,8 @@ impl Import {
         image.properties.background = colors.background();
         image.properties.gamma = layout.gamma();
         image.properties.aspect_ratio = layout.aspect_ratio();
+        image.properties.origin = stated_origin(layout);
+        image.extras = extras(layout);
         image.palettes.push(write_beside(writer, &path, &colors.palette()?)?);
         let loses_background = layout.background().is_some() && image.properties.background.is_none();
         let mut imported = self.finish(writer, &path, image, &mut |sink| colors.apply(source, sink))?;
@@ -286,16 +288,28 @@ fn describe(layout: &Layout) -> Description {
     image.components = layout.channels().count() as u64;
     let maxval = layout.partial_maxval();
     image.properties = Properties {
-        white_is_zero: (subclass == Subclass::Bitmap).then_some(true),
+        white_is_zero: (subclass == Subclass::Bitmap || layout.is_white_zero()).then_some(true),
         range: maxval.filter(|_| subclass == Subclass::Gray).map(|maxval| (0.into(), maxval.into())),
         maxval: maxval.filter(|_| subclass == Subclass::Truecolor).map(u32::from),
         background: layout.background(),
         transparent: layout.transparent(),
         aspect_ratio: layout.aspect_ratio(),
         gamma: layout.gamma(),
+        origin: stated_origin(layout),
         ..image.properties
     };
+    image.extras = extras(layout);
     image
+}
+
+fn stated_origin(layout: &Layout) -> Option<Origin> {
+    Some(layout.origin()).filter(|&origin| origin != Origin::UpperLeft)
+}
+
+/// The attributes for what `layout` says, and the specification has no place for.
+fn extras(layout: &Layout) -> Vec<(String, Value)> {
+    let description = layout.description().map(|text| (rows::DESCRIPTION.into(), Value::text(text)));
+    description.into_iter().collect()
 }
 
 /// Writes `palette` beside an image that is still to be written, if that can be.

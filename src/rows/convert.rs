@@ -12,7 +12,7 @@ use super::{Channels, Layout, type_for};
 /// Fraction bits of the scale factor: enough that every 16-bit sample rounds as exact division would.
 const FRACTION_BITS: u32 = 40;
 
-/// Turns the pixels of one layout into those of another, any number at a time.
+/// Turns the pixels of one layout into those of another, any number at a time. In the result, 0 is black.
 #[derive(Debug)]
 pub(crate) struct Converter {
     from: Layout,
@@ -64,6 +64,7 @@ impl Converter {
         };
         let same_channels = narrow == channels;
         let method = match narrow {
+            _ if from.is_white_zero() => Method::Spread(Spread::new(from_maxval, maxval, from.transparent())),
             _ if same_channels && (sample, maxval) == (from.sample_type(), from_maxval) => Method::Copy,
             Channels::Indexed if same_channels => Method::Spread(Spread::new(maxval, maxval, None)),
             Channels::Indexed => Method::Lookup(table(from, from.colors(), channels, maxval)),
@@ -73,13 +74,16 @@ impl Converter {
         let mut to = Layout::new(from.width(), from.height(), channels, sample)?
             .with_maxval(maxval)?
             .with_gamma(from.gamma())
-            .with_aspect_ratio(from.aspect_ratio());
+            .with_aspect_ratio(from.aspect_ratio())
+            .with_origin(from.origin())
+            .with_description(from.description().map(Into::into));
         if same_channels {
             let carry = |hint: Option<u32>| match &method {
                 Method::Spread(spread) => u16::try_from(hint?)
                     .ok()
                     .filter(|&hint| hint <= most)
-                    .map(|hint| spread.scale(hint).into()),
+                    .map(|hint| spread.scale(hint))
+                    .map(|level| if from.is_white_zero() { maxval - level } else { level }.into()),
                 _ => hint,
             };
             to = to
@@ -128,6 +132,9 @@ impl Converter {
             (Method::Spread(spread), _, 1) => spread.run::<[u8; 2], [u8; 1]>(counts, input, output),
             (Method::Spread(spread), ..) => spread.run::<[u8; 2], [u8; 2]>(counts, input, output),
         }
+        if self.from.is_white_zero() {
+            invert(&self.to, output);
+        }
         Ok(())
     }
 
@@ -151,6 +158,21 @@ pub(crate) fn maxval_of(layout: &Layout) -> Result<u16> {
     layout
         .maxval()
         .ok_or_else(|| error!(InvalidRequest, "{sample} samples must be rendered to uint8 or uint16 first"))
+}
+
+/// Exchanges black and white in `pixels`, and leaves their alpha.
+fn invert(layout: &Layout, pixels: &mut [u8]) {
+    let (maxval, size) = (layout.maxval().unwrap_or(0), layout.sample_type().size());
+    let colors = if Channels::GrayAlpha.holds(layout.channels()) { 1 } else { Channels::Rgb.count() };
+    for pixel in pixels.chunks_mut(layout.pixel_bytes()) {
+        for sample in pixel.chunks_mut(size).take(colors) {
+            match sample {
+                [level] => *level = maxval as u8 - *level,
+                [a, b] => [*a, *b] = (maxval - u16::from_ne_bytes([*a, *b])).to_ne_bytes(),
+                _ => {}
+            }
+        }
+    }
 }
 
 /// Each of `colors` as a pixel of `channels`.

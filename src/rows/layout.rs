@@ -1,8 +1,11 @@
 //! The description of a picture that every source and sink shares.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use h5img_format::{Budget, Result, SampleType, ensure, error};
+
+use crate::{ColorModel, Origin, Palette};
 
 /// What the samples of one pixel mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -10,7 +13,7 @@ use h5img_format::{Budget, Result, SampleType, ensure, error};
 pub enum Channels {
     /// One `u8`: 0 is white and 1 is black, as in PBM.
     Bitmap,
-    /// One sample; 0 is black.
+    /// One sample; 0 is black, unless [the layout says otherwise](Layout::is_white_zero).
     Gray,
     /// Gray, then opacity.
     GrayAlpha,
@@ -86,10 +89,15 @@ pub struct Layout {
     row_bytes: usize,
     maxval: Option<u16>,
     colors: Vec<[u8; 3]>,
+    /// The same colours, where 8 bits do not hold them.
+    deep_colors: Vec<[u16; 3]>,
     transparent: Option<u32>,
     background: Option<u32>,
     gamma: Option<f32>,
     aspect_ratio: Option<u32>,
+    origin: Origin,
+    is_white_zero: bool,
+    description: Option<String>,
 }
 
 impl Layout {
@@ -118,10 +126,14 @@ impl Layout {
             row_bytes: row_bytes as usize,
             maxval,
             colors: Vec::new(),
+            deep_colors: Vec::new(),
             transparent: None,
             background: None,
             gamma: None,
             aspect_ratio: None,
+            origin: Origin::UpperLeft,
+            is_white_zero: false,
+            description: None,
         })
     }
 
@@ -140,7 +152,7 @@ impl Layout {
     /// Sets the red, green and blue of each index.
     #[must_use]
     pub fn with_colors(self, colors: Vec<[u8; 3]>) -> Self {
-        Self { colors, ..self }
+        Self { colors, deep_colors: Vec::new(), ..self }
     }
 
     /// Sets the sample that is fully transparent, in a picture of one channel.
@@ -165,6 +177,25 @@ impl Layout {
     #[must_use]
     pub fn with_aspect_ratio(self, ratio: impl Into<Option<u32>>) -> Self {
         Self { aspect_ratio: ratio.into(), ..self }
+    }
+
+    /// Sets the corner of the upright picture where the first pixel shows.
+    #[must_use]
+    pub fn with_origin(self, origin: Origin) -> Self {
+        Self { origin, ..self }
+    }
+
+    /// Sets whether gray runs from white at 0 to black. Other channels ignore it.
+    #[must_use]
+    pub fn with_white_is_zero(self, is_white_zero: bool) -> Self {
+        let is_gray = matches!(self.channels, Channels::Gray | Channels::GrayAlpha);
+        Self { is_white_zero: is_white_zero && is_gray, ..self }
+    }
+
+    /// Sets the text that describes the picture. An image keeps it in its attribute `description`.
+    #[must_use]
+    pub fn with_description(self, text: impl Into<Option<String>>) -> Self {
+        Self { description: text.into(), ..self }
     }
 
     /// Pixels in a row.
@@ -212,6 +243,14 @@ impl Layout {
         &self.colors
     }
 
+    /// Its colours as a palette, of 16 bits if they need them.
+    pub(crate) fn palette(&self) -> Result<Palette> {
+        match self.deep_colors.as_flattened() {
+            [] => Palette::rgb(&self.colors),
+            levels => Palette::new(ColorModel::Rgb, levels),
+        }
+    }
+
     /// The sample that is fully transparent.
     pub fn transparent(&self) -> Option<u32> {
         self.transparent
@@ -230,6 +269,21 @@ impl Layout {
     /// A pixel's width divided by its height.
     pub fn aspect_ratio(&self) -> Option<u32> {
         self.aspect_ratio
+    }
+
+    /// The corner of the upright picture where the first pixel shows.
+    pub fn origin(&self) -> Origin {
+        self.origin
+    }
+
+    /// Whether gray runs from white at 0 to black.
+    pub fn is_white_zero(&self) -> bool {
+        self.is_white_zero
+    }
+
+    /// The text that describes the picture.
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
     }
 
     /// Refuses a picture with too many pixels, or a row too long to hold. Every source calls it.

@@ -1,8 +1,8 @@
 //! Pictures as streams of rows: how pixels cross between HDF5 and every other format.
 //!
 //! A conversion is a [`RowSource`] feeding a [`RowSink`] through [`copy`], so the whole picture is never
-//! in memory. Rows run top to bottom, with no padding; a pixel's samples lie together, in the machine's
-//! byte order.
+//! in memory. Rows run top to bottom, unless the layout has another [origin](Layout::origin), with no
+//! padding; a pixel's samples lie together, in the machine's byte order.
 
 mod convert;
 pub(crate) mod kernels;
@@ -23,6 +23,9 @@ pub use widen::Widen;
 
 /// Rows cross in batches of about this many bytes: few calls, yet they stay in the cache.
 pub(crate) const BATCH_BYTES: usize = if h5img_format::internal::HAS_ROOM { 512 << 10 } else { 1 << 10 };
+
+/// The attribute that holds a picture's [description](Layout::description).
+pub(crate) const DESCRIPTION: &str = "description";
 
 /// A picture that can be read once, from its top row down.
 ///
