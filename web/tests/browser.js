@@ -1,26 +1,40 @@
-// Headless Chromium on the viewer's own server, and what a user does and sees there.
+// A headless browser on the viewer's own server, and what a user does and sees there.
+// It is Chromium, or Firefox if BROWSER_UNDER_TEST says `firefox`.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { test } from "node:test";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 import { assertSamePicture, root, run } from "./common.js";
 
 let server, browser;
 export let origin;
 
+export const isFirefox = process.env.BROWSER_UNDER_TEST === "firefox";
+
+const onPath = (program) => String(run("sh", ["-c", `command -v ${program}`])).trim();
+
+/** Neither browser can look up a host, so their own background requests go nowhere. */
+export function launch() {
+  if (isFirefox) {
+    // This channel drives an ordinary Firefox, through WebDriver BiDi.
+    return firefox.launch({
+      channel: "moz-firefox",
+      executablePath: process.env.FIREFOX ?? onPath("firefox-esr"),
+      firefoxUserPrefs: { "network.dns.disabled": true },
+    });
+  }
+  return chromium.launch({
+    executablePath: process.env.CHROMIUM ?? onPath("chromium"),
+    args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+  });
+}
+
 export async function start() {
   server = spawn(process.execPath, [`${root}/web/server.js`, "0"], { stdio: ["ignore", "pipe", "inherit"] });
   origin = /http:\/\/127\.0\.0\.1:\d+/.exec(await once(server.stdout, "data"))[0];
-  const executablePath = process.env.CHROMIUM ?? String(run("sh", ["-c", "command -v chromium"])).trim();
-  // The browser's own background requests then go nowhere either.
-  const args = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-  ];
-  browser = await chromium.launch({ executablePath, args });
+  browser = await launch();
   return browser;
 }
 
@@ -29,8 +43,12 @@ export async function stop() {
   server?.kill();
 }
 
-/** A test on a fresh page. It also fails on any error in the page, and on any request but a GET from the server. */
-export function viewerTest(name, body, options = {}) {
+/**
+ * A test on a fresh page. It also fails on any error in the page, and on any request but a GET from the server.
+ * `chromiumOnly` is for what WebDriver BiDi cannot do, such as touch. The other options are the context's.
+ */
+export function viewerTest(name, body, { chromiumOnly = false, ...options } = {}) {
+  if (chromiumOnly && isFirefox) return;
   test(name, async () => {
     const context = await browser.newContext({ viewport: { width: 1200, height: 800 }, ...options });
     const faults = [];
