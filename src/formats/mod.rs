@@ -11,6 +11,7 @@
 //! # Ok::<(), h5img::Error>(())
 //! ```
 
+mod folder;
 mod input;
 mod npy;
 mod output;
@@ -19,6 +20,7 @@ mod palette;
 mod png;
 mod pnm;
 
+pub use folder::Folder;
 pub(crate) use input::named;
 pub use input::{Input, InputFormat};
 pub use output::{OutputFormat, PictureWriter};

@@ -54,7 +54,7 @@ fn a_range_of_pictures_is_a_stream() {
         folder.fails(&format!("export {stack} out.png --frame 2:4"), 2, &["one picture, not 2", "--all"]);
     }
     folder.ok("export y.h5 out.png --frame 2:3");
-    let shown = folder.picture("x.h5:/row --frame 0:2 --range 0,3 --axes tyx");
+    let shown = folder.picture("x.h5:/row --frame 0:2 --range 0,3 --axes .yx");
     assert_eq!(shown, "P2 2 1 255 0 85 P2 2 1 255 170 255");
 }
 

@@ -1,5 +1,6 @@
 //! `h5img import`.
 
+mod folders;
 mod options;
 mod stacks;
 mod tables;

@@ -25,7 +25,7 @@ struct Importer<'a, 'w> {
 }
 
 pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
-    let mut names = Names::new(&arguments.output, arguments.inputs.len());
+    let mut names = Names::new(&arguments.output, arguments.inputs.len() > 1 || arguments.had_folder);
     let mut import = Import::new().with_compression(arguments.compression());
     if let Some((width, height)) = arguments.chunk {
         import = import.with_chunk_size(width, height);

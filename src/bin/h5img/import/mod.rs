@@ -4,7 +4,8 @@ mod exchange;
 mod images;
 mod names;
 
-use h5img::formats::InputFormat;
+use h5img::format::Escaped;
+use h5img::formats::{Folder, InputFormat};
 use h5img::{Colormap, Compression, Interlace, Limits, Origin, SampleType, Writer};
 
 use crate::failure::{Failure, Outcome};
@@ -16,7 +17,8 @@ use crate::{append, console, values};
 ///
 /// An input is PBM, PGM, PPM, PAM, PNG, NumPy's .npy, or any dataset as FILE.h5:/PATH. Samples are never
 /// rescaled. One input goes to PATH, or to /image. Several are named after their files, in the group PATH.
-#[derive(clap::Args)]
+/// A folder stands for its pictures, in counting order: f2 comes before f10.
+#[derive(Clone, clap::Args)]
 #[command(override_usage = "h5img import [OPTIONS] <IN>... <OUT.h5[:/PATH]>")]
 #[command(after_help = "Examples:
   h5img import photo.ppm photo.h5 --deflate 6
@@ -28,12 +30,16 @@ use crate::{append, console, values};
   h5img import --append dark.pgm scan.h5:/calibration/dark
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
 pub struct Arguments {
-    /// The files to read, and last the file to write; - is standard input or output
-    #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
+    /// The files or folders to read, and last the file to write; - is standard input or output
+    #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::AnyPath)]
     inputs: Vec<Name>,
 
     #[arg(skip)]
     output: Name,
+
+    /// Whether an input was a folder, which its pictures have replaced.
+    #[arg(skip)]
+    had_folder: bool,
 
     /// Replace OUT if it exists
     #[arg(long)]
@@ -118,6 +124,26 @@ impl Arguments {
         self.output = self.inputs.pop().unwrap_or_default();
     }
 
+    /// The same, with the pictures of each folder in its place.
+    fn with_folders_listed(&self) -> Outcome<Self> {
+        let others = self.palette.iter().chain(&self.meta).chain([&self.output]);
+        let others: Vec<_> = others.map(|name| name.file.as_path()).collect();
+        let mut listed = Self { inputs: Vec::new(), ..self.clone() };
+        for name in &self.inputs {
+            if name.path.is_some() || is_dash(&name.file) || !name.file.is_dir() {
+                listed.inputs.push(name.clone());
+                continue;
+            }
+            let folder = Folder::read(&name.file, &others)?;
+            console::warn(Escaped::new(name.file.as_os_str().as_encoded_bytes()), folder.warnings());
+            listed
+                .inputs
+                .extend(folder.pictures().iter().map(|file| Name { file: file.clone(), path: None }));
+            listed.had_folder = true;
+        }
+        Ok(listed)
+    }
+
     fn compression(&self) -> Compression {
         let mut compression = match self.compress {
             Some(Plugin::Lz4) => Compression::new().with_lz4(),
@@ -170,6 +196,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     if arguments.sources().filter(|name| is_dash(&name.file)).count() > 1 {
         return Err(Failure::usage("standard input can be read only once"));
     }
+    let arguments = &arguments.with_folders_listed()?;
     if arguments.append && (is_dash(path) || path.exists()) {
         return append::edit(path, limits, |appender| arguments.write(appender.writer(), limits));
     }

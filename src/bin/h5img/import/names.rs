@@ -17,9 +17,9 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn new(output: &Name, inputs: usize) -> Self {
+    pub fn new(output: &Name, are_several: bool) -> Self {
         let path = output.path.as_deref().filter(|path| !path.is_empty());
-        let is_group = inputs > 1 || path.is_some_and(|path| path.ends_with(b"/"));
+        let is_group = are_several || path.is_some_and(|path| path.ends_with(b"/"));
         let target = ObjectPath::new(path.unwrap_or(if is_group { b"/" } else { DEFAULT }));
         Self { target, is_group, taken: Unique::exactly() }
     }
