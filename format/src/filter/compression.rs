@@ -7,6 +7,7 @@ use super::codec::{Handle, OneWay, Writing};
 use super::decoder::MAX_FILTERS;
 use super::deflate::Deflate;
 use super::fletcher32::Fletcher32;
+use super::low_memory_deflate::LowMemoryDeflate;
 use super::shuffle::Shuffle;
 use super::{ChunkInfo, Codec, Filter};
 use crate::{Result, ensure};
@@ -52,6 +53,16 @@ impl Compression {
     #[must_use]
     pub fn with_deflate(self, level: u8) -> Self {
         self.with_compressor(writing!(Deflate), &[level.into()], false)
+    }
+
+    /// Compresses each chunk with deflate, in about 4 KiB of stack and no heap but for the result, where
+    /// [`with_deflate`](Self::with_deflate) takes hundreds of KiB. It is meant for microcontrollers.
+    ///
+    /// Every libhdf5 reads it, as level 1. Noisy frames come out about as small as at that level with the same
+    /// chunks, and drawings may be larger. No chunk is larger than at level 0.
+    #[must_use]
+    pub fn with_low_memory_deflate(self) -> Self {
+        self.with_compressor(writing!(LowMemoryDeflate), &[], false)
     }
 
     /// Compresses each chunk with LZ4 (filter 32004).

@@ -92,7 +92,7 @@ fn encode(level: u8, planes: usize, input: &[u8], out: &mut Vec<u8>) -> Result<(
 }
 
 /// The two bytes with which zlib opens a stream: deflate with a 32 KiB window, and a hint of the level.
-fn header(level: u8) -> [u8; 2] {
+pub(super) fn header(level: u8) -> [u8; 2] {
     match level {
         0..=1 => [0x78, 0x01],
         2..=5 => [0x78, 0x5e],

@@ -14,6 +14,7 @@ mod encoder;
 mod fletcher32;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod low_memory_deflate;
 #[cfg(feature = "lz4")]
 mod lz4;
 mod lzf;

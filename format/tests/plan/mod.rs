@@ -54,7 +54,10 @@ fn random_compression(rng: &mut Rng) -> Compression {
         compression = compression.with_shuffle();
     }
     if rng.bool() {
-        compression = compression.with_deflate(rng.u8(0..=9));
+        compression = match rng.u8(0..=12) {
+            level @ 0..=9 => compression.with_deflate(level),
+            _ => compression.with_low_memory_deflate(),
+        };
     }
     if rng.bool() { compression.with_fletcher32() } else { compression }
 }

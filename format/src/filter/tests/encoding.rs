@@ -16,22 +16,22 @@ fn noise(spread: u8) -> impl FnMut() -> u8 {
     }
 }
 
-fn detector() -> Vec<u8> {
+pub(super) fn detector() -> Vec<u8> {
     let mut noise = noise(16);
     (0..SIDE * SIDE).flat_map(|at| ((at % SIDE) as u16 + u16::from(noise())).to_le_bytes()).collect()
 }
 
-fn photograph() -> Vec<u8> {
+pub(super) fn photograph() -> Vec<u8> {
     let mut noise = noise(2);
     (0..SIDE * SIDE * 3).map(|at| ((at / 3 % SIDE / 2 + at % 3 * 50) as u8).wrapping_add(noise())).collect()
 }
 
-fn drawing() -> Vec<u8> {
+pub(super) fn drawing() -> Vec<u8> {
     let colours = [[255, 255, 255], [200, 30, 90], [10, 120, 240]];
     (0..SIDE * SIDE).flat_map(|at| colours[(at % SIDE / 40 + at / SIDE / 25) % 3]).collect()
 }
 
-fn encode(compression: &Compression, element_size: usize, chunk: &[u8]) -> Vec<u8> {
+pub(super) fn encode(compression: &Compression, element_size: usize, chunk: &[u8]) -> Vec<u8> {
     let mut out = vec![0xaa; 7];
     encoder(compression, element_size).encode(chunk, &mut out).unwrap();
     out

@@ -2,6 +2,7 @@
 
 mod encoding;
 mod hostile;
+mod low_memory;
 
 use alloc::vec::Vec;
 
