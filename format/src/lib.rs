@@ -101,6 +101,7 @@ pub mod internal {
     pub use crate::error::format_error;
     #[cfg(fuzzing)]
     pub use crate::filter::fuzzing;
+    pub use crate::read::Blobs;
     pub use crate::region::volume;
     pub use crate::sample::check_room;
     pub use crate::target::HAS_ROOM;

@@ -9,13 +9,13 @@ const INTEGER: u8 = 0;
 const FLOAT: u8 = 1;
 const TIME: u8 = 2;
 const STRING: u8 = 3;
-const BITFIELD: u8 = 4;
-const OPAQUE: u8 = 5;
-const COMPOUND: u8 = 6;
+pub(super) const BITFIELD: u8 = 4;
+pub(super) const OPAQUE: u8 = 5;
+pub(super) const COMPOUND: u8 = 6;
 const REFERENCE: u8 = 7;
 const ENUM: u8 = 8;
 const VARIABLE_LENGTH: u8 = 9;
-const ARRAY: u8 = 10;
+pub(super) const ARRAY: u8 = 10;
 const COMPLEX: u8 = 11;
 
 // Values in the class bits.
@@ -52,30 +52,30 @@ pub(crate) enum Class {
 }
 
 /// The fields that every datatype starts with.
-struct Prefix {
-    class: u8,
-    version: u8,
-    bits: u32,
-    size: u64,
+pub(super) struct Prefix {
+    pub class: u8,
+    pub version: u8,
+    pub bits: u32,
+    pub size: u64,
 }
 
 impl Prefix {
-    fn decode(fields: &mut Cursor<'_>) -> Result<Self> {
+    pub fn decode(fields: &mut Cursor<'_>) -> Result<Self> {
         let first = fields.u8()?;
         let (bits, size) = (fields.uint(3)? as u32, fields.u32()?.into());
         fields.require(first >> 4 > 0 && size > 0, "its version or its size is zero")?;
         Ok(Self { class: first & 0x0f, version: first >> 4, bits, size })
     }
 
-    fn members(&self) -> u32 {
+    pub fn members(&self) -> u32 {
         self.bits & 0xffff
     }
 
-    fn name_alignment(&self) -> u64 {
+    pub fn name_alignment(&self) -> u64 {
         if self.version < 3 { 8 } else { 1 }
     }
 
-    fn number(&self, fields: &mut Cursor<'_>) -> Result<Option<NumberFormat>> {
+    pub fn number(&self, fields: &mut Cursor<'_>) -> Result<Option<NumberFormat>> {
         match self.class {
             INTEGER => NumberFormat::decode_integer(self.bits, self.size, fields),
             FLOAT => NumberFormat::decode_float(self.bits, self.size, fields),
@@ -123,6 +123,11 @@ impl Datatype {
         let prefix = Prefix::decode(&mut fields)?;
         let is_list = prefix.class == VARIABLE_LENGTH && prefix.bits & 0x0f != VARIABLE_STRING;
         is_list.then(|| Ok((prefix.size, Self::decode(fields)?))).transpose()
+    }
+
+    /// Whether `fields` describe an opaque type.
+    pub fn is_opaque(mut fields: Cursor<'_>) -> Result<bool> {
+        Ok(Prefix::decode(&mut fields)?.class == OPAQUE)
     }
 
     pub fn element_type(self) -> ElementType {

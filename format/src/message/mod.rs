@@ -1,6 +1,7 @@
 //! The messages of an object header (section IV.A.2), one to a module, each with its decoder and encoder.
 
 pub(crate) mod attribute;
+pub(crate) mod composite;
 pub(crate) mod dataspace;
 pub(crate) mod datatype;
 pub(crate) mod dense;

@@ -137,6 +137,22 @@ impl NumberFormat {
         }))
     }
 
+    /// Decodes the properties of a bit field, which are those of an unsigned integer.
+    pub fn decode_bitfield(class_bits: u32, size: u64, fields: &mut Cursor<'_>) -> Result<Option<Self>> {
+        Self::decode_integer(class_bits & !SIGNED, size, fields)
+    }
+
+    /// `sample`, as it is in memory.
+    pub fn native(sample: SampleType) -> Self {
+        Self { sample, size: sample.size(), big_endian: cfg!(target_endian = "big"), packing: Packing::Plain }
+    }
+
+    /// Whether its bytes are in the opposite order to those of `other`. `None` if they differ in more than that.
+    pub fn is_swapped_from(self, other: Self) -> Option<bool> {
+        (Self { big_endian: other.big_endian, ..self } == other)
+            .then_some(self.big_endian != other.big_endian)
+    }
+
     /// Decodes the properties of a floating-point type; `None` if `f64` cannot hold it.
     pub fn decode_float(class_bits: u32, size: u64, fields: &mut Cursor<'_>) -> Result<Option<Self>> {
         fields.skip(4)?; // The offset and precision, which the parts imply.

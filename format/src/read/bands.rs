@@ -74,8 +74,9 @@ impl Dataset<'_> {
         unit * (band_bytes / slice_bytes / unit).max(1)
     }
 
-    fn chunk_size(&self, axis: usize) -> u64 {
-        self.chunk_shape().and_then(|shape| shape.get(axis)).copied().unwrap_or(1)
+    pub(super) fn chunk_size(&self, axis: usize) -> u64 {
+        let block = self.view().map(|view| &view.block[..]).or(self.chunk_shape());
+        block.and_then(|shape| shape.get(axis)).copied().unwrap_or(1)
     }
 
     fn band_bytes(&self) -> u64 {

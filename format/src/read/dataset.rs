@@ -1,5 +1,6 @@
 //! A dataset: what it is, and the calls that read it.
 
+use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
@@ -8,6 +9,7 @@ use core::ops::Deref;
 use super::Object;
 use super::chunks::{Cache, Chunks, Means};
 use super::elsewhere::{self, Sources};
+use super::view::View;
 use crate::checked::part_mut;
 use crate::fields::Cursor;
 use crate::message::dataspace::Dataspace;
@@ -91,6 +93,8 @@ pub(super) struct Info {
     pub cache: Option<Arc<Cache>>,
     /// What it is made of, if it is virtual. It can be described even if that is not known.
     pub sources: Option<Result<Sources>>,
+    /// What it is made from, if it is a view. The layout is then that of its source.
+    pub view: Option<Box<View>>,
 }
 
 impl<'s> Deref for Dataset<'s> {
@@ -120,6 +124,7 @@ impl Info {
             filters: object.message(MessageType::PIPELINE, pipeline::decode)?.unwrap_or_default(),
             cache: None,
             sources: None,
+            view: None,
         };
         if elsewhere::IS_BUILT
             && let Layout::Virtual(heap_id) = &info.layout
@@ -168,6 +173,9 @@ impl<'s> Dataset<'s> {
 
     /// How its elements are stored.
     pub fn storage(&self) -> Storage {
+        if let Some(source) = self.source() {
+            return source.storage();
+        }
         match self.info.layout {
             _ if self.header.find(MessageType::EXTERNAL_FILES).is_some() => Storage::External,
             Layout::Compact(_) => Storage::Compact,
@@ -181,7 +189,7 @@ impl<'s> Dataset<'s> {
     pub fn chunk_shape(&self) -> Option<&[u64]> {
         match &self.info.layout {
             Layout::Chunked(chunking) => Some(&chunking.shape),
-            _ => None,
+            _ => self.view().filter(|_| self.storage() == Storage::Chunked).map(|view| &view.block[..]),
         }
     }
 
@@ -200,18 +208,22 @@ impl<'s> Dataset<'s> {
         match &self.info.layout {
             Layout::Compact(_) | Layout::Contiguous { address: Some(_), .. } => Ok(self.unfiltered_bytes()),
             Layout::Chunked(chunking) => self.locating(|| Chunks::new(self, chunking)?.stored_bytes()),
-            _ => Ok(0),
+            _ => self.source().map_or(Ok(0), |source| source.stored_bytes()),
         }
     }
 
     /// Says why its elements cannot be read, if its type, its filters or its storage is the cause.
     pub fn check_supported(&self) -> Result<()> {
+        let mut stored = self.clone();
+        while let Some(source) = stored.source() {
+            stored = source;
+        }
         self.locating(|| {
-            self.check_elsewhere()?;
+            stored.check_elsewhere()?;
             if let Class::Other(_) = self.info.datatype.class {
                 return Err(unsupported_type(self.element_type()));
             }
-            self.check_filters()
+            stored.check_filters()
         })
     }
 

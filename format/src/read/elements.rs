@@ -12,6 +12,9 @@ use crate::{Region, Result, ensure};
 impl Dataset<'_> {
     /// Fills `out`, which has exactly their size, with the stored elements of `region`.
     pub(super) fn read_stored(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
+        if let Some(view) = self.view() {
+            return view.read(self, region, out, means);
+        }
         if self.is_elsewhere() {
             return self.read_elsewhere(region, out, means);
         }

@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use alloc::string::{String, ToString};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::any::Any;
 use core::fmt;
 
 use super::elsewhere::{Family, Kinship};
@@ -14,6 +15,8 @@ use crate::structure::driver::Driver;
 use crate::structure::shared_table::SharedTable;
 use crate::structure::superblock::Superblock;
 use crate::{Budget, Error, Limits, ObjectId, ObjectPath, ReadAt, Result};
+
+type Extension = &'static (dyn Any + Send + Sync);
 
 /// An HDF5 file, open for reading. `'s` is the lifetime of its bytes, if they are borrowed.
 ///
@@ -40,6 +43,7 @@ pub(crate) struct Shared<'s> {
     pub shared_table: Option<SharedTable>,
     /// The user's filters.
     pub codecs: Vec<Handle>,
+    pub extension: Option<Extension>,
     pub name: Option<Arc<str>>,
     pub kin: Kinship<'s>,
     /// What other programs would lock.
@@ -66,6 +70,7 @@ pub struct OpenOptions {
     limits: Limits,
     name: Option<String>,
     codecs: Vec<Handle>,
+    extension: Option<Extension>,
     pub(crate) resolver: Option<Arc<dyn Resolver>>,
 }
 
@@ -94,6 +99,13 @@ impl OpenOptions {
         self
     }
 
+    /// Leaves a value with the file, for the crates that build on this one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_extension(self, extension: &'static (dyn Any + Send + Sync)) -> Self {
+        Self { extension: Some(extension), ..self }
+    }
+
     /// Reads through external links, virtual datasets and external storage, into the files that `resolver`
     /// allows. All of them share these limits and codecs. An [`Appender`](crate::Appender) never uses it.
     #[cfg(feature = "links")]
@@ -118,7 +130,7 @@ impl OpenOptions {
         let shared =
             Shared::read(source, Budget::new(&self.limits), name).map_err(|error| named(error, name))?;
         let kin = Kinship { family: self.resolver.clone().map(Family::new), ..Kinship::default() };
-        Ok(Shared { codecs: self.codecs.clone(), kin, ..shared })
+        Ok(Shared { codecs: self.codecs.clone(), extension: self.extension, kin, ..shared })
     }
 
     /// Opens the file at `path`, for positioned reads. Up to 1 MiB of what small reads touch is kept.
@@ -191,6 +203,12 @@ impl<'s> File<'s> {
     /// What errors call it, if it has a [name](OpenOptions::with_name). It is not escaped.
     pub fn name(&self) -> Option<&str> {
         self.0.name.as_deref()
+    }
+
+    /// The value that it was [opened with](OpenOptions::with_extension), if that is a `T`.
+    #[doc(hidden)]
+    pub fn extension<T: Any>(&self) -> Option<&'static T> {
+        self.0.extension?.downcast_ref()
     }
 
     /// The root group.

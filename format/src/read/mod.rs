@@ -2,6 +2,7 @@
 
 mod attribute;
 mod bands;
+mod blobs;
 mod chunks;
 mod dataset;
 mod elements;
@@ -11,10 +12,12 @@ mod group;
 mod object;
 mod opening;
 mod prefetch;
+mod view;
 mod walk;
 mod writer_sign;
 
 pub use attribute::Attribute;
+pub use blobs::Blobs;
 pub use dataset::{Dataset, Storage};
 #[cfg(all(feature = "std", any(unix, windows)))]
 pub use elsewhere::Folder;

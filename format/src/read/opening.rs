@@ -46,6 +46,7 @@ impl<'s> Shared<'s> {
             driver,
             shared_table,
             codecs: Vec::new(),
+            extension: None,
             kin: Kinship::default(),
             name: name.map(Arc::from),
             #[cfg(all(feature = "std", target_os = "linux"))]

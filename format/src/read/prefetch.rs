@@ -29,6 +29,9 @@ impl Dataset<'_> {
         if !store.wants_prefetch() {
             return Ok(());
         }
+        if let Some((view, source)) = self.view().zip(self.source()) {
+            return source.prefetch_all(&mut regions.map(|region| view.in_source(&region)));
+        }
         for region in regions.take(MOST_STRETCHES as usize) {
             let more = match &self.info.layout {
                 _ if region.element_count() == 0 || region.check_within(self.shape()).is_err() => break,

@@ -164,6 +164,7 @@ impl<'s> File<'s> {
         shared.store.issuer.file = Some(number);
         shared.store.work = shared.store.work.counted_as(&self.store().work);
         shared.codecs.clone_from(&self.0.codecs);
+        shared.extension = self.0.extension;
         shared.kin = Kinship { origin: None, ..self.0.kin.clone() };
         Ok(Self(Arc::new(shared)))
     }

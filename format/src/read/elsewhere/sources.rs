@@ -315,6 +315,7 @@ impl<'s> Group<'s> {
             filters: Vec::new(),
             cache: None,
             sources: Some(Ok(Sources::new(mappings, lease))),
+            view: None,
         });
         Ok(Dataset::with_info(Object { stack: Some(info.clone()), ..self.0.clone() }, info))
     }
