@@ -43,6 +43,13 @@ impl ObjectPath {
         self
     }
 
+    /// As [`child`](Self::child), in one allocation, where this path is still needed.
+    pub(crate) fn to_child(&self, name: &[u8]) -> Self {
+        let mut bytes = Vec::with_capacity(self.0.len() + 1 + name.len());
+        bytes.extend_from_slice(&self.0);
+        Self(bytes).child(name)
+    }
+
     /// The last part; empty for the root.
     pub fn name(&self) -> &[u8] {
         self.0.rsplit(|&byte| byte == b'/').next().unwrap_or_default()

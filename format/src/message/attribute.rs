@@ -15,6 +15,8 @@ const SHARED_DATASPACE: u8 = 0x02;
 /// The message cut into its parts, so that one with a type that we cannot read still has a name.
 pub(crate) struct AttributeParts<'a> {
     pub name: &'a [u8],
+    /// How many bytes of the message come before the name.
+    pub name_start: usize,
     /// The datatype, and whether that is only a pointer to a shared one.
     pub datatype: (Cursor<'a>, bool),
     pub dataspace: (Cursor<'a>, bool),
@@ -23,14 +25,17 @@ pub(crate) struct AttributeParts<'a> {
 
 impl<'a> AttributeParts<'a> {
     pub fn decode(mut fields: Cursor<'a>) -> Result<Self> {
+        let message_bytes = fields.rest().len();
         let version = fields.version(1..=3)?;
         let flags = fields.u8()? * u8::from(version > 1);
         let (name_bytes, datatype_bytes, dataspace_bytes) = (fields.u16()?, fields.u16()?, fields.u16()?);
         fields.skip((version == 3).into())?; // The name's character set.
+        let name_start = message_bytes - fields.rest().len();
         let mut part =
             |bytes: u16| fields.part(u64::from(bytes).next_multiple_of(if version == 1 { 8 } else { 1 }));
         Ok(Self {
             name: until_nul(part(name_bytes)?.rest()),
+            name_start,
             datatype: (part(datatype_bytes)?, flags & SHARED_DATATYPE != 0),
             dataspace: (part(dataspace_bytes)?, flags & SHARED_DATASPACE != 0),
             elements: fields,

@@ -3,6 +3,7 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 
 use super::Object;
 use crate::fields::Cursor;
@@ -31,28 +32,25 @@ use crate::{ElementType, Escaped, ObjectId, Result, Value};
 pub struct Attribute<'s> {
     owner: Arc<Object<'s>>,
     message: Block<'static>,
+    /// Where the name lies in the message.
+    name: Range<usize>,
 }
 
 impl<'s> Attribute<'s> {
-    /// The attribute in `fields`, unless another name is `wanted`.
-    pub(super) fn decode(
-        owner: &Arc<Object<'s>>,
+    /// The attribute whose message is in `fields`, and was cut into `parts`.
+    pub(super) fn new(
+        owner: Arc<Object<'s>>,
         fields: Cursor<'_>,
-        wanted: Option<&[u8]>,
-    ) -> Result<Option<Self>> {
-        let name = AttributeParts::decode(fields.clone())?.name;
-        if wanted.is_some_and(|wanted| wanted != name) {
-            return Ok(None);
-        }
+        parts: &AttributeParts<'_>,
+    ) -> Result<Self> {
         let message =
             owner.file.store().block(fields.rest(), fields.offset(), MessageType::ATTRIBUTE.name())?;
-        Ok(Some(Self { owner: owner.clone(), message }))
+        Ok(Self { owner, message, name: parts.name_start..parts.name_start + parts.name.len() })
     }
 
     /// Its name, which need not be UTF-8.
     pub fn name(&self) -> &[u8] {
-        // It decoded once, so it does again.
-        self.parts().map_or(&[], |parts| parts.name)
+        self.message.bytes().get(self.name.clone()).unwrap_or_default()
     }
 
     /// What its elements are, even if they cannot be read.

@@ -7,6 +7,7 @@ use core::fmt;
 use super::dataset::Info;
 use super::{Attribute, Dataset, File, Group};
 use crate::fields::{Address, Cursor};
+use crate::message::attribute::AttributeParts;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag, shared};
 use crate::store::Trail;
@@ -155,11 +156,14 @@ impl<'s> Object<'s> {
         let mut attributes = Vec::new();
         let mut lease = store.budget.lease(0, "attributes")?;
         // Every attribute keeps the path, so they share one.
-        let owner = Arc::new(self.clone());
+        let mut owner = None;
         let mut keep = |fields: Cursor<'_>| {
-            if let Some(attribute) = Attribute::decode(&owner, fields.named(kind.name()), name)? {
+            let fields = fields.named(kind.name());
+            let parts = AttributeParts::decode(fields.clone())?;
+            if name.is_none_or(|wanted| wanted == parts.name) {
+                let owner = owner.get_or_insert_with(|| Arc::new(self.clone()));
                 lease.grow(2 * size_of::<Attribute<'_>>() as u64, "attributes")?;
-                attributes.push(attribute);
+                attributes.push(Attribute::new(owner.clone(), fields, &parts)?);
             }
             Ok(())
         };

@@ -1,7 +1,7 @@
 //! A walk through every group of a file.
 
 use alloc::collections::BTreeMap;
-use alloc::collections::btree_map::Entry::Vacant;
+use alloc::collections::btree_map::Entry::{Occupied, Vacant};
 use alloc::sync::Arc;
 use alloc::vec::{IntoIter, Vec};
 use core::fmt;
@@ -11,7 +11,7 @@ use crate::fields::Address;
 use crate::message::link::{Link, LinkTarget, Target};
 use crate::store::Trail;
 use crate::structure::object_header::ObjectHeader;
-use crate::{Lease, ObjectId, ObjectPath, Result, error};
+use crate::{Lease, ObjectPath, Result, error};
 
 /// A header up to this size is read again for each further link to it. A larger one is kept.
 const REREAD_BYTES: usize = 4096;
@@ -41,12 +41,29 @@ pub struct Walk<'s> {
     /// The same, for the walk's own reads.
     metered: File<'s>,
     /// One for each file, by its number.
-    trails: BTreeMap<Option<u32>, Trail>,
-    /// The objects met so far, with their headers if those are kept.
-    seen: BTreeMap<ObjectId, Option<Arc<ObjectHeader>>>,
+    visits: BTreeMap<Option<u32>, Visit>,
     levels: Vec<Level<'s>>,
     /// The group given last, which is entered next.
     pending: Option<Group<'s>>,
+}
+
+/// What the walk has met in one file.
+struct Visit {
+    trail: Trail,
+    /// The objects, with their headers if those are kept.
+    seen: BTreeMap<Address, Option<Arc<ObjectHeader>>>,
+}
+
+impl Visit {
+    fn of<'v>(file: &File<'_>, visits: &'v mut BTreeMap<Option<u32>, Self>) -> &'v mut Self {
+        visits
+            .entry(file.number())
+            .or_insert_with(|| Self { trail: file.store().trail(), seen: BTreeMap::new() })
+    }
+}
+
+fn header_to_keep(object: &Object<'_>) -> Option<Arc<ObjectHeader>> {
+    (object.header.stored_bytes() > REREAD_BYTES).then(|| object.header.clone())
 }
 
 struct Level<'s> {
@@ -60,9 +77,10 @@ struct Level<'s> {
 
 impl<'s> Walk<'s> {
     pub(super) fn new(root: Group<'s>) -> Self {
-        let (file, seen) = (root.file.clone(), BTreeMap::from([(root.id(), Some(root.header.clone()))]));
-        let (trails, metered) = (BTreeMap::new(), file.metered());
-        Self { trails, file, metered, seen, levels: Vec::new(), pending: Some(root) }
+        let (file, metered) = (root.file.clone(), root.file.metered());
+        let mut visits = BTreeMap::new();
+        Visit::of(&file, &mut visits).seen.insert(root.address, Some(root.header.clone()));
+        Self { file, metered, visits, levels: Vec::new(), pending: Some(root) }
     }
 
     fn enter(&mut self, group: Group<'s>) -> Result<()> {
@@ -73,39 +91,59 @@ impl<'s> Walk<'s> {
             );
         }
         let (file, group) = (group.file.clone(), Group(group.through(&self.metered)));
-        let (links, mut lease) = group.sorted_links(self.trail(&file))?;
+        let (links, mut lease) = group.sorted_links(&mut Visit::of(&file, &mut self.visits).trail)?;
         group.locating(|| lease.grow(group.path.as_bytes().len() as u64, "a path"))?;
         let (path, group) = (group.path.clone(), file.follows_links().then_some(group));
         self.levels.push(Level { file, group, path, links: links.into_iter(), _lease: lease });
         Ok(())
     }
 
-    fn trail(&mut self, file: &File<'s>) -> &mut Trail {
-        self.trails.entry(file.number()).or_insert_with(|| file.store().trail())
+    /// Counts the work of giving an entry. Once the limit is spent, the walk ends.
+    fn spend(&mut self, bytes: usize, file: &File<'s>, path: &ObjectPath) -> Result<()> {
+        self.metered.store().spend(bytes as u64).map_err(|error| {
+            self.levels.clear();
+            file.locate(error.in_object(path))
+        })
     }
 
+    /// The object that a hard link leads to. If it is a new group, that is entered next.
     fn open(&mut self, file: File<'s>, address: Address, path: ObjectPath) -> Result<Object<'s>> {
-        match self.seen.get(&file.store().issuer.id(address)) {
-            Some(Some(header)) => Ok(Object { file, path, address, header: header.clone(), stack: None }),
-            Some(None) => Object::read(&file, address, path),
-            None => {
-                let object = Object::read_on(self.trail(&file), &file, address, path)?;
-                Ok(self.meet(object))
+        let visit = Visit::of(&file, &mut self.visits);
+        match visit.seen.entry(address) {
+            Vacant(slot) => {
+                let object = Object::read_on(&mut visit.trail, &file, address, path)?;
+                slot.insert(header_to_keep(&object));
+                self.enter_next(&object);
+                Ok(object)
             }
+            Occupied(slot) => match slot.get().clone() {
+                Some(header) => {
+                    self.spend(size_of_val(&header.messages[..]), &file, &path)?;
+                    Ok(Object { file, path, address, header, stack: None })
+                }
+                None => Object::read(&file, address, path),
+            },
         }
     }
 
-    /// Records `object` if it is new, and then enters it next if it is a group.
-    fn meet(&mut self, object: Object<'s>) -> Object<'s> {
-        if let Vacant(slot) = self.seen.entry(object.id()) {
-            slot.insert((object.header.stored_bytes() > REREAD_BYTES).then(|| object.header.clone()));
-            self.pending = (object.kind() == ObjectKind::Group).then(|| Group(object.clone()));
+    /// The object that an external link of `group` leads to. If it is a new group, that is entered next.
+    fn open_external(&mut self, file: &File<'s>, group: &Group<'s>, link: &Link) -> Result<Object<'s>> {
+        let object = group.target_of(link)?.through(file);
+        if let Vacant(slot) = Visit::of(&object.file, &mut self.visits).seen.entry(object.address) {
+            slot.insert(header_to_keep(&object));
+            self.enter_next(&object);
         }
-        object
+        Ok(object)
     }
 
-    /// The next object or, if `has_links`, the next link of any type.
-    fn step(&mut self, has_links: bool) -> Option<Result<Entry<'s>>> {
+    fn enter_next(&mut self, object: &Object<'s>) {
+        if object.kind() == ObjectKind::Group {
+            self.pending = Some(Group(object.clone()));
+        }
+    }
+
+    /// The next link that the walk gives, with its file and its path. The last level is its group.
+    fn next_link(&mut self, has_links: bool) -> Option<Result<(File<'s>, ObjectPath, Link)>> {
         if let Some(group) = self.pending.take()
             && let Err(error) = self.enter(group)
         {
@@ -117,31 +155,34 @@ impl<'s> Walk<'s> {
                 self.levels.pop();
                 continue;
             };
-            let is_followed = level.group.is_some() && matches!(link.target, Target::External { .. });
-            let address = match link.target {
-                Target::Hard(address) => Some(address),
-                _ if has_links || is_followed => None,
-                _ => continue,
+            let is_object = match link.target {
+                Target::Hard(_) => true,
+                Target::External { .. } => level.group.is_some(),
+                _ => false,
             };
-            let path = level.path.clone().child(&link.name);
-            let (file, group) = (level.file.clone(), level.group.clone());
-            let kept = address.and_then(|address| self.seen.get(&file.store().issuer.id(address))?.as_ref());
-            let messages = kept.map_or(0, |header| size_of_val(&header.messages[..]));
-            if let Err(error) = self.metered.store().spend((path.as_bytes().len() + messages) as u64) {
-                self.levels.clear();
-                return Some(Err(file.locate(error.in_object(&path))));
+            if is_object || has_links {
+                let (file, path) = (level.file.clone(), level.path.to_child(&link.name));
+                return Some(self.spend(path.as_bytes().len(), &file, &path).map(|()| (file, path, link)));
             }
-            return Some(match (address, group) {
-                (Some(address), _) => self.open(file, address, path).map(Entry::Object),
-                (None, Some(group)) if is_followed => {
-                    group.target_of(&link).map(|object| Entry::Object(self.meet(object.through(&file))))
+        }
+    }
+
+    /// The next object or, if `has_links`, the next link of any type.
+    fn step(&mut self, has_links: bool) -> Option<Result<Entry<'s>>> {
+        Some(self.next_link(has_links)?.and_then(|(file, path, link)| {
+            if let Target::Hard(address) = link.target {
+                return self.open(file, address, path).map(Entry::Object);
+            }
+            match (&link.target, self.levels.last().and_then(|level| level.group.clone())) {
+                (Target::External { .. }, Some(group)) => {
+                    self.open_external(&file, &group, &link).map(Entry::Object)
                 }
-                (None, group) => {
+                (_, group) => {
                     let group = group.map(|group| Group(group.through(&file)));
                     Ok(Entry::Link(SymbolicLink { file, group, path, link }))
                 }
-            });
-        }
+            }
+        }))
     }
 
     /// The same walk, which also gives every link that it does not follow, in its place by name.
