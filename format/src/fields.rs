@@ -218,7 +218,9 @@ pub(crate) struct Fields {
 
 impl Fields {
     pub fn new(sizes: Sizes) -> Self {
-        Self { bytes: Vec::new(), sizes }
+        /// Most messages are no longer than this, and then need one allocation.
+        const USUAL_BYTES: usize = 64;
+        Self { bytes: Vec::with_capacity(USUAL_BYTES), sizes }
     }
 
     pub fn len(&self) -> u64 {

@@ -68,13 +68,13 @@ pub(crate) fn escape(text: &[u8], out: &mut dyn Write, hide: fn(char) -> bool) -
     let hex =
         |out: &mut dyn Write, bytes: &[u8]| bytes.iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"));
     for piece in text.utf8_chunks() {
-        for character in piece.valid().chars() {
-            if hide(character) {
-                hex(out, character.encode_utf8(&mut [0; 4]).as_bytes())?;
-            } else {
-                out.write_char(character)?;
-            }
+        let mut rest = piece.valid();
+        while let Some((at, character)) = rest.char_indices().find(|&(_, character)| hide(character)) {
+            out.write_str(rest.get(..at).unwrap_or_default())?;
+            hex(out, character.encode_utf8(&mut [0; 4]).as_bytes())?;
+            rest = rest.get(at + character.len_utf8()..).unwrap_or_default();
         }
+        out.write_str(rest)?;
         hex(out, piece.invalid())?;
     }
     Ok(())

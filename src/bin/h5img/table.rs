@@ -21,15 +21,18 @@ pub fn write<const N: usize>(
     let widest =
         |widths: [usize; N], row: [String; N]| std::array::from_fn(|at| widths[at].max(row[at].width()));
     let widths = rows.clone().fold([0; N], widest);
+    let mut line = String::new();
     for row in rows {
-        let line: String = row.iter().zip(widths).map(|(cell, width)| padded(cell, width)).collect();
+        line.clear();
+        row.iter().zip(widths).for_each(|(cell, width)| push_padded(&mut line, cell, width));
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())
 }
 
-fn padded(cell: &str, width: usize) -> String {
-    format!("{cell}{:1$}", "", width.min(MOST_WIDTH).saturating_sub(cell.width()) + 2)
+fn push_padded(line: &mut String, cell: &str, width: usize) {
+    line.push_str(cell);
+    line.extend(std::iter::repeat_n(' ', width.min(MOST_WIDTH).saturating_sub(cell.width()) + 2));
 }
 
 /// Writes each member of `object` beside its key, and those of the objects in it further in.
@@ -48,7 +51,11 @@ pub fn outline(out: &mut dyn Write, object: &Map<String, Value>, depth: usize) -
                 writeln!(out, "{indent}{key}")?;
                 outline(out, &numbered.collect(), depth + 1)?;
             }
-            _ => writeln!(out, "{}", format!("{indent}{}{}", padded(&key, width), inline(value)).trim_end())?,
+            _ => {
+                let mut line = indent;
+                push_padded(&mut line, &key, width);
+                writeln!(out, "{}", (line + &inline(value)).trim_end())?;
+            }
         }
     }
     Ok(())
