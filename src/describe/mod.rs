@@ -22,6 +22,7 @@ mod object;
 mod paths;
 mod pictures;
 mod storage;
+mod tree;
 mod value;
 
 use alloc::string::String;
@@ -31,6 +32,7 @@ use serde_json::{Map, Value};
 pub use listing::{ListOptions, Listing, Row};
 pub use object::{Describer, Description};
 pub use pictures::{picture, preview};
+pub use tree::{Children, PathIndex};
 
 /// The members of a JSON object.
 pub type Members = Map<String, Value>;

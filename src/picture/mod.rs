@@ -15,10 +15,13 @@
 //! the convention that its file follows. A [`Preview`] shows one, in a range that brings out its content.
 
 mod axes;
+mod calibration;
 mod conventions;
 mod find;
 mod flat;
+mod line;
 mod master;
+mod means;
 mod no_data;
 mod open;
 mod preview;
@@ -31,10 +34,14 @@ mod values;
 mod watched;
 
 pub use axes::Axes;
+pub use calibration::{Calibration, Dimension};
+#[cfg(feature = "describe")]
+pub(crate) use conventions::is_fatal;
 pub use find::Pictures;
+pub use line::Line;
 pub use master::master_stack;
 pub use no_data::NoData;
 pub use open::Picture;
-pub use preview::{Preview, PreviewOptions, Range, Scale};
+pub use preview::{ColorBar, Preview, PreviewOptions, Range, Scale};
 pub use statistics::Statistics;
 pub use watched::Watched;

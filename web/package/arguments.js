@@ -74,10 +74,10 @@ export const MOST_INDEX = 2 ** 31 - 1;
 
 /**
  * The `View` of `src/image.rs`.
- * @param {Api.RenderOptions} options
+ * @param {Api.RenderOptions & { axes?: string }} options
  * @param {Size} image
  */
-export function view({ frame = 0, region, step = 1, palette, range, part }, image) {
+export function view({ frame = 0, region, step = 1, palette, range, part, axes }, image) {
   return {
     frame: whole("frame", frame),
     region: region === undefined ? [] : regionIn(image, region),
@@ -85,10 +85,11 @@ export function view({ frame = 0, region, step = 1, palette, range, part }, imag
     palette: palette === "none" ? -1 : optional(palette, (index) => whole("palette", index, 0, MOST_INDEX)),
     range: range === undefined ? [] : pair("range", range),
     part: optional(part, (name) => text("part", name)),
+    axes: optional(axes, (letters) => text("axes", letters)),
   };
 }
 
-export const LOOK_KEYS = ["size", "frame", "region", "range", "scale", "colormap", "palette", "axes", "nodata"];
+export const LOOK_KEYS = "size frame region range scale colormap palette axes nodata legend".split(" ");
 
 /** @typedef {ReturnType<typeof look>} Look */
 
@@ -96,17 +97,17 @@ export const LOOK_KEYS = ["size", "frame", "region", "range", "scale", "colormap
  * The `Look` of `src/picture.rs`. The module holds the region to the picture, whose size the axes may change.
  * @param {Api.PreviewOptions & { part?: Api.Part }} options
  */
-export function look({ size, frame, region, range, scale, colormap, palette, axes, nodata, part }) {
+export function look({ size, frame, region, range, scale, colormap, palette, axes, nodata, legend, part }) {
   const anySize = { width: Number.MAX_SAFE_INTEGER, height: Number.MAX_SAFE_INTEGER };
   const isRule = range === "auto" || range === "full";
   return {
-    ...view({ region, palette, part, range: isRule ? undefined : range }, anySize),
+    ...view({ region, palette, part, axes, range: isRule ? undefined : range }, anySize),
     size: size === "full" ? Infinity : optional(size, (pixels) => whole("size", pixels, 1)),
     frame: frame === "all" ? -1 : optional(frame, (index) => whole("frame", index)),
     rule: isRule ? range : undefined,
     scale: optional(scale, (name) => text("scale", name)),
     colormap: optional(colormap, (name) => text("colormap", name)),
-    axes: optional(axes, (letters) => text("axes", letters)),
+    legend: Boolean(legend),
     nodata: nodata === "none" ? NaN : optional(nodata, (value) => finite("nodata", value)),
   };
 }

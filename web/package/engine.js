@@ -55,6 +55,19 @@ const axisOf = ({ size, name, unit, positions }) => ({
   positions: positions?.map((/** @type {number | null} */ at) => at ?? NaN),
 });
 
+/** Deals the floats of `answer` out to the dimensions that have positions. @param {wasm.Answer} answer */
+function calibrated(answer) {
+  const { data, dimensions, quantity, ...facts } = unpack(answer);
+  let rest = new Float64Array(data);
+  /** @param {any} dimension @returns {Api.Dimension} */
+  const complete = ({ size, frameStride, name, units, isPlaced }) => {
+    const positions = isPlaced ? rest.subarray(0, size) : undefined;
+    rest = rest.subarray(positions?.length);
+    return { size, frameStride: frameStride ?? undefined, name: name ?? undefined, units: units ?? undefined, positions };
+  };
+  return { ...facts, quantity: quantity ?? undefined, dimensions: dimensions.map(complete), rest };
+}
+
 /** The bytes of a path in which `\xNN` stands for a byte that is not UTF-8. @param {string} path */
 function unescape(path) {
   const pieces = path.split(/\\x([89a-f][\da-f])/);
@@ -121,6 +134,10 @@ export class Engine {
   #images = new Latest((path) => this.#file.image(path));
   /** @type {Latest<wasm.Picture>} */
   #pictures = new Latest((path) => this.#file.picture(path));
+  /** @type {Latest<wasm.Children>} */
+  #groups = new Latest((path) => this.#file.children(path));
+  /** @type {Latest<wasm.PathIndex>} */
+  #index = new Latest(() => this.#file.path_index());
 
   /** @param {Api.Source} source @param {Settings} settings */
   constructor(source, { name, maxMemory, maxPixels, maxWork }) {
@@ -196,19 +213,55 @@ export class Engine {
     return new Uint8Array(bufferOf(written));
   }
 
-  /** @returns {Api.PictureEntry[]} */
-  pictures() {
-    return JSON.parse(this.#file.pictures());
+  /** @param {string} path @param {number | string} first Or its name. @param {number} most @returns {Api.Children} */
+  children(path, first, most) {
+    const group = this.#groups.at(path);
+    return JSON.parse(group.page(typeof first === "string" ? group.position(first) : first, most));
   }
 
-  /** @param {string} path @returns {Api.PictureFacts} */
-  picture(path) {
-    return JSON.parse(this.#pictures.at(path).summary());
+  /** @param {string} words @param {number} most @returns {Api.Matches} */
+  search(words, most) {
+    return JSON.parse(this.#index.at("/").search(words, most));
+  }
+
+  /** @param {string | undefined} path By default the one that the file names. @returns {Api.Line | undefined} */
+  line(path) {
+    const answer = path === undefined ? this.#file.line() : at(path, (bytes) => this.#file.line(bytes));
+    if (!answer) return undefined;
+    const { dimensions, rest, units, ...facts } = calibrated(answer);
+    return { ...facts, units: units ?? undefined, dimension: dimensions[0], data: rest };
+  }
+
+  /** @param {number} most @returns {Api.PictureEntry[]} */
+  pictures(most) {
+    return JSON.parse(this.#file.pictures(most));
+  }
+
+  /** @param {string} path @param {View} view @returns {Api.PictureFacts} */
+  picture(path, view) {
+    return JSON.parse(this.#pictures.at(path).summary(view));
+  }
+
+  /** @param {string} path @param {View} view @returns {Api.Calibration} */
+  calibration(path, view) {
+    const { quantity, dimensions } = calibrated(this.#pictures.at(path).calibration(view));
+    return { quantity, dimensions };
+  }
+
+  /** @param {string} path @param {View} view @param {number} along @param {number} count */
+  means(path, view, along, count) {
+    return this.#pictures.at(path).means(view, along, count);
+  }
+
+  /** @param {string} path @param {View} view */
+  npy(path, view) {
+    return new Uint8Array(bufferOf(this.#pictures.at(path).npy(view)));
   }
 
   /** @param {string | undefined} path By default the first picture. @param {Look} look @returns {Api.Preview} */
   preview(path, look) {
     const { data, ...facts } = unpack((path === undefined ? this.#file : this.#pictures.at(path)).preview(look));
+    if (facts.legend) facts.legend.colors &&= Uint8Array.from(facts.legend.colors);
     return { ...facts, data: new Uint8ClampedArray(data) };
   }
 
@@ -230,6 +283,8 @@ export class Engine {
   close() {
     this.#images.free();
     this.#pictures.free();
+    this.#groups.free();
+    this.#index.free();
     this.#file.free();
     this.#source.close?.();
   }

@@ -7,6 +7,8 @@ import { LOOK_KEYS, MOST_INDEX, STORAGE_KEYS } from "./arguments.js";
 import { look, only, optional, storage, text, view, whole } from "./arguments.js";
 import { invalid } from "./error.js";
 
+const PAGE_ROWS = 1000;
+
 /**
  * @param {unknown} input
  * @param {Api.OpenOptions} options
@@ -51,8 +53,25 @@ export async function fileOn(link, name) {
     check: () => link.call("check"),
     read: async (path) => link.call("readDataset", text("path", path)),
     image: (path) => imageOn(link, path),
-    pictures: () => link.call("pictures"),
-    picture: (path) => pictureOn(link, path),
+    async pictures(options = {}) {
+      only(options, ["limit"]);
+      return link.call("pictures", whole("limit", options.limit ?? MOST_INDEX, 0, MOST_INDEX));
+    },
+    async picture(path, options = {}) {
+      only(options, ["axes"]);
+      return pictureOn(link, path, options.axes);
+    },
+    line: async (path) => link.call("line", optional(path, (given) => text("path", given))),
+    async children(path, options = {}) {
+      only(options, ["start", "limit", "from"]);
+      const { start = 0, limit = PAGE_ROWS, from } = options;
+      const first = from === undefined ? whole("start", start, 0, MOST_INDEX) : text("from", from);
+      return link.call("children", text("path", path), first, whole("limit", limit, 0, MOST_INDEX));
+    },
+    async search(words, options = {}) {
+      only(options, ["limit"]);
+      return link.call("search", text("words", words), whole("limit", options.limit ?? PAGE_ROWS, 0, MOST_INDEX));
+    },
     async preview(options = {}) {
       only(options, LOOK_KEYS);
       return link.call("preview", undefined, look(options));
@@ -91,26 +110,38 @@ async function imageOn(link, path) {
 /**
  * @param {Link} link
  * @param {string} path
+ * @param {string | undefined} axes
  * @returns {Promise<Api.H5Picture>}
  */
-async function pictureOn(link, path) {
-  const facts = await link.call("picture", text("path", path));
+async function pictureOn(link, path, axes) {
+  const plain = view({ axes }, { width: 0, height: 0 });
+  const facts = await link.call("picture", text("path", path), plain);
   /** @param {Api.ReadOptions} options */
   const viewOf = (options) => {
     only(options, ["part", "frame", "region", "step"]);
-    return view(options, facts);
+    return view({ ...options, axes }, facts);
   };
   return {
     ...facts,
     async preview(options = {}) {
       only(options, [...LOOK_KEYS, "part"]);
-      return link.call("preview", path, look(options));
+      return link.call("preview", path, look({ ...options, axes: options.axes ?? axes }));
     },
     read: async (options = {}) => link.call("readPicture", path, viewOf(options)),
     values: async (options = {}) => link.call("values", path, viewOf(options)),
     async spectrum(x, y, options = {}) {
       only(options, ["part"]);
       return link.call("pictureSpectrum", path, viewOf({ ...options, region: { x, y, width: 1, height: 1 } }));
+    },
+    calibration: () => link.call("calibration", path, plain),
+    async means(options) {
+      only(options, ["part", "frame", "region", "along", "count"]);
+      const { along, count, ...rest } = options;
+      return link.call("means", path, viewOf(rest), whole("along", along, 0, MOST_INDEX), whole("count", count));
+    },
+    async toNpy(options = {}) {
+      only(options, ["part", "frame"]);
+      return link.call("npy", path, viewOf(options));
     },
   };
 }

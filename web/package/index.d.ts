@@ -84,11 +84,20 @@ export interface H5File {
   /** Holds it to the specifications, as `h5img check --json` does. */
   check(): Promise<Report>;
   /** What could be shown, the likeliest first, as `h5img ls --pictures --json` has it. */
-  pictures(): Promise<PictureEntry[]>;
+  pictures(options?: { limit?: number }): Promise<PictureEntry[]>;
   /** The first of its pictures, as `h5img preview` shows it. */
   preview(options?: PreviewOptions): Promise<Preview>;
   /** A picture with the axes and the no-data that its file's conventions give it. It reads no pixels. */
-  picture(path: string): Promise<H5Picture>;
+  picture(path: string, options?: { axes?: string }): Promise<H5Picture>;
+  /**
+   * Numbers along one dimension, with their axis; nothing if the object is no such thing. Without a path, the line
+   * that the file says to plot.
+   */
+  line(path?: string): Promise<Line | undefined>;
+  /** Up to `limit` of a group's members, by default 1,000: from the place `start`, or from the one named `from`. */
+  children(path: string, options?: { start?: number; from?: string; limit?: number }): Promise<Children>;
+  /** The first `limit` paths, by default 1,000, that hold each of the words. The first search walks the file. */
+  search(words: string, options?: { limit?: number }): Promise<Matches>;
   /** An image, the exchange group, or any numeric dataset of two or more dimensions. It reads no pixels. */
   image(path: string): Promise<H5Image>;
   /** A whole numeric dataset, as it is stored. */
@@ -173,6 +182,86 @@ export interface H5Picture extends PictureFacts {
   values(options?: ReadOptions): Promise<Float64Array>;
   /** The values of the stored pixel at `x`, `y`, in one frame after another. A pixel of colour has none. */
   spectrum(x: number, y: number, options?: { part?: Part }): Promise<Float64Array>;
+  /** The names, units and positions that the file states. */
+  calibration(): Promise<Calibration>;
+  /** The mean of a region of stored pixels in each of some frames, in `units`; NaN where it holds no data. */
+  means(options: MeansOptions): Promise<Float64Array>;
+  /** The bytes of a NumPy file of one frame's samples, as `read` gives them. */
+  toNpy(options?: { frame?: number; part?: Part }): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+export interface MeansOptions {
+  /** By default the whole frame. */
+  region?: Region;
+  /** The first frame: by default 0. */
+  frame?: number;
+  /** The stored dimension along which the others follow it. */
+  along: number;
+  count: number;
+  part?: Part;
+}
+
+export interface Calibration {
+  /** The name of what the values measure. */
+  quantity?: string;
+  /** One for each letter of the picture's `axes`. */
+  dimensions: Dimension[];
+}
+
+export interface Dimension {
+  size: number;
+  /** What a step along it adds to a frame's number, if it counts frames. */
+  frameStride?: number;
+  name?: string;
+  units?: string;
+  /** Of each point, in stored order. */
+  positions?: Float64Array;
+}
+
+export interface Line {
+  path: string;
+  /** In `units`, with NaN for each that is not data. */
+  data: Float64Array;
+  quantity?: string;
+  units?: string;
+  dimension: Dimension;
+}
+
+export interface Children {
+  /** How many members the group has. */
+  count: number;
+  /** The place of the first of `rows`, in order of name. It is `count` if no member has the name `from`. */
+  start: number;
+  rows: Child[];
+}
+
+/** A link that can be followed is described as what it leads to. */
+export interface Child {
+  path: string;
+  kind: Kind | "group" | "link";
+  shape?: number[] | null;
+  dtype?: string;
+  /** Of a dataset of one number or one text, of which it has the first 200 characters. */
+  value?: InfoNumber | boolean;
+  /** Of a soft link, `/path`; of an external one, `file:/path`. */
+  target?: string;
+  error?: string;
+}
+
+export interface Matches {
+  /** How many there are in all. */
+  count: number;
+  paths: string[];
+}
+
+/** What a preview's colours mean. */
+export interface Legend {
+  /** Red, green and blue along the colour bar, from the low end of the range. Null if there is no bar. */
+  colors: Uint8Array | null;
+  /** Round values in the picture's `units`, each at its place on the bar, from 0 to 1. */
+  ticks: { place: number; value: number }[];
+  /** A colour that no sample has, to put behind no-data. Null if there is none, or the pixels have their own alpha. */
+  nodata: [red: number, green: number, blue: number] | null;
 }
 
 /** What is left out is chosen from the file and its samples. */
@@ -194,6 +283,8 @@ export interface PreviewOptions {
   axes?: string;
   /** One more sample that is not data, or `"none"` to ignore those of the file. */
   nodata?: number | "none";
+  /** Whether to give the `legend` too. */
+  legend?: boolean;
 }
 
 /** The pixels, with what `h5img preview --json` prints. */
@@ -211,6 +302,7 @@ export interface Preview {
   scale: Scale;
   convention: string | null;
   warnings: string[];
+  legend?: Legend;
 }
 
 export interface Colormap {

@@ -22,7 +22,7 @@ const SNIFF_BYTES: usize = 4096;
 
 #[wasm_bindgen]
 pub struct File {
-    file: h5img::File<'static>,
+    pub(crate) file: h5img::File<'static>,
     describer: Describer<'static>,
     format: &'static str,
     warnings: Vec<String>,
@@ -76,13 +76,13 @@ impl File {
         text_of(&h5img::check(&self.file)?)
     }
 
-    pub fn pictures(&self) -> Outcome<String> {
-        text_of(&Pictures::find(&self.file)?.iter().map(describe::picture).collect::<Vec<_>>())
+    pub fn pictures(&self, most: usize) -> Outcome<String> {
+        text_of(&Pictures::find(&self.file)?.iter().take(most).map(describe::picture).collect::<Vec<_>>())
     }
 
     /// Of the first of its pictures.
     pub fn preview(&self, look: &Look) -> Outcome<Answer> {
-        pixels_of(Preview::of(&self.file, &look.preview_options()?)?)
+        pixels_of(Preview::of(&self.file, &look.preview_options()?)?, look)
     }
 
     pub fn picture(&self, path: &[u8]) -> Outcome<Picture> {

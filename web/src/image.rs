@@ -35,6 +35,9 @@ extern "C" {
     pub fn range(this: &View) -> Vec<f64>;
     #[wasm_bindgen(method, getter)]
     pub fn part(this: &View) -> Option<String>;
+    /// In place of a picture's own.
+    #[wasm_bindgen(method, getter)]
+    pub fn axes(this: &View) -> Option<String>;
 }
 
 impl View {

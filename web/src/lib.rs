@@ -7,10 +7,12 @@
 
 extern crate alloc;
 
+mod calibration;
 mod file;
 mod image;
 mod picture;
 mod source;
+mod tree;
 mod write;
 
 use alloc::string::{String, ToString};

@@ -3,9 +3,10 @@
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
+use h5img::format::ElementType;
 use h5img::picture::{self, Preview, PreviewOptions, Range};
 use h5img::rows::RowSource;
-use h5img::{Colormap, Rect, Result, describe};
+use h5img::{Colormap, Rect, Result, describe, npy};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
@@ -33,7 +34,7 @@ extern "C" {
     #[wasm_bindgen(method, getter)]
     fn colormap(this: &Look) -> Option<String>;
     #[wasm_bindgen(method, getter)]
-    fn axes(this: &Look) -> Option<String>;
+    fn legend(this: &Look) -> bool;
     /// NaN to ignore the file's own.
     #[wasm_bindgen(method, getter)]
     fn nodata(this: &Look) -> Option<f64>;
@@ -89,21 +90,28 @@ impl Picture {
         Self(picture)
     }
 
-    fn part(&self, view: &View) -> Result<picture::Picture<'static>> {
-        view.part().map_or(Ok(self.0.clone()), |part| self.0.clone().with_part(part.parse()?))
+    /// With the part and the axes that `view` asks for.
+    pub fn part(&self, view: &View) -> Result<picture::Picture<'static>> {
+        let picture =
+            view.part().map_or(Ok(self.0.clone()), |part| self.0.clone().with_part(part.parse()?))?;
+        match view.axes() {
+            Some(axes) => picture.with_axes(axes.parse()?),
+            None => Ok(picture),
+        }
     }
 }
 
 #[wasm_bindgen]
 impl Picture {
-    pub fn summary(&self) -> Outcome<String> {
-        let mut summary = describe::picture(&self.0);
-        summary.insert("origin".into(), json!(self.0.frame(0)?.origin()));
+    pub fn summary(&self, view: &View) -> Outcome<String> {
+        let picture = self.part(view)?;
+        let mut summary = describe::picture(&picture);
+        summary.insert("origin".into(), json!(picture.frame(0)?.origin()));
         text_of(&summary)
     }
 
     pub fn preview(&self, look: &Look) -> Outcome<Answer> {
-        pixels_of(self.part(look)?.preview(&look.preview_options()?)?)
+        pixels_of(self.part(look)?.preview(&look.preview_options()?)?, look)
     }
 
     pub fn read(&self, view: &View) -> Outcome<Answer> {
@@ -120,13 +128,40 @@ impl Picture {
         let Rect { x, y, .. } = view.rect(&picture.frame(0)?);
         Ok(picture.spectrum(x, y)?)
     }
+
+    pub fn means(&self, view: &View, along: usize, count: f64) -> Outcome<Vec<f64>> {
+        let (picture, first) = (self.part(view)?, view.frame() as u64);
+        Ok(picture.means(view.rect(&picture.frame(first)?), first, along, count as u64)?)
+    }
+
+    /// A frame's samples as a NumPy file.
+    pub fn npy(&self, view: &View) -> Outcome<Vec<u8>> {
+        let frame = self.part(view)?.frame(view.frame() as u64)?;
+        let shape = [frame.height(), frame.width(), frame.components()];
+        let shape = shape.get(..if frame.components() > 1 { 3 } else { 2 }).unwrap_or_default();
+        let mut array = npy::Writer::new(Vec::new(), shape, ElementType::Number(frame.sample_type()))?;
+        array.write_bytes(&frame.read_bytes_thinned(frame.bounds(), 1)?)?;
+        Ok(array.finish()?)
+    }
 }
 
-pub fn pixels_of(mut preview: Preview<'static>) -> Outcome<Answer> {
+pub fn pixels_of(mut preview: Preview<'static>, look: &Look) -> Outcome<Answer> {
     let bytes = preview.read_rgba8()?;
     let mut facts = describe::preview(&preview);
     facts.insert("warnings".into(), preview.take_warnings().into());
+    if look.legend() {
+        facts.insert("legend".into(), legend_of(&preview, &bytes));
+    }
     Ok(Answer::new(facts.into(), bytes))
+}
+
+fn legend_of(preview: &Preview<'_>, pixels: &[u8]) -> Value {
+    let bar = preview.color_bar();
+    let colors = bar.as_ref().map(|bar| bar.colors().as_flattened());
+    let tick = |(place, value): (f64, f64)| json!({"place": place, "value": value});
+    let ticks: Value = bar.iter().flat_map(|bar| bar.ticks()).map(tick).collect();
+    let no_data = preview.no_data_color(pixels);
+    json!({"colors": colors, "ticks": ticks, "nodata": no_data.as_ref().map(|color| &color[..])})
 }
 
 /// The name of each colour map, and the red, green and blue of its entries.

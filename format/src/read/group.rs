@@ -48,7 +48,8 @@ impl<'s> Group<'s> {
     }
 
     /// The object that one of its own links leads to. In a large group, this saves a costly search.
-    pub(super) fn target_of(&self, link: &Link) -> Result<Object<'s>> {
+    #[doc(hidden)]
+    pub fn target_of(&self, link: &Link) -> Result<Object<'s>> {
         self.reach(&link.name, Some(link).filter(|link| components(&link.name).eq([&link.name[..]])))
     }
 

@@ -2,7 +2,7 @@
 
 use h5img_format::{Number, Result, SampleType};
 
-use super::{Convention, Hints, Node, Site};
+use super::{Calibration, Convention, Hints, Node, Site};
 use crate::picture::Axes;
 use crate::picture::rank::Standing;
 
@@ -12,6 +12,8 @@ pub struct Cf;
 const DEFAULT_FILL: f64 = 9.969_209_968_386_869e36;
 /// Longer text than this is not the name of a unit.
 const MOST_UNIT_BYTES: usize = 256;
+/// How netCDF starts the name of a scale that holds no positions.
+const BARE_DIMENSION: &str = "This is a netCDF dimension but not";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
@@ -39,6 +41,25 @@ impl Convention for Cf {
             hints.standing.get_or_insert(Standing::Helper);
         }
         Ok(is_variable || site.own.has("_FillValue")?)
+    }
+
+    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        calibration.name_quantity(site.own.text("long_name")?.or(site.own.text("standard_name")?));
+        for (index, id) in
+            site.own.first_references("DIMENSION_LIST")?.into_iter().enumerate().take(site.rank())
+        {
+            let Some(id) = id.filter(|_| !calibration.is_placed(index)) else { continue };
+            let axis = site.referred(id)?;
+            let name = axis.text("NAME")?.filter(|name| !name.is_empty());
+            let is_bare = name.as_ref().is_some_and(|name| name.starts_with(BARE_DIMENSION));
+            let Some(scale) = axis.dataset()?.filter(|_| !is_bare) else { continue };
+            calibration.name(index, name.or(axis.text("long_name")?));
+            if calibration.list(index, axis.text("units")?, &scale)? {
+                let (factor, offset) = (axis.real("scale_factor")?, axis.real("add_offset")?);
+                calibration.unpack(index, factor.unwrap_or(1.0), offset.unwrap_or(0.0));
+            }
+        }
+        Ok(())
     }
 }
 

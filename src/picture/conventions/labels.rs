@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use h5img_format::Result;
 
-use super::{Convention, Hints, Site};
+use super::{Calibration, Convention, Hints, Site};
 use crate::picture::Axes;
 
 pub struct Labels;
@@ -24,6 +24,25 @@ impl Convention for Labels {
         let axes = labelled.or(tagged);
         hints.axes = axes.or(hints.axes);
         Ok(axes.is_some())
+    }
+
+    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        let rank = site.rank();
+        let labels = site.own.value("DIMENSION_LABELS")?;
+        for (index, label) in labels.iter().flat_map(|labels| labels.texts()).enumerate().take(rank) {
+            calibration.name(index, Some(label.into()));
+        }
+        for (index, key) in keys(&site.own.text("axistags")?.unwrap_or_default()).enumerate().take(rank) {
+            calibration.name(index, Some(key.into()));
+        }
+        // Fiji and ilastik give the size of a voxel as z, y and x, even for a plane.
+        let sizes = site.own.numbers("element_size_um")?;
+        if sizes.len() == rank || (sizes.len(), rank) == (3, 2) {
+            for (index, size) in (0..rank).rev().zip(sizes.iter().rev()) {
+                calibration.space(index, Some("µm".into()), 0.0, size.to_f64())?;
+            }
+        }
+        Ok(())
     }
 }
 

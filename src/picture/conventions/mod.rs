@@ -17,9 +17,11 @@ mod velox;
 
 use h5img_format::{Dataset, Object, ObjectPath, Result, ensure};
 
+use super::Calibration;
 use super::no_data::MOST_VALUES;
 pub(super) use hints::Hints;
-pub(super) use site::{Neighbors, is_fatal};
+pub(crate) use site::is_fatal;
+pub(super) use site::{Neighbors, tolerate};
 use site::{Node, Site, is_numbered};
 
 /// One family's way to say where its picture is and how to show it.
@@ -35,6 +37,11 @@ trait Convention: Sync {
     /// Where the file's own pointers lead from the group `start`: to its picture, or to a group above that.
     fn lead<'s>(&self, _start: &ObjectPath, _neighbors: &mut Neighbors<'s>) -> Result<Option<Object<'s>>> {
         Ok(None)
+    }
+
+    /// Adds the names, units and positions that it states for a dataset's dimensions and values.
+    fn calibrate(&self, _site: &mut Site<'_, '_>, _calibration: &mut Calibration) -> Result<()> {
+        Ok(())
     }
 }
 
@@ -69,6 +76,12 @@ impl<'s> Neighbors<'s> {
             hints.no_data.add_flags_of(hints.sample(stored));
         }
         Ok(hints)
+    }
+
+    /// Adds what all the conventions say of the dimensions and the values of `dataset`.
+    pub fn calibrate(&mut self, dataset: &Dataset<'s>, calibration: &mut Calibration) -> Result<()> {
+        let mut site = Site::new(dataset, self)?;
+        ALL.iter().try_for_each(|convention| convention.calibrate(&mut site, calibration))
     }
 }
 

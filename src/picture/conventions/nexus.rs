@@ -1,17 +1,21 @@
 //! NeXus and canSAS: `default` leads to a group whose `signal` names what to plot.
 
 use alloc::collections::BTreeSet;
+use alloc::string::String;
+use alloc::vec::Vec;
 
 use h5img_format::{Object, ObjectPath, Result};
 
-use super::{Convention, Hints, Neighbors, Site};
+use super::{Calibration, Convention, Hints, Neighbors, Site};
 use crate::picture::Axes;
-use crate::picture::rank::Standing;
+use crate::picture::rank::{LEAST_SIDE, Standing};
 
 pub struct Nexus;
 
 /// A chain of `default` attributes has two or three steps.
 const MOST_STEPS: usize = 16;
+/// A dataset has no more dimensions than this.
+const MOST_AXES: usize = 32;
 
 impl Convention for Nexus {
     fn name(&self) -> &'static str {
@@ -20,7 +24,7 @@ impl Convention for Nexus {
 
     fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
         let (group, rank) = (site.near(1, "")?, site.rank());
-        let names_it = |named: Option<alloc::string::String>, name: Option<&&[u8]>| {
+        let names_it = |named: Option<String>, name: Option<&&[u8]>| {
             named.zip(name).is_some_and(|(named, name)| named.as_bytes() == *name)
         };
         // Old files mark the dataset itself.
@@ -59,4 +63,59 @@ impl Convention for Nexus {
         }
         Ok(reached)
     }
+
+    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        let group = site.near(1, "")?;
+        // Old files have the names on the dataset, in one text. canSAS has them under the signal's name.
+        let stated = group.value("axes")?.or(site.own.value("axes")?).or(group.value("I_axes")?);
+        let mut names = Vec::new();
+        for text in stated.iter().flat_map(|value| value.texts()).take(MOST_AXES) {
+            names.extend(text.split([':', ',']).take(MOST_AXES).map(|name| String::from(name.trim())));
+        }
+        let is_signal = group.text("signal")?.is_some_and(|it| site.names.last() == Some(&it.as_bytes()));
+        for (place, name) in names.iter().enumerate().filter(|(_, name)| !matches!(&name[..], "" | ".")) {
+            let index = match group.numbers(&[name, "_indices"].concat())?[..] {
+                [index] if is_signal || names.len() == site.rank() => index.to_f64() as usize,
+                [] if names.len() == site.rank() => place,
+                _ => continue,
+            };
+            let axis = site.near(1, name)?;
+            let Some(scale) = axis.dataset()?.filter(|scale| scale.id() != site.dataset.id()) else {
+                continue;
+            };
+            if calibration.list(index, axis.text("units")?, &scale)? {
+                calibration.name(index, axis.text("long_name")?.or(Some(name.clone())));
+            }
+        }
+        if matches!(site.names[..], [_, b"data", _] | [_, b"data"]) && group.has("NX_class")?
+            || matches!(site.names[..], [_, b"instrument", b"detector", b"data"])
+        {
+            read_pixel_sizes(site, "instrument/detector", None, calibration)?;
+        }
+        Ok(())
+    }
+}
+
+/// Spaces the last two dimensions by the pixel sizes of the group `detector`, which lies in the dataset's entry.
+pub(super) fn read_pixel_sizes(
+    site: &mut Site<'_, '_>,
+    detector: &str,
+    usual_units: Option<&str>,
+    calibration: &mut Calibration,
+) -> Result<()> {
+    let Some(y) = site.rank().checked_sub(2) else { return Ok(()) };
+    // A few channels at the end, or other positions, show that these are not the detector's rows and columns.
+    let is_frame = matches!(site.names.last(), Some(name) if name.starts_with(b"data"))
+        && site.dataset.shape().last() >= Some(&LEAST_SIDE);
+    if !is_frame || calibration.is_placed(y) || calibration.is_placed(y + 1) {
+        return Ok(());
+    }
+    for (index, name) in [(y, "/y_pixel_size"), (y + 1, "/x_pixel_size")] {
+        let stated = site.near(site.names.len() - 1, &[detector, name].concat())?;
+        let size = stated.content()?.filter(|it| it.element_count() == 1).and_then(|it| it.numbers().next());
+        if let (Some(size), units @ Some(_)) = (size, stated.text("units")?.or(usual_units.map(Into::into))) {
+            calibration.space(index, units, 0.0, size.to_f64())?;
+        }
+    }
+    Ok(())
 }

@@ -2,10 +2,13 @@
 
 use h5img_format::{Number, Result};
 
-use super::{Convention, Hints, Site, is_numbered};
+use super::{Calibration, Convention, Hints, Site, is_numbered};
 use crate::picture::rank::Standing;
 
 pub struct Odim;
+
+/// In metres.
+const KILOMETRE: f64 = 1000.0;
 
 impl Convention for Odim {
     fn name(&self) -> &'static str {
@@ -30,5 +33,34 @@ impl Convention for Odim {
         hints.scale_factor = nearest("gain")?.map(Number::to_f64);
         hints.offset = nearest("offset")?.map(Number::to_f64);
         Ok(true)
+    }
+
+    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        let ([scan, _, b"data"], &[rays, _]) = (&site.names[..], site.dataset.shape()) else { return Ok(()) };
+        if !is_numbered(scan, "dataset") {
+            return Ok(());
+        }
+        calibration.name_quantity(site.near(1, "what")?.text("quantity")?);
+        let (sweep, map) = (site.near(2, "where")?, site.near(3, "where")?);
+        if let (Some(bin), true) = (sweep.real("rscale")?, sweep.has("elangle")?) {
+            // The first bin starts at `rstart` kilometres, or from version 2.4 on, metres.
+            let version = site.near(3, "")?.text("Conventions")?.unwrap_or_default();
+            let start = sweep.real("rstart")?.unwrap_or(0.0);
+            let start = if version.as_str() >= "ODIM_H5/V2_4" { start / KILOMETRE } else { start };
+            calibration.name(1, Some("range".into()));
+            calibration.space(1, Some("km".into()), start + bin / KILOMETRE / 2.0, bin / KILOMETRE)?;
+            // The rays of a whole turn go clockwise from north.
+            if !sweep.has("startaz")? {
+                let step = 360.0 / rays as f64;
+                calibration.name(0, Some("azimuth".into()));
+                calibration.space(0, Some("°".into()), step / 2.0, step)?;
+            }
+        } else {
+            for (index, name) in ["yscale", "xscale"].into_iter().enumerate() {
+                let step = sweep.real(name)?.or(map.real(name)?).unwrap_or(0.0) / KILOMETRE;
+                calibration.space(index, Some("km".into()), step / 2.0, step)?;
+            }
+        }
+        Ok(())
     }
 }

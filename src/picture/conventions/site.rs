@@ -17,12 +17,12 @@ const MOST_HINT_BYTES: u64 = 64 << 10;
 const MOST_NUMBERS: usize = crate::picture::no_data::MOST_VALUES + 1;
 
 /// Whether `error` says nothing of the hint itself, which may well be sound.
-pub(in crate::picture) fn is_fatal(error: &Error) -> bool {
+pub(crate) fn is_fatal(error: &Error) -> bool {
     error.kind() == ErrorKind::Io || matches!(error.reason(), Some(Reason::MemoryLimit | Reason::WorkLimit))
 }
 
 /// `None` in place of an error that shows a broken hint.
-pub(super) fn tolerate<T>(outcome: Result<T>) -> Result<Option<T>> {
+pub(in crate::picture) fn tolerate<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(error) if is_fatal(&error) => Err(error),
         outcome => Ok(outcome.ok()),
@@ -93,11 +93,17 @@ impl<'s> Node<'s> {
         Ok(tolerate(attribute.first_references())?.unwrap_or_default())
     }
 
+    pub fn real(&self, name: &str) -> Result<Option<f64>> {
+        Ok(self.number(name)?.map(Number::to_f64))
+    }
+
+    pub fn dataset(&self) -> Result<Option<Dataset<'s>>> {
+        Ok(self.object.clone().map(|object| tolerate(object.into_dataset())).transpose()?.flatten())
+    }
+
     /// Its own elements, if it is a small dataset.
     pub fn content(&self) -> Result<Option<Value>> {
-        let dataset =
-            self.object.clone().map(|object| tolerate(object.into_dataset())).transpose()?.flatten();
-        let small = dataset.filter(|dataset| dataset.unfiltered_bytes() <= MOST_HINT_BYTES);
+        let small = self.dataset()?.filter(|dataset| dataset.unfiltered_bytes() <= MOST_HINT_BYTES);
         Ok(small.map(|dataset| tolerate(dataset.value())).transpose()?.flatten())
     }
 

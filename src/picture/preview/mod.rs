@@ -2,6 +2,7 @@
 
 mod columns;
 mod floats;
+mod legend;
 mod look;
 mod options;
 mod paint;
@@ -20,6 +21,7 @@ use h5img_format::{Error, File, Group, Number, Reason, Result};
 use super::{Picture, Pictures};
 use crate::color::opaque_alpha;
 use crate::rows::{Channels, Layout, RowCounter, RowSource, Widen, type_for};
+pub use legend::ColorBar;
 use options::FrameChoice;
 pub use options::{PreviewOptions, Range, Scale};
 use paint::{Curve, Painter};

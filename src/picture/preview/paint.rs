@@ -28,7 +28,7 @@ pub(super) struct Curve {
     stretch: f64,
     /// What an undetected sample really is.
     undetected: f64,
-    inverts: bool,
+    pub inverts: bool,
 }
 
 impl Curve {
@@ -54,6 +54,13 @@ impl Curve {
             undetected: undetected.unwrap_or(f64::MIN),
             inverts,
         }
+    }
+
+    /// How far along the scale `sample` lies, from 0 at the low end of the range to 1 at the high one.
+    pub fn place(&self, sample: f64) -> f64 {
+        let mut unit = 0.0;
+        apply(&Self { inverts: false, ..*self }, &[sample], core::slice::from_mut(&mut unit));
+        unit
     }
 }
 
