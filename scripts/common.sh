@@ -39,6 +39,13 @@ use_static_flags() {
     # Naming the target keeps the static flag away from procedural macros, which must stay dynamic.
     CARGO_BUILD_TARGET=$(rustc --print host-tuple)
     export CARGO_BUILD_TARGET RUSTFLAGS="${RUSTFLAGS:-} -C target-feature=+crt-static -C strip=symbols"
+    # Rust links this target with lld, which can merge functions that came out the same.
+    [[ $CARGO_BUILD_TARGET == x86_64-unknown-linux-gnu ]] || return 0
+    RUSTFLAGS+=" -C link-arg=-Wl,--icf=all"
+    # Packed relocations take a fiftieth of the room, but an older C library would not apply them.
+    if printf 'glibc 2.36\n%s\n' "$(getconf GNU_LIBC_VERSION)" | sort --version-sort --check=quiet; then
+        RUSTFLAGS+=" -C link-arg=-Wl,-z,pack-relative-relocs"
+    fi
 }
 
 # unpack_debs "PACKAGE..." FOLDER: unpacks exactly those packages, leaving the system as it is.
