@@ -15,7 +15,7 @@ fn main() -> ! {
 
 fn pack() -> Result<()> {
     let mut writer = Writer::new(Card::create(c"packed.h5")?);
-    let deflate = Compression::new().with_shuffle().with_deflate(6).with_fletcher32();
+    let deflate = Compression::new().with_shuffle().with_low_memory_deflate().with_fletcher32();
     // The writer holds one band of chunks, so they are low.
     let plain = Import::new().with_chunk_size(160, 8).with_compression(deflate.clone());
     let heat: [_; 256] = core::array::from_fn(|level| [level as u8, 0, !level as u8]);
