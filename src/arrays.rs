@@ -29,14 +29,17 @@ impl Image<'_> {
     /// ```
     pub fn read_array<T: Sample>(&self) -> Result<ArrayD<T>> {
         let dataset = self.dataset();
-        let array = shaped(dataset.shape(), dataset.read()?).map_err(|error| dataset.locate(error))?;
+        let samples = if self.encoding().is_some() { self.read()? } else { dataset.read()? };
+        let array = shaped(&self.geometry.shape(), samples).map_err(|error| dataset.locate(error))?;
         Ok(self.components_last(array))
     }
 
     /// As [`read_array`](Self::read_array), without a copy. `None` unless the samples are of type `T` and lie
     /// ready in a slice or a map: contiguous, aligned and in the machine's byte order.
     pub fn array_view<T: Sample>(&self) -> Option<ArrayViewD<'_, T>> {
-        lend(self.dataset(), self.dataset().shape()).map(|view| self.components_last(view))
+        lend(self.dataset(), self.dataset().shape())
+            .filter(|_| self.encoding().is_none())
+            .map(|view| self.components_last(view))
     }
 
     fn components_last<S: RawData>(&self, stored: ArrayBase<S, IxDyn>) -> ArrayBase<S, IxDyn> {

@@ -44,6 +44,9 @@ mod check;
 mod color;
 #[cfg(feature = "describe")]
 pub mod describe;
+// The browser's modules need it, but it is no part of the API.
+#[doc(hidden)]
+pub mod encoded;
 pub mod exchange;
 #[cfg(feature = "std")]
 pub mod formats;
@@ -51,6 +54,8 @@ mod frame;
 mod image;
 #[cfg(feature = "image")]
 pub mod image_rs;
+#[cfg(feature = "jpeg")]
+mod jpeg;
 mod marked;
 pub mod npy;
 mod palette;

@@ -60,7 +60,7 @@ impl Facts {
             let stored = dataset.stored_bytes()?;
             self.ratio = (stored > 0).then(|| dataset.unfiltered_bytes() as f64 / stored as f64);
         }
-        dataset.check_supported()?;
+        let dataset = &storage::readable(dataset)?;
         self.crc = options.crc.map(|crc| digest(dataset, crc, options)).transpose()?;
         Ok(())
     }

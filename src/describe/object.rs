@@ -124,6 +124,7 @@ fn any_other(object: &Object<'_>, role: Role, values: &mut Values<'_, '_>) -> Re
                 add(&mut about, self::palette(&palette, values)?);
                 add(&mut about, json!({"table": values.of(palette.table())?}));
             }
+            _ if let Some(image) = of_other_type(&dataset) => add_size(&image, &mut about),
             _ => about.extend(content(&dataset, values).map(|content| ("value".into(), content))),
         }
         storage::describe(&dataset, &mut about)?;
@@ -161,6 +162,30 @@ fn content(dataset: &Dataset<'_>, values: &mut Values<'_, '_>) -> Option<Value> 
     Some(dataset.value().and_then(|value| values.of(&value)).unwrap_or_else(|error| failure(&error)))
 }
 
+/// `dataset` as an image, if it is one although its shape and its type do not show that.
+fn of_other_type<'s>(dataset: &Dataset<'s>) -> Option<Image<'s>> {
+    let is_other = match dataset.element_type() {
+        ElementType::Other(_) => true,
+        // A single number has a value to show.
+        ElementType::Complex(_) => dataset.element_count() > 1,
+        _ => storage::holds_pictures(dataset),
+    };
+    is_other.then(|| Image::from_dataset(dataset.clone()).ok()).flatten()
+}
+
+fn add_size(image: &Image<'_>, about: &mut Members) {
+    add(
+        about,
+        json!({
+            "width": image.width(),
+            "height": image.height(),
+            "components": image.components(),
+            "frames": image.frame_count(),
+            "encoding": image.encoding(),
+        }),
+    );
+}
+
 fn add_image(image: &Image<'_>, about: &mut Members, values: &mut Values<'_, '_>) -> Result<()> {
     let mut palettes = Vec::new();
     for index in 0..image.palette_count() {
@@ -171,9 +196,8 @@ fn add_image(image: &Image<'_>, about: &mut Members, values: &mut Values<'_, '_>
             Err(error) => failure(&error),
         });
     }
-    let (width, height, it) = (image.width(), image.height(), image.properties());
-    let (components, frames) = (image.components(), image.frame_count());
-    add(about, json!({"width": width, "height": height, "components": components, "frames": frames}));
+    add_size(image, about);
+    let it = image.properties();
     // The shape may show the interlace, and a float needs no more digits than its type has.
     let range_type = if image.sample_type().is_float() { image.sample_type() } else { SampleType::F64 };
     let mut properties = members(json!(it));

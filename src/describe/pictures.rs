@@ -9,6 +9,8 @@ use serde_json::{Value, json};
 use super::value::{failure, number};
 use super::{Members, add, members};
 use crate::Role;
+use crate::frame::Part;
+use crate::image::Numbers;
 use crate::picture::{Picture, Preview, Statistics};
 use crate::rows::RowSource;
 
@@ -26,10 +28,12 @@ pub fn picture(picture: &Picture<'_>) -> Members {
     }));
     let (no_data, sample) = (picture.no_data(), |value| as_sample(value, picture.sample_type()));
     let real = |value: f64| number(value.into(), SampleType::F64);
-    let refusal = picture.dataset().and_then(|it| it.check_supported().err());
+    let refusal = picture.check_supported().err();
     add(
         &mut about,
         json!({
+            "encoding": picture.encoding(),
+            "part": picture.part().map(Part::name),
             "nodata": no_data.values().iter().copied().map(sample).collect::<Vec<_>>(),
             "valid_min": no_data.valid_min().map(sample),
             "valid_max": no_data.valid_max().map(sample),
@@ -67,7 +71,7 @@ pub(super) fn statistics(object: &Object<'_>) -> Result<Option<Value>> {
     let sample = match Role::of(object)? {
         Role::Exchange => Some(Picture::from_object(object.clone())?.sample_type()),
         _ if object.kind() != ObjectKind::Dataset => return Ok(None),
-        _ => object.clone().into_dataset()?.element_type().sample_type(),
+        _ => Numbers::of(&object.clone().into_dataset()?)?.dataset.element_type().sample_type(),
     };
     let sample = |value| as_sample(value, sample.unwrap_or(SampleType::F64));
     Ok(Some(match Statistics::of(object) {

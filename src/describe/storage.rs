@@ -8,6 +8,7 @@ use h5img_format::{Dataset, Error, Escaped, Result};
 use serde_json::json;
 
 use super::{Members, add};
+use crate::image::Encoded;
 
 pub(super) fn describe(dataset: &Dataset<'_>, about: &mut Members) -> Result<()> {
     let filters = dataset.filters().iter();
@@ -21,10 +22,24 @@ pub(super) fn describe(dataset: &Dataset<'_>, about: &mut Members) -> Result<()>
             "chunk_shape": dataset.chunk_shape(),
             "filters": filters.collect::<Vec<_>>(),
             "stored_bytes": dataset.stored_bytes()?,
-            "error": dataset.check_supported().err().as_ref().map(Error::message),
+            "error": readable(dataset).err().as_ref().map(Error::message),
         }),
     );
     Ok(())
+}
+
+/// `dataset` in the form that it is read in, or why it cannot be read.
+pub(super) fn readable<'s>(dataset: &Dataset<'s>) -> Result<Dataset<'s>> {
+    let dataset = dataset.unfolded()?;
+    match dataset.check_supported() {
+        Err(error) if !holds_pictures(&dataset) => Err(error),
+        _ => Ok(dataset),
+    }
+}
+
+/// Whether the elements of `dataset` are encoded pictures.
+pub(super) fn holds_pictures(dataset: &Dataset<'_>) -> bool {
+    matches!(Encoded::of(dataset), Ok(Some(encoded)) if matches!(encoded.starts_as_picture(), Ok(true)))
 }
 
 /// As in `chunked 64x64 shuffle deflate`.

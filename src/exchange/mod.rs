@@ -28,7 +28,6 @@ mod items;
 #[cfg(feature = "json")]
 mod json;
 mod metadata;
-mod parts;
 mod read;
 mod samples;
 mod selection;
@@ -44,8 +43,8 @@ mod time;
 mod words;
 mod write;
 
+pub use crate::frame::Part;
 pub use metadata::{Axis, Metadata};
-pub use parts::Part;
 pub use read::Exchange;
 #[cfg(feature = "std")]
 pub use stack::{Stack, StackInput};

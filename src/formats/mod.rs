@@ -13,6 +13,8 @@
 
 mod folder;
 mod input;
+#[cfg(feature = "jpeg")]
+mod jpeg;
 mod npy;
 mod output;
 mod palette;
@@ -30,6 +32,8 @@ const INPUTS: &[InputFormat] = &[
     InputFormat::PNM,
     #[cfg(feature = "png")]
     InputFormat::PNG,
+    #[cfg(feature = "jpeg")]
+    InputFormat::JPEG,
     InputFormat::NPY,
 ];
 

@@ -1,5 +1,6 @@
 //! One picture of an image or of an exchange stack, and reads of any rectangle in it.
 
+mod part;
 mod rect;
 mod rows;
 mod thin;
@@ -13,6 +14,7 @@ use h5img_format::{Object, Result, Sample, SampleType, ensure};
 
 use crate::Properties;
 use crate::palette::PaletteLinks;
+pub use part::Part;
 pub use rect::Rect;
 pub(crate) use rows::FrameRows;
 pub(crate) use thin::Thinning;

@@ -36,7 +36,7 @@ impl Geometry {
             }
             (&[ref stack @ .., height, width], _) => (stack, height, width, 1),
             (&[length], _) => {
-                let hint = "it may hold an encoded picture such as a JPEG, which a raw export gives back";
+                let hint = "it holds no PNG or JPEG, but a raw export gives its bytes back";
                 return Err(error!(
                     Unsupported,
                     "it has one dimension, of {length}, and an image needs two; {hint}"

@@ -169,6 +169,7 @@ impl Import {
         source: &Image<'_>,
         frame: u64,
     ) -> Result<Imported> {
+        let source = &*source.as_in_frame(frame)?;
         let (path, frame) = (ObjectPath::new(path), source.frame(frame)?);
         let mut warnings = source.warnings().to_vec();
         let mut image = frame.locating(|| mend(source, &mut warnings))?;
@@ -277,7 +278,7 @@ fn make_indexed(properties: &mut Properties) {
     }
 }
 
-fn describe(layout: &Layout) -> Description {
+pub(super) fn describe(layout: &Layout) -> Description {
     let subclass = match layout.channels() {
         Channels::Bitmap => Subclass::Bitmap,
         Channels::Gray => Subclass::Gray,

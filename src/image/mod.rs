@@ -2,10 +2,12 @@
 
 #[cfg(feature = "pictures")]
 mod colormap;
+mod encoded;
 mod geometry;
 mod import;
 mod index;
 mod mend;
+mod numbers;
 mod palette_list;
 mod read;
 mod spec;
@@ -18,6 +20,10 @@ pub use read::Image;
 pub use spec::{ImageSpec, kind};
 pub use write::ImageWriter;
 
+#[cfg(feature = "pictures")]
+pub(crate) use encoded::Encoded;
 pub(crate) use geometry::Geometry;
 #[cfg(feature = "std")]
 pub(crate) use mend::portable;
+#[cfg(feature = "pictures")]
+pub(crate) use numbers::Numbers;

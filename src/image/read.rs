@@ -1,21 +1,31 @@
 //! An image in a file.
 
+use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::internal::checked;
-use h5img_format::{Attribute, Dataset, ElementType, File, Region, Result, Sample, SampleType, error};
+use h5img_format::internal::{HAS_ROOM, checked, volume};
+use h5img_format::{
+    Attribute, Dataset, ElementType, File, Region, Result, Sample, SampleType, ensure, error,
+};
 
 use super::Geometry;
-use crate::frame::Raster;
+use super::encoded::{Encoded, EncodedRaster, Header};
+use super::import::describe;
+use super::numbers::Numbers;
+use super::spec::Description;
+use crate::frame::{Part, Raster};
 use crate::palette::PaletteLinks;
 use crate::rows::planes;
 use crate::spec::{Found, IMAGE_ATTRIBUTES};
 use crate::{Frame, Interlace, Palette, Properties, Rect, Subclass};
 
-/// An image in a file: one picture, or a stack of frames. Opening it reads no pixels.
+/// An image in a file: one picture, or a stack of frames. Opening it decodes no pixels.
 ///
-/// Any numeric dataset of two or more dimensions opens as one, whatever attributes it has.
+/// Any numeric dataset of two or more dimensions opens as one, whatever attributes it has. So does one whose
+/// elements are arrays, compounds of colours, bit fields or [complex](Self::part), and one that holds
+/// [PNG or JPEG files](Self::encoding).
 ///
 /// ```
 /// # let mut bytes = Vec::new();
@@ -29,12 +39,23 @@ use crate::{Frame, Interlace, Palette, Properties, Rect, Subclass};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Image<'s> {
-    dataset: Dataset<'s>,
+    pub(crate) numbers: Numbers<'s>,
+    encoded: Option<Box<EncodedFrames<'s>>>,
     pub(crate) geometry: Geometry,
     sample: SampleType,
     properties: Properties,
     pub(crate) palettes: PaletteLinks,
     warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+struct EncodedFrames<'s> {
+    frames: Encoded<'s>,
+    /// The frame whose size, type and colours the image has.
+    described: u64,
+    encoding: &'static str,
+    /// What the dataset's attributes say.
+    stated: Properties,
 }
 
 impl<'s> Image<'s> {
@@ -45,8 +66,19 @@ impl<'s> Image<'s> {
 
     /// `dataset`, as an image.
     pub fn from_dataset(dataset: Dataset<'s>) -> Result<Self> {
-        let mut found = Found::read(&dataset, IMAGE_ATTRIBUTES)?;
+        Self::read_from(&dataset).map_err(|error| dataset.locate(error))
+    }
+
+    fn read_from(stored: &Dataset<'s>) -> Result<Self> {
+        let mut found = Found::read(stored, IMAGE_ATTRIBUTES)?;
         let mut properties = Properties::read(&mut found);
+        let numbers = Numbers::of(stored)?;
+        let dataset = &numbers.dataset;
+        if let Some(frames) = Encoded::of(dataset)?
+            && let Some(header) = frames.first_header()?
+        {
+            return Self::of_encoded(numbers, frames, &header, properties, found.warnings);
+        }
         let sample = match dataset.element_type() {
             ElementType::Number(sample) => sample,
             ElementType::Bool => {
@@ -56,23 +88,109 @@ impl<'s> Image<'s> {
                 SampleType::I8
             }
             other => {
-                let error = error!(
+                let needs = "numbers, colours, or the bytes of a PNG or a JPEG";
+                return Err(error!(
                     Unsupported,
-                    "its elements are of type {other}, and an image needs integers or floats"
-                );
-                return Err(dataset.locate(error));
+                    "its elements are of type {other}, and an image needs {needs}"
+                ));
             }
         };
-        let geometry = Geometry::of(dataset.shape(), properties.subclass, properties.interlace);
-        let geometry = geometry.map_err(|error| dataset.locate(error))?;
+        if dataset.has_named_colors() {
+            // The colours are no dimension of the picture, and their names outrank any attribute.
+            Geometry::of(dataset.shape().split_last().map_or(&[], |(_, rest)| rest), None, None)?;
+            (properties.subclass, properties.interlace) = (Some(Subclass::Truecolor), Some(Interlace::Pixel));
+            properties.color_model = None;
+        }
+        let geometry = Geometry::of(dataset.shape(), properties.subclass, properties.interlace)?;
         let palettes = PaletteLinks::read(&mut found);
         found.warnings.extend(dataset.filter_warning().map(String::from));
-        Ok(Self { dataset, geometry, sample, properties, palettes, warnings: found.warnings })
+        Ok(Self { numbers, encoded: None, geometry, sample, properties, palettes, warnings: found.warnings })
+    }
+
+    /// Encoded frames, as `header` describes one. Of what the dataset has `stated`, only what that leaves open holds.
+    fn of_encoded(
+        numbers: Numbers<'s>,
+        frames: Encoded<'s>,
+        &Header { index, encoding, ref layout }: &Header,
+        stated: Properties,
+        warnings: Vec<String>,
+    ) -> Result<Self> {
+        let Description { width, height, components, sample, mut properties, .. } = describe(layout);
+        properties.version.clone_from(&stated.version);
+        properties.origin = stated.origin;
+        if !frames.is_widened {
+            properties.range = stated.range.or(properties.range);
+        }
+        let components = (components > 1).then_some((components, Interlace::Pixel));
+        Ok(Self {
+            numbers,
+            geometry: Geometry { stack: frames.blobs.shape().to_vec(), height, width, components },
+            encoded: Some(Box::new(EncodedFrames { frames, described: index, encoding, stated })),
+            sample,
+            properties,
+            palettes: PaletteLinks::of_colors(layout.colors())?,
+            warnings,
+        })
+    }
+
+    /// The same image, with the size, the type and the colours of frame number `index`.
+    pub(super) fn as_in_frame(&self, index: u64) -> Result<Cow<'_, Self>> {
+        let Some(encoded) = self.encoded().filter(|encoded| encoded.described != index) else {
+            return Ok(Cow::Borrowed(self));
+        };
+        self.described_by(encoded, index).map(Cow::Owned)
+    }
+
+    fn described_by(
+        &self,
+        EncodedFrames { frames, stated, .. }: &EncodedFrames<'s>,
+        index: u64,
+    ) -> Result<Self> {
+        let header = frames.header(index).map_err(|error| self.dataset().locate(error))?;
+        Self::of_encoded(self.numbers.clone(), frames.clone(), &header, stated.clone(), self.warnings.clone())
+    }
+
+    fn encoded(&self) -> Option<&EncodedFrames<'s>> {
+        self.encoded.as_deref().filter(|_| HAS_ROOM)
     }
 
     /// The dataset that holds it, for its path, its storage and its other attributes.
+    ///
+    /// If its elements are arrays, colours, bit fields or complex, this reads as the image's samples: the
+    /// dimensions of an array, or the colours, come after the dataset's own.
     pub fn dataset(&self) -> &Dataset<'s> {
-        &self.dataset
+        &self.numbers.dataset
+    }
+
+    /// The part of its complex samples that it gives: the magnitude, unless [another](Self::with_part) was
+    /// chosen. `None` if they are real.
+    pub fn part(&self) -> Option<Part> {
+        self.numbers.part()
+    }
+
+    /// The same image, giving another part of its samples. They must be complex.
+    pub fn with_part(self, part: Part) -> Result<Self> {
+        let numbers = self.numbers.with_part(part)?;
+        Ok(Self {
+            sample: numbers.dataset.element_type().sample_type().unwrap_or(self.sample),
+            numbers,
+            ..self
+        })
+    }
+
+    /// `png` or `jpeg`, if its frames are stored as such files.
+    ///
+    /// Each [frame](Self::frame) then has its own size, components, type and palette. What the image says of
+    /// those, and of its encoding, holds for its first picture.
+    pub fn encoding(&self) -> Option<&'static str> {
+        self.encoded().map(|encoded| encoded.encoding)
+    }
+
+    /// The file that is [stored](Self::encoding) as frame number `index`, without any padding.
+    pub fn encoded_bytes(&self, index: u64) -> Result<Vec<u8>> {
+        let encoded = self.encoded().ok_or_else(|| error!(InvalidRequest, "its frames are not encoded"));
+        let bytes = encoded.and_then(|encoded| encoded.frames.bytes(index, u64::MAX));
+        bytes.map(|bytes| bytes.to_vec()).map_err(|error| self.dataset().locate(error))
     }
 
     /// Pixels in a row.
@@ -122,7 +240,7 @@ impl<'s> Image<'s> {
 
     /// Its attributes that the specification does not define.
     pub fn other_attributes(&self) -> Result<Vec<Attribute<'s>>> {
-        let mut attributes = self.dataset.attributes()?;
+        let mut attributes = self.dataset().attributes()?;
         attributes.retain(|attribute| !super::spec::is_defined(attribute.name()));
         Ok(attributes)
     }
@@ -139,37 +257,44 @@ impl<'s> Image<'s> {
 
     /// Reads palette number `index`. `None` if that reference is null, or leads to no palette.
     pub fn palette(&self, index: usize) -> Result<Option<Palette>> {
-        self.palettes.load(&self.dataset, index)
+        self.palettes.load(self.dataset(), index)
     }
 
     /// Frame number `index`, counted from 0.
     pub fn frame(&self, index: u64) -> Result<Frame<'s>> {
-        self.geometry.check_frame(index).map_err(|error| self.dataset.locate(error))?;
-        let raster = ImageRaster {
-            dataset: self.dataset.clone(),
-            geometry: self.geometry.clone(),
-            sample: self.sample,
-            index,
+        self.geometry.check_frame(index).map_err(|error| self.dataset().locate(error))?;
+        let (dataset, sample) = (self.dataset().clone(), self.sample);
+        let Some(encoded) = self.encoded() else {
+            return self.frame_on(ImageRaster { dataset, geometry: self.geometry.clone(), sample, index });
         };
+        let image = self.as_in_frame(index)?;
+        image.frame_on(EncodedRaster { frames: encoded.frames.clone(), index, height: image.height() })
+    }
+
+    fn frame_on(&self, raster: impl Raster + 's) -> Result<Frame<'s>> {
         Ok(Frame {
             components: self.components(),
             properties: self.properties.clone(),
             palettes: self.palettes.clone(),
-            ..Frame::gray(&self.dataset, self.width(), self.height(), self.sample, raster)?
+            ..Frame::gray(self.dataset(), self.width(), self.height(), self.sample, raster)?
         })
     }
 
-    /// All its samples: one frame after another, each as [`Frame::read`] gives it.
+    /// All its samples: one frame after another, each as [`Frame::read`] gives it. Encoded frames must be alike in
+    /// size, components and type.
     pub fn read<T: Sample>(&self) -> Result<Vec<T>> {
         let (first, frames) = (self.frame(0)?, self.frame_count());
         if frames == 1 {
             return first.read();
         }
-        let mut samples: Vec<T> = self.dataset.read()?;
+        if self.encoded().is_some() {
+            return self.read_encoded().map_err(|error| self.dataset().locate(error));
+        }
+        let mut samples: Vec<T> = self.dataset().read()?;
         if self.geometry.is_planar() {
             let frame_bytes = size_of_val(&samples[..]) / frames as usize;
-            let stored = self.dataset.file().budget().buffer(frame_bytes as u64, "the planes");
-            let mut stored = stored.map_err(|error| self.dataset.locate(error))?;
+            let stored = self.dataset().file().budget().buffer(frame_bytes as u64, "the planes");
+            let mut stored = stored.map_err(|error| self.dataset().locate(error))?;
             for frame in bytemuck::cast_slice_mut(&mut samples).chunks_exact_mut(frame_bytes) {
                 checked::copy(&mut stored, frame)?;
                 planes::join(size_of::<T>(), self.components() as usize, &stored, frame);
@@ -178,11 +303,61 @@ impl<'s> Image<'s> {
         Ok(samples)
     }
 
-    /// The part of its [dataset](Self::dataset) that holds `rect`, in one frame or in all of them.
+    fn read_encoded<T: Sample>(&self) -> Result<Vec<T>> {
+        let count = volume(&[self.height(), self.width(), self.components()]);
+        let all = count.saturating_mul(self.frame_count());
+        let mut samples = self.dataset().file().budget().vec(all, "the samples")?;
+        for (index, out) in (0..).zip(samples.chunks_mut(count as usize)) {
+            let frame = self.frame(index)?;
+            let is_alike = (frame.bounds(), frame.components, frame.sample)
+                == (self.bounds(), self.components(), self.sample);
+            ensure!(
+                is_alike,
+                InvalidRequest,
+                "frame {index} differs from the first in size, components or type"
+            );
+            frame.read_into(frame.bounds(), out)?;
+        }
+        Ok(samples)
+    }
+
+    /// The part of its [dataset](Self::dataset) that holds `rect`, in one frame or in all of them. Encoded
+    /// frames have none.
     pub fn region(&self, frame: Option<u64>, rect: Rect) -> Result<Region> {
+        if self.encoded().is_some() {
+            return Err(self
+                .dataset()
+                .locate(error!(InvalidRequest, "its frames are encoded, not an array")));
+        }
         let checked =
             self.geometry.check_frame(frame.unwrap_or(0)).and(rect.check_within(self.width(), self.height()));
-        checked.map(|()| self.geometry.region(frame, rect)).map_err(|error| self.dataset.locate(error))
+        checked.map(|()| self.geometry.region(frame, rect)).map_err(|error| self.dataset().locate(error))
+    }
+}
+
+/// What a picture needs of an encoded image.
+#[cfg(feature = "pictures")]
+impl<'s> Image<'s> {
+    /// The frame whose size, type and colours it has.
+    pub(crate) fn described_frame(&self) -> u64 {
+        self.encoded().map_or(0, |encoded| encoded.described)
+    }
+
+    /// The same image, read through `file`, which is its own file with another account of work.
+    pub(crate) fn through(&self, file: &File<'s>) -> Self {
+        let mut image = self.clone();
+        image.numbers.dataset = self.dataset().read_through(file);
+        if let Some(encoded) = &mut image.encoded {
+            encoded.frames = encoded.frames.through(&image.numbers.dataset);
+        }
+        image
+    }
+
+    /// The same image, with every encoded frame as 8-bit RGBA.
+    pub(crate) fn widened(&self) -> Result<Self> {
+        let Some(mut encoded) = self.encoded().cloned() else { return Ok(self.clone()) };
+        encoded.frames.is_widened = true;
+        self.described_by(&encoded, encoded.described)
     }
 }
 
@@ -212,7 +387,6 @@ impl Raster for ImageRaster<'_> {
     fn band_rows(&self, width: u64) -> Option<u64> {
         let row_bytes =
             width.saturating_mul(self.geometry.component_count()).saturating_mul(self.sample.size() as u64);
-        (!self.dataset.filters().is_empty())
-            .then(|| self.dataset.band_size(self.geometry.row_axis(), row_bytes))
+        self.dataset.is_read_in_blocks().then(|| self.dataset.band_size(self.geometry.row_axis(), row_bytes))
     }
 }

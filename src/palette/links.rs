@@ -8,7 +8,7 @@ use super::{Palette, read};
 use crate::ColorModel;
 use crate::spec::{Class, Found, PALETTE};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct PaletteLinks(Option<Arc<Value>>);
 
 impl PaletteLinks {
@@ -18,6 +18,12 @@ impl PaletteLinks {
             let is_list = value.element_type() == ElementType::Reference || value.element_count() == 0;
             (is_list || is_table()).then(|| Arc::new(value.clone()))
         }))
+    }
+
+    /// One palette of these colours, or none if there are none.
+    pub fn of_colors(colors: &[[u8; 3]]) -> Result<Self> {
+        let table = Value::array(colors.as_flattened()).with_shape(&[colors.len() as u64, 3])?;
+        Ok(Self((!colors.is_empty()).then(|| Arc::new(table))))
     }
 
     pub fn count(&self) -> usize {

@@ -55,6 +55,12 @@ impl Axes {
         Self { rank, y, x: y + 1, color }
     }
 
+    /// The same, with the `inner` dimensions of an element after the dataset's own.
+    pub(super) fn with_inner(self, inner: &[u64]) -> Self {
+        let color = self.color.or(matches!(inner, [3 | 4]).then_some(self.rank));
+        Self { rank: self.rank + inner.len(), color, ..self }
+    }
+
     /// What a label for each dimension says, if they name x and y once each.
     pub(super) fn of_labels(labels: &[impl AsRef<str>], shape: &[u64]) -> Option<Self> {
         let only = |letter: &str| {

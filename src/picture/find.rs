@@ -8,12 +8,12 @@ use core::cmp::{Ordering, Reverse};
 use core::fmt;
 
 use h5img_format::{
-    ElementType, Entry, Error, ErrorKind, File, Group, Lease, Object, ObjectKind, ObjectPath, Reason, Result,
-    error,
+    Entry, Error, ErrorKind, File, Group, Lease, Object, ObjectKind, ObjectPath, Reason, Result, error,
 };
 
 use super::Picture;
 use super::conventions::{self, Neighbors, is_fatal};
+use super::encoded::Search;
 use super::master::{master_stack, part_number};
 use super::rank::{Standing, counting_order};
 use crate::{Role, exchange};
@@ -25,7 +25,8 @@ const MOST_TRIED: usize = 16;
 ///
 /// First comes what the file says to plot, then the exchange group and marked images, then other datasets by
 /// size, and last masks, flat fields, overviews and tables. A picture that is flat, or that cannot be read,
-/// gives way to the next; only that test reads samples.
+/// gives way to the next; only that test reads samples. Within each rank, plain numbers come before pixels of
+/// other types and encoded pictures, which are known by their first bytes.
 ///
 /// ```
 /// let file = h5img::File::open("golden/exchange-stack.h5")?;
@@ -68,6 +69,7 @@ impl<'s> Pictures<'s> {
         let mut neighbors = Neighbors::new(meter);
         let lead = conventions::lead(group.path(), &mut neighbors).map_err(|error| group.locate(error))?;
         let (origin, mut masters) = (meter.origin(), BTreeSet::new());
+        let mut search = Search::new(group.file());
         let walk = group.walk().with_links().map(|entry| match entry? {
             Entry::Object(object) => Ok(Some(object)),
             Entry::Link(link) => match origin.object(link.path()) {
@@ -84,7 +86,7 @@ impl<'s> Pictures<'s> {
                     _ if is_part(object.path(), &masters) => return Ok(None),
                     _ => object,
                 };
-                candidate(&object.through(group.file()), &mut neighbors)
+                candidate(&object.through(group.file()), &mut neighbors, &mut search)
             });
             found.add(picture).map_err(|error| group.locate(error))?;
         }
@@ -126,11 +128,17 @@ impl<'s> Pictures<'s> {
         for (index, picture) in self.ranked.iter().enumerate().take(rivals).filter(|_| rivals > 1) {
             if let Err(error) = picture.check_supported() {
                 refusals.push((index, error));
-            } else if has_content(picture)? {
-                place = Some(index);
-                break;
-            } else {
-                place.get_or_insert(index);
+                continue;
+            }
+            match has_content(picture) {
+                Ok(true) => {
+                    place = Some(index);
+                    break;
+                }
+                Ok(false) => _ = place.get_or_insert(index),
+                // It was only tried in place of a flat picture, which can still be shown.
+                Err(error) if place.is_some() && !picture.is_plain && error.kind() != ErrorKind::Io => break,
+                Err(error) => return Err(error),
             }
         }
         let place = place.unwrap_or(0);
@@ -157,8 +165,10 @@ impl<'s> Pictures<'s> {
     /// The likeliest picture, or the reason why there is none.
     pub fn into_best(self) -> Result<Picture<'s>> {
         let none = || {
-            let error =
-                error!(NotFound, "it holds no picture: no numeric dataset has two or more dimensions");
+            let error = error!(
+                NotFound,
+                "it holds no picture: no numeric dataset has two or more dimensions, and none holds a PNG or a JPEG"
+            );
             if self.start.path() == &ObjectPath::root() {
                 self.start.file().locate(error)
             } else {
@@ -173,7 +183,11 @@ impl<'s> Pictures<'s> {
     pub fn evident(&self) -> Option<&Picture<'s>> {
         let best = self.ranked.iter().map(|picture| picture.standing).min()?;
         let worst_rival = best.max(Standing::Plain);
-        let mut rivals = self.ranked.iter().filter(|picture| picture.standing <= worst_rival);
+        // Plain numbers have no rival in other types of the same rank or a later one.
+        let has_plain = self.ranked.iter().any(|picture| picture.is_plain && picture.standing == best);
+        let is_rival =
+            |picture: &&Picture<'s>| picture.standing <= worst_rival && (picture.is_plain || !has_plain);
+        let mut rivals = self.ranked.iter().filter(is_rival);
         let first = rivals.next()?;
         // What lies in another file may be the picture.
         let is_alone = rivals.next().is_none() && (best <= Standing::Plain || self.errors.is_empty());
@@ -193,19 +207,26 @@ impl fmt::Debug for Pictures<'_> {
 }
 
 /// `object` as a picture, if it could be one.
-fn candidate<'s>(object: &Object<'s>, neighbors: &mut Neighbors<'s>) -> Result<Option<Picture<'s>>> {
+fn candidate<'s>(
+    object: &Object<'s>,
+    neighbors: &mut Neighbors<'s>,
+    search: &mut Search<'s>,
+) -> Result<Option<Picture<'s>>> {
     let metered = neighbors.metering(object);
-    let could_be = if object.kind() == ObjectKind::Dataset {
-        let dataset = metered.clone().into_dataset()?;
-        dataset.shape().len() >= 2
-            && dataset.element_count() > 0
-            && matches!(dataset.element_type(), ElementType::Number(_) | ElementType::Bool)
-            && !is_below(object.path(), &ObjectPath::new(exchange::PATH))
-            && Role::of(&metered)? != Role::Palette
-    } else {
-        Role::of(&metered)? == Role::Exchange
-    };
-    could_be.then(|| Picture::read(object, neighbors)).transpose()
+    if object.kind() != ObjectKind::Dataset {
+        let is_exchange = Role::of(&metered)? == Role::Exchange;
+        return is_exchange.then(|| Picture::read(object, neighbors)).transpose();
+    }
+    let stored = metered.clone().into_dataset()?;
+    if stored.element_count() == 0 || is_below(object.path(), &ObjectPath::new(exchange::PATH)) {
+        return Ok(None);
+    }
+    let dataset = stored.unfolded()?;
+    let rank = dataset.shape().len() - usize::from(dataset.has_named_colors());
+    if rank < 2 || dataset.element_type().sample_type().is_none() {
+        return search.look_into(&dataset.read_through(object.file()), neighbors);
+    }
+    (Role::of(&metered)? != Role::Palette).then(|| Picture::read(object, neighbors)).transpose()
 }
 
 /// Whether `path` is that of a part of one of the `masters`, whose stacks stand for their parts.
@@ -225,7 +246,7 @@ fn compare(a: &Picture<'_>, b: &Picture<'_>, lead: Option<&ObjectPath>) -> Order
         let is_led =
             picture.standing <= Standing::Named && lead.is_some_and(|top| is_below(picture.path(), top));
         let size = if picture.standing.goes_by_size() { picture.sample_count() } else { 0 };
-        (!is_led, picture.standing, Reverse(size))
+        (!is_led, picture.standing, !picture.is_plain, Reverse(size))
     };
     key(a).cmp(&key(b)).then_with(|| counting_order(a.path(), b.path()))
 }

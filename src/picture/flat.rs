@@ -25,7 +25,9 @@ impl<'s> Picture<'s> {
     }
 
     pub(super) fn middle_frame(&self) -> u64 {
-        self.frame_count() / 2
+        let middle = self.frame_count() / 2;
+        let is_unwritten = self.encoding().is_some() && matches!(self.written_frame(middle), Ok(None));
+        if is_unwritten { self.first_frame() } else { middle }
     }
 
     /// A frame other than the middle one that is not flat in `region`, among some that are spread evenly.
@@ -49,10 +51,10 @@ impl<'s> Picture<'s> {
 
     /// Whether frame `index` has no two different values. It reads only as far as the second.
     fn is_flat(&self, index: u64, region: Option<Rect>, no_data: &NoData, meter: &File<'_>) -> Result<bool> {
-        let frame = self.frame(index)?;
+        let Some(frame) = self.written_frame(index)? else { return Ok(true) };
+        let sieve = Sieve::new(frame.sample, no_data);
         let (rect, origin) = (region.unwrap_or(frame.bounds()), frame.properties.origin);
         let mut rows = FrameRows::new(frame, rect, origin.unwrap_or(Origin::UpperLeft))?;
-        let sieve = Sieve::new(self.sample_type(), no_data);
         let (mut usual, mut differs) = (None, false);
         while let Some(row) = rows.next_rows(1)? {
             meter.spend(row.len() as u64, "the search for a picture")?;

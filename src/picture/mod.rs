@@ -17,6 +17,7 @@
 mod axes;
 mod calibration;
 mod conventions;
+mod encoded;
 mod find;
 mod flat;
 mod line;

@@ -1,5 +1,6 @@
 //! One picture of a file, with what its conventions say of it.
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -12,10 +13,11 @@ use super::raster::{Array, ArrayRaster};
 use super::{Axes, NoData};
 use crate::exchange::{Exchange, Part};
 use crate::frame::check_frame;
+use crate::image::Numbers;
 use crate::palette::PaletteLinks;
-use crate::{Frame, Image, Origin, Properties, Role};
+use crate::{Frame, Image, Origin, Properties, Role, Subclass};
 
-/// A picture or a stack of frames, as the conventions of its file describe it. Opening it reads no pixels.
+/// A picture or a stack of frames, as the conventions of its file describe it. Opening it decodes no pixels.
 ///
 /// Where an [`Image`] follows the image specification alone, this also knows labelled axes, padding, which way
 /// is north, and what is not data.
@@ -39,6 +41,10 @@ pub struct Picture<'s> {
     pub(super) source: Source<'s>,
     pub(super) hints: Hints,
     pub(super) standing: Standing,
+    /// Whether the file stores it as plain numbers, and not as arrays, compounds, bit fields or files.
+    pub(super) is_plain: bool,
+    /// What its array is a part of, if its samples are complex.
+    complex: Option<Box<Numbers<'s>>>,
     properties: Properties,
     palettes: PaletteLinks,
     warnings: Vec<String>,
@@ -48,6 +54,7 @@ pub struct Picture<'s> {
 pub(super) enum Source<'s> {
     Array(Array<'s>),
     Exchange(Exchange<'s>, Option<Part>),
+    Encoded(Box<Image<'s>>),
 }
 
 impl<'s> Picture<'s> {
@@ -56,7 +63,7 @@ impl<'s> Picture<'s> {
         Self::from_object(file.object(path)?)
     }
 
-    /// A numeric dataset of two or more dimensions, the exchange group, or the group of a
+    /// A dataset that opens as an [`Image`], the exchange group, or the group of a
     /// [master's parts](super::master_stack), as a picture.
     pub fn from_object(object: Object<'s>) -> Result<Self> {
         let object = super::master_stack(&object)?.map_or(object, |stack| Object::clone(&stack));
@@ -87,6 +94,8 @@ impl<'s> Picture<'s> {
         Ok(Self {
             hints,
             standing: if exchange.height() > 1 { Standing::Marked } else { Standing::Table },
+            is_plain: true,
+            complex: None,
             properties: Properties::default(),
             palettes: PaletteLinks::default(),
             warnings: exchange.warnings().to_vec(),
@@ -97,40 +106,74 @@ impl<'s> Picture<'s> {
     fn of_dataset(dataset: Dataset<'s>, is_marked: bool, neighbors: &mut Neighbors<'s>) -> Result<Self> {
         let mut hints = neighbors.hints(&dataset)?;
         let image = Image::from_dataset(dataset.clone())?;
+        if image.encoding().is_some() {
+            return Ok(Self::of_encoded(image, hints, is_marked));
+        }
+        let is_plain = matches!(dataset.element_type(), ElementType::Number(_) | ElementType::Bool);
+        let (mut shape, rank) = (hints.shape(&dataset), dataset.shape().len());
+        let dataset = image.dataset().clone();
+        let inner = dataset.shape().get(rank..).unwrap_or_default();
+        shape.extend(inner);
+        hints.axes = hints.axes.map(|axes| axes.with_inner(inner));
+        if image.part().is_some() {
+            // What the file says of stored samples does not hold for the parts of complex ones.
+            (hints.no_data, hints.is_unsigned, hints.scale_factor, hints.offset) = Default::default();
+        }
         let (properties, sample) = (image.properties().clone(), hints.sample(image.sample_type()));
-        let shape = hints.shape(&dataset);
         // Booleans count as a bitmap without any attribute.
         let is_mask = dataset.element_type() == ElementType::Bool;
         let states_axes =
             properties.interlace.is_some() || properties.subclass.is_some() && (is_marked || !is_mask);
         let axes = match hints.axes {
-            Some(axes) => axes,
-            None if states_axes => Axes::of_geometry(&image.geometry),
-            None => Axes::of_shape(&shape, sample),
+            // Named colours are the only colours.
+            Some(axes) if !dataset.has_named_colors() || axes.color == Some(shape.len() - 1) => axes,
+            _ if states_axes => Axes::of_geometry(&image.geometry),
+            _ => Axes::of_shape(&shape, sample),
         };
         let array = Array { dataset, axes, shape, sample };
         if array.components() == 1 && image.palette_count() == 0 {
             hints.no_data.add(properties.transparent.map(Into::into));
         }
-        hints.convention = hints.convention.or(is_marked.then_some("image"));
-
-        let side = array.size(axes.x).min(array.size(axes.y));
-        let standing = match hints.standing {
-            Some(standing) if side > 1 => standing,
-            _ if is_marked && !names_a_helper(array.dataset.path()) => Standing::Marked,
-            _ if side < LEAST_SIDE => Standing::Table,
-            _ if is_mask || names_a_helper(array.dataset.path()) => Standing::Helper,
-            _ => Standing::Plain,
-        };
-        let warnings = image.warnings().to_vec();
-        Ok(Self {
+        let complex = image.part().map(|_| Box::new(image.numbers.clone()));
+        let picture = Self {
             source: Source::Array(array),
             hints,
-            standing,
+            standing: Standing::Plain,
+            is_plain,
+            complex,
             properties,
+            warnings: image.warnings().to_vec(),
             palettes: image.palettes,
-            warnings,
-        })
+        };
+        Ok(picture.ranked(is_marked, is_mask))
+    }
+
+    /// Of the `hints`, which speak of the stored bytes, only the choice of what to plot holds.
+    fn of_encoded(image: Image<'s>, hints: Hints, is_marked: bool) -> Self {
+        let picture = Self {
+            hints: Hints { convention: hints.convention, standing: hints.standing, ..Hints::default() },
+            standing: Standing::Plain,
+            is_plain: false,
+            complex: None,
+            properties: Properties::default(),
+            palettes: PaletteLinks::default(),
+            warnings: image.warnings().to_vec(),
+            source: Source::Encoded(Box::new(image)),
+        };
+        picture.ranked(is_marked, false)
+    }
+
+    fn ranked(mut self, is_marked: bool, is_mask: bool) -> Self {
+        let side = self.width().min(self.height());
+        self.standing = match self.hints.standing {
+            Some(standing) if side > 1 => standing,
+            _ if is_marked && !names_a_helper(self.path()) => Standing::Marked,
+            _ if side < LEAST_SIDE => Standing::Table,
+            _ if is_mask || names_a_helper(self.path()) => Standing::Helper,
+            _ => Standing::Plain,
+        };
+        self.hints.convention = self.hints.convention.or(is_marked.then_some("image"));
+        self
     }
 
     /// The same samples, with another meaning for their dimensions.
@@ -138,7 +181,10 @@ impl<'s> Picture<'s> {
         let own = self.axes();
         let changed = match &mut self.source {
             Source::Array(array) => axes.check(array.dataset.shape()).map(|()| array.axes = axes),
-            Source::Exchange(..) if axes == own => Ok(()),
+            _ if axes == own => Ok(()),
+            Source::Encoded(_) => {
+                Err(error!(InvalidRequest, "its frames are encoded, with the axes \"{own}\""))
+            }
             Source::Exchange(..) => {
                 Err(error!(InvalidRequest, "the exchange group's axes are always \"{own}\""))
             }
@@ -147,12 +193,39 @@ impl<'s> Picture<'s> {
         Ok(self)
     }
 
-    /// One part of a complex exchange group, which otherwise shows its magnitude.
-    pub fn with_part(self, part: Part) -> Result<Self> {
-        let Source::Exchange(exchange, _) = &self.source else {
-            return Err(self.object().locate(error!(InvalidRequest, "only the exchange group has parts")));
-        };
-        Ok(Self { source: Source::Exchange(exchange.part(part)?, Some(part)), ..self })
+    /// One part of its complex samples, which otherwise show their magnitude.
+    pub fn with_part(mut self, part: Part) -> Result<Self> {
+        match (&mut self.source, &mut self.complex) {
+            (Source::Exchange(exchange, chosen), _) => {
+                (*exchange, *chosen) = (exchange.part(part)?, Some(part))
+            }
+            (Source::Array(array), Some(numbers)) => {
+                **numbers = numbers.with_part(part)?;
+                array.dataset = numbers.dataset.read_through(array.dataset.file());
+                array.sample = array.dataset.element_type().sample_type().unwrap_or(array.sample);
+            }
+            _ => return Err(self.object().locate(error!(InvalidRequest, "only complex samples have parts"))),
+        }
+        Ok(self)
+    }
+
+    /// The part of its complex samples that it shows. `None` if they are real.
+    pub fn part(&self) -> Option<Part> {
+        match &self.source {
+            Source::Exchange(_, part) => *part,
+            _ => self.complex.as_ref().and_then(|numbers| numbers.part()),
+        }
+    }
+
+    /// `png` or `jpeg`, if its frames are stored as such files. Each [frame](Self::frame) then has its own size,
+    /// components and type, and the picture has those of its first.
+    pub fn encoding(&self) -> Option<&'static str> {
+        if let Source::Encoded(image) = &self.source { image.encoding() } else { None }
+    }
+
+    /// The first frame that holds a picture.
+    pub(super) fn first_frame(&self) -> u64 {
+        if let Source::Encoded(image) = &self.source { image.described_frame() } else { 0 }
     }
 
     /// The same picture, read through `file`, which is its own file with another account of work.
@@ -161,6 +234,7 @@ impl<'s> Picture<'s> {
             Source::Array(array) => {
                 Source::Array(Array { dataset: array.dataset.read_through(file), ..array.clone() })
             }
+            Source::Encoded(image) => Source::Encoded(Box::new(image.through(file))),
             Source::Exchange(_, part) => {
                 let whole = Exchange::from_group(self.object().through(file).into_group()?)?;
                 Source::Exchange(part.map_or(Ok(whole.clone()), |part| whole.part(part))?, *part)
@@ -174,6 +248,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => &array.dataset,
             Source::Exchange(exchange, _) => exchange.group(),
+            Source::Encoded(image) => image.dataset(),
         }
     }
 
@@ -182,6 +257,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => Some(&array.dataset),
             Source::Exchange(exchange, _) => exchange.dataset(),
+            Source::Encoded(image) => Some(image.dataset()),
         }
     }
 
@@ -195,6 +271,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => array.axes,
             Source::Exchange(exchange, _) => Axes::last_two(exchange.shape().len().max(2)),
+            Source::Encoded(image) => Axes::of_geometry(&image.geometry),
         }
     }
 
@@ -203,6 +280,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => array.size(array.axes.x),
             Source::Exchange(exchange, _) => exchange.width(),
+            Source::Encoded(image) => image.width(),
         }
     }
 
@@ -211,6 +289,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => array.size(array.axes.y),
             Source::Exchange(exchange, _) => exchange.height(),
+            Source::Encoded(image) => image.height(),
         }
     }
 
@@ -219,6 +298,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => array.components(),
             Source::Exchange(..) => 1,
+            Source::Encoded(image) => image.components(),
         }
     }
 
@@ -227,6 +307,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => array.frames(),
             Source::Exchange(exchange, _) => exchange.frame_count(),
+            Source::Encoded(image) => image.frame_count(),
         }
     }
 
@@ -235,6 +316,7 @@ impl<'s> Picture<'s> {
         match &self.source {
             Source::Array(array) => array.sample,
             Source::Exchange(exchange, _) => exchange.sample_type(),
+            Source::Encoded(image) => image.sample_type(),
         }
     }
 
@@ -273,6 +355,13 @@ impl<'s> Picture<'s> {
         let array = match &self.source {
             Source::Array(array) => array,
             Source::Exchange(exchange, _) => return exchange.frame(index),
+            Source::Encoded(image) => {
+                // The levels of a picture file are meant to be seen as they are.
+                let mut frame = image.frame(index)?;
+                let Properties { subclass, range, .. } = &mut frame.properties;
+                *range = range.or((*subclass == Some(Subclass::Gray)).then(|| frame.sample.range()));
+                return Ok(frame);
+            }
         };
         let checked = || {
             ensure!(self.sample_count() > 0, Unsupported, "it has no pixels: a dimension is zero");
@@ -306,7 +395,8 @@ impl<'s> Picture<'s> {
     }
 
     /// Fails as reading it would, if it needs a filter or a kind of storage that is not supported.
-    pub(super) fn check_supported(&self) -> Result<()> {
-        self.dataset().map_or(Ok(()), Dataset::check_supported)
+    pub(crate) fn check_supported(&self) -> Result<()> {
+        // The header of an encoded picture has been read already.
+        self.dataset().filter(|_| self.encoding().is_none()).map_or(Ok(()), Dataset::check_supported)
     }
 }

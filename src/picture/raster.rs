@@ -102,7 +102,7 @@ impl Raster for ArrayRaster<'_> {
             let bytes = TURNED_BAND_BYTES.min(dataset.file().budget().limits().max_memory() / MEMORY_SHARE);
             return Some(rows * (bytes / row_bytes.max(1) / rows).max(1));
         }
-        (!dataset.filters().is_empty()).then_some(rows)
+        dataset.is_read_in_blocks().then_some(rows)
     }
 }
 

@@ -2,10 +2,11 @@
 
 use h5img_format::{ElementType, Number, Object, Region, Result, SampleType, error};
 
-use super::Picture;
 use super::conventions::Neighbors;
 use super::sieve::Sieve;
+use super::{NoData, Picture};
 use crate::Role;
+use crate::image::Numbers;
 
 /// Values are summed at this share of their size, so that the sum of any number of them stays finite.
 const SHRINK: f64 = 1.0 / (1_u128 << 64) as f64;
@@ -34,7 +35,7 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    /// Reads all of a numeric dataset of any shape, or of the exchange group, where complex samples count by
+    /// Reads all of a numeric dataset of any shape, or of the exchange group. Complex samples count by
     /// their magnitude.
     pub fn of(object: &Object<'_>) -> Result<Self> {
         let object = object.through(&object.file().metered());
@@ -52,7 +53,9 @@ impl Statistics {
             picture.for_each_exchange_band(&mut |band| statistics.take(&sieve, band))?;
             return Ok(statistics);
         }
-        let dataset = object.clone().into_dataset()?;
+        let whole = object.clone().into_dataset()?;
+        let numbers = Numbers::of(&whole)?;
+        let dataset = &numbers.dataset;
         let stored = match dataset.element_type() {
             ElementType::Number(sample) => sample,
             ElementType::Bool => SampleType::I8,
@@ -63,12 +66,17 @@ impl Statistics {
                 ));
             }
         };
-        let mut hints = Neighbors::new(object.file()).hints(&dataset)?;
+        let mut hints = Neighbors::new(object.file()).hints(&whole)?;
+        if numbers.part().is_some() {
+            hints.no_data = NoData::default();
+        }
+        let inner = dataset.shape().get(whole.shape().len()..).unwrap_or_default();
+        let region = Region::whole(&[&hints.shape(&whole), inner].concat());
         hints.no_data.undetected = None;
         let sieve = Sieve::new(hints.sample(stored), &hints.no_data);
         object.file().spend(dataset.unfiltered_bytes(), "its samples")?;
         if !dataset.is_null() {
-            dataset.for_each_band(&Region::whole(&hints.shape(&dataset)), |band| {
+            dataset.for_each_band(&region, |band| {
                 statistics.take(&sieve, band);
                 Ok(())
             })?;

@@ -39,6 +39,7 @@ impl Picture<'_> {
 
     fn read_spectrum(&self, pixel: Rect) -> Result<Vec<f64>> {
         ensure!(self.components() == 1, InvalidRequest, "a pixel of colour has no spectrum");
+        ensure!(self.encoding().is_none(), InvalidRequest, "encoded frames have no spectrum");
         pixel.check_within(self.width(), self.height())?;
         let sample = self.frame(0)?.sample_type();
         let bytes = self.frame_count().saturating_mul(sample.size() as u64);
@@ -52,6 +53,7 @@ impl Picture<'_> {
                 });
                 array.dataset.read_bytes(&Region::new(spans), &mut stored)?;
             }
+            Source::Encoded(_) => {}
             Source::Exchange(exchange, _) => {
                 let mut slots = stored.iter_mut();
                 exchange.for_each_band(None, pixel, |band| {

@@ -25,7 +25,7 @@ mod writer;
 pub use reader::Reader;
 pub use writer::Writer;
 
-const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+use crate::encoded::PNG_SIGNATURE as SIGNATURE;
 
 /// Whether a file that begins with `start` is PNG. It takes eight bytes to tell.
 pub fn recognize(start: &[u8]) -> bool {

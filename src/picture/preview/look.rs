@@ -45,6 +45,10 @@ impl Look {
             spec::check_range(min, max)?;
         }
         let mut no_data = if options.keeps_no_data { picture.no_data().clone() } else { NoData::default() };
+        // Each encoded frame has a transparent sample of its own.
+        if picture.encoding().is_some() && options.keeps_no_data && frame.palettes.count() == 0 {
+            no_data.add(properties.transparent.map(Into::into));
+        }
         no_data.add(options.more_no_data.iter().copied());
 
         let mut warnings = picture.warnings().to_vec();

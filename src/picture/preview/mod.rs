@@ -83,6 +83,7 @@ impl<'s> Preview<'s> {
         let is_test = options.frame == FrameChoice::Telling
             && options.region.is_none()
             && options.axes.is_none()
+            && options.part.is_none()
             && options.keeps_no_data
             && options.more_no_data.is_empty();
         let mut shown = None;
@@ -111,6 +112,7 @@ impl<'s> Preview<'s> {
     fn new(picture: &Picture<'s>, options: &PreviewOptions, meter: &File<'s>) -> Result<Self> {
         let made = || {
             let picture = options.axes.map_or(Ok(picture.clone()), |axes| picture.clone().with_axes(axes))?;
+            let picture = options.part.into_iter().try_fold(picture, Picture::with_part)?;
             let pass = Pass::run(&picture.through(meter)?, options, meter)?;
             Self::from_pass(picture, pass, options)
         };

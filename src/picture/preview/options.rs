@@ -6,6 +6,7 @@ use core::str::FromStr;
 
 use h5img_format::{Error, Number, Result, error};
 
+use crate::frame::Part;
 use crate::picture::Axes;
 use crate::render::PaletteChoice;
 use crate::{Depth, Palette, Rect};
@@ -92,6 +93,7 @@ pub struct PreviewOptions {
     pub(super) frame: FrameChoice,
     pub(super) region: Option<Rect>,
     pub(super) axes: Option<Axes>,
+    pub(super) part: Option<Part>,
     pub(super) range: Option<Range>,
     pub(super) scale: Option<Scale>,
     pub(super) colormap: Option<Palette>,
@@ -109,6 +111,7 @@ impl Default for PreviewOptions {
             frame: FrameChoice::Telling,
             region: None,
             axes: None,
+            part: None,
             range: None,
             scale: None,
             colormap: None,
@@ -155,6 +158,11 @@ impl PreviewOptions {
     /// Gives the dimensions this meaning, whatever the file says.
     pub fn with_axes(self, axes: Axes) -> Self {
         Self { axes: Some(axes), ..self }
+    }
+
+    /// Shows this part of complex samples, in place of their magnitude.
+    pub fn with_part(self, part: Part) -> Self {
+        Self { part: Some(part), ..self }
     }
 
     /// Sets the range. Otherwise it is the stated one, unless that shows little, and then [`Range::Auto`].

@@ -11,12 +11,12 @@ use h5img_format::{File, Result};
 use super::floats::Floats;
 use super::look::Look;
 use super::options::{FrameChoice, PreviewOptions};
-use super::reduce::Reducer;
+use super::reduce::{Reducer, Size, fit};
 use super::sheet::Sheet;
 use super::survey::{Findings, Survey};
 use super::values::{Values, has_nan};
+use crate::Frame;
 use crate::picture::Picture;
-use crate::{Frame, Rect};
 
 /// A result of up to this many values is kept from the pass. A larger one is made again, row by row.
 const MOST_HELD: u64 = 1 << 22;
@@ -60,17 +60,21 @@ pub(super) struct Pass<'s> {
 impl<'s> Pass<'s> {
     /// Reads the frames that `options` ask for, or else one that is not flat if there is one.
     pub fn run(picture: &Picture<'s>, options: &PreviewOptions, meter: &File<'s>) -> Result<Self> {
-        let rect = options.region.unwrap_or(Rect::new(0, 0, picture.width(), picture.height()));
-        // Both refuse a size of zero, which nothing below expects.
-        picture.frame(0)?;
-        rect.check_within(picture.width(), picture.height())?;
-        let (size, count) = ((rect.width, rect.height), picture.frame_count());
-        let over = |sheet| Self::over(sheet, picture, rect, options, meter);
-        let one = |index| over(Sheet::of_one(index, size, options.size));
+        let one = |index| {
+            // Both refuse a size of zero, which nothing below expects.
+            let frame = picture.frame(index)?;
+            let size = shown_size(options, (frame.width, frame.height))?;
+            Self::over(Sheet::of_one(index, size, options.size), picture, (frame, size), options, meter)
+        };
         match options.frame {
             FrameChoice::Numbered(index) => one(index),
             FrameChoice::Sheet => {
-                let mut pass = over(Sheet::of_all(count, size, options.size))?;
+                let count = picture.frame_count();
+                let frames = Sheet::choose(count, options.size);
+                let (picture, size) = picture.for_sheet(&frames)?;
+                let (first, size) = (picture.frame(picture.first_frame())?, shown_size(options, size)?);
+                let sheet = Sheet::of_all(frames, size, options.size);
+                let mut pass = Self::over(sheet, &picture, (first, size), options, meter)?;
                 let shown = pass.sheet.frames.len() as u64;
                 if shown < count {
                     pass.warnings
@@ -91,40 +95,52 @@ impl<'s> Pass<'s> {
         }
     }
 
+    /// `first` stands for all the frames, of which no more than `size` is shown.
     fn over(
         sheet: Sheet,
         picture: &Picture<'s>,
-        rect: Rect,
+        (first, size): (Frame<'s>, Size),
         options: &PreviewOptions,
         meter: &File<'s>,
     ) -> Result<Self> {
         let (budget, (width, height), tiles) = (meter.budget(), sheet.size(), sheet.frames.len() as u64);
         budget.limits().check_pixels(width, height)?;
-        let first = picture.frame(sheet.frames.first().copied().unwrap_or(0))?;
-        let samples = volume(&[tiles, rect.width, rect.height, first.components]);
+        let samples = volume(&[tiles, size.0, size.1, first.components]);
         meter.spend(samples.saturating_mul(first.sample.size() as u64), "a preview of it")?;
         let mut look = Look::new(picture, &first, options)?;
         let open = |frame: &Frame<'s>| {
-            Reducer::new(Values::new(frame, rect, &look)?, (rect.width, rect.height), sheet.tile, budget)
+            let rect = options.region.unwrap_or(frame.bounds());
+            // An encoded frame may be smaller than the others, or of another shape.
+            let own = (rect.width, rect.height);
+            let tile = if own == size { sheet.tile } else { fit(own, sheet.tile) };
+            Reducer::new(Values::new(frame, rect, &look)?, own, tile, budget).map(|reducer| (reducer, tile))
         };
 
-        let mut reducer = Some(open(&first)?);
-        let components = reducer.as_ref().map_or(1, |reducer| reducer.values.components);
+        // A sheet of one tile is just its frame, unless that could be any of several that differ.
+        let may_differ = picture.encoding().is_some() && picture.frame_count() > 1;
+        let is_sheet = tiles > 1 || may_differ && options.frame == FrameChoice::Sheet;
+        let opened = open(&first)?;
+        let components = opened.0.values.components;
+        let mut opened = (!is_sheet).then_some(opened);
         let row_values = width.saturating_mul(components as u64);
         let affordable = budget.limits().max_memory() / MEMORY_SHARE / size_of::<f64>() as u64;
-        let is_held = tiles > 1 || row_values.saturating_mul(height) <= MOST_HELD.min(affordable);
+        let is_held = is_sheet || row_values.saturating_mul(height) <= MOST_HELD.min(affordable);
         let mut values = Floats::new(budget, row_values.saturating_mul(if is_held { height } else { 1 }))?;
-        if tiles > 1 {
+        if is_sheet {
             values.fill(f64::NAN);
         }
 
-        let (mut survey, mut has_gaps, mut warnings) = (Survey::new(samples, &look), tiles > 1, Vec::new());
+        let (mut survey, mut has_gaps, mut warnings) = (Survey::new(samples, &look), is_sheet, Vec::new());
         for (place, &index) in (0..).zip(&sheet.frames) {
-            let mut reducer = reducer.take().map_or_else(|| open(&picture.frame(index)?), Ok)?;
+            let (mut reducer, tile) = match opened.take() {
+                Some(opened) => opened,
+                None if let Some(frame) = picture.written_frame(index)? => open(&frame)?,
+                None => continue,
+            };
             let (x, top) = sheet.corner(place);
-            for y in top..top + sheet.tile.1 {
+            for y in top..top + tile.1 {
                 let start = if is_held { (y * width + x) as usize * components } else { 0 };
-                let row = checked::part_mut(&mut values, start..start + sheet.tile.0 as usize * components)?;
+                let row = checked::part_mut(&mut values, start..start + tile.0 as usize * components)?;
                 reducer.next_row(row, Some(&mut survey))?;
                 has_gaps = has_gaps || has_nan(row);
             }
@@ -134,9 +150,10 @@ impl<'s> Pass<'s> {
             }
         }
 
-        let rows = if is_held { Rows::Held(values, 0) } else { Rows::Streamed(open(&first)?.into(), values) };
+        let rows =
+            if is_held { Rows::Held(values, 0) } else { Rows::Streamed(open(&first)?.0.into(), values) };
         warnings.append(&mut look.warnings);
-        let is_averaged = sheet.tile != (rect.width, rect.height);
+        let is_averaged = sheet.tile != size;
         Ok(Self {
             frame: first,
             look,
@@ -149,4 +166,10 @@ impl<'s> Pass<'s> {
             warnings,
         })
     }
+}
+
+/// The size of what `options` show of a frame of this size.
+fn shown_size(options: &PreviewOptions, (width, height): Size) -> Result<Size> {
+    let Some(rect) = options.region else { return Ok((width, height)) };
+    rect.check_within(width, height).map(|()| (rect.width, rect.height))
 }

@@ -11,6 +11,10 @@ const GAP: u64 = 2;
 /// A sheet takes no more tiles than leave each a square of this side, with its gap.
 const LEAST_PITCH: u64 = 8;
 
+fn most_across(side: u64) -> u64 {
+    (side / LEAST_PITCH).clamp(1, MOST_TILES)
+}
+
 pub(super) struct Sheet {
     /// In reading order.
     pub frames: Vec<u64>,
@@ -24,11 +28,14 @@ impl Sheet {
         Self { frames: alloc::vec![index], tile: fit(frame, (side, side)), columns: 1 }
     }
 
-    /// As many of `count` frames as fit, in the grid that comes nearest to a square.
-    pub fn of_all(count: u64, frame: Size, side: u64) -> Self {
-        let across = (side / LEAST_PITCH).clamp(1, MOST_TILES);
-        let frames: Vec<u64> = evenly(count, MOST_TILES.min(across * across)).collect();
-        let count = frames.len() as u64;
+    /// As many of `count` frames as fit within a square of `side`.
+    pub fn choose(count: u64, side: u64) -> Vec<u64> {
+        evenly(count, MOST_TILES.min(most_across(side).pow(2))).collect()
+    }
+
+    /// The `frames` that were chosen, none larger than `frame`, in the grid that comes nearest to a square.
+    pub fn of_all(frames: Vec<u64>, frame: Size, side: u64) -> Self {
+        let (across, count) = (most_across(side), frames.len() as u64);
         let grids =
             (count.div_ceil(across)..=count.min(across)).map(|columns| (columns, count.div_ceil(columns)));
         let longer_side =

@@ -31,7 +31,7 @@ impl Part {
     }
 
     /// Its type, for pairs of type `stored`.
-    pub(super) fn sample_type(self, stored: SampleType) -> SampleType {
+    pub(crate) fn sample_type(self, stored: SampleType) -> SampleType {
         match self {
             Self::Real | Self::Imaginary => stored,
             _ if stored == SampleType::F32 || stored.size() <= 2 => SampleType::F32,
@@ -40,7 +40,7 @@ impl Part {
     }
 
     /// Fills `out` with this part of each of `pairs`.
-    pub(super) fn extract(self, stored: SampleType, pairs: &[u8], out: &mut [u8]) {
+    pub(crate) fn extract(self, stored: SampleType, pairs: &[u8], out: &mut [u8]) {
         let combine: fn(f64, f64) -> f64 = match self {
             Self::Real | Self::Imaginary => {
                 let index = usize::from(self == Self::Imaginary);
