@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use h5img::exchange::Part;
 use h5img::formats::OutputFormat;
 use h5img::picture::{Picture, Preview, PreviewOptions};
 use h5img::rows::RowSource;
@@ -51,6 +52,10 @@ pub struct Arguments {
     /// Show the frames side by side, on one range
     #[arg(long, conflicts_with = "frame")]
     all: bool,
+
+    /// Show this part of complex samples [default: magnitude]
+    #[arg(long, value_parser = values::part(), ignore_case = true)]
+    part: Option<Part>,
 
     /// Say what was chosen as JSON, on standard output
     #[arg(long)]
@@ -129,6 +134,9 @@ impl Arguments {
         }
         if let Some(frame) = self.frame {
             options = options.with_frame(frame);
+        }
+        if let Some(part) = self.part {
+            options = options.with_part(part);
         }
         if self.all {
             options = options.with_contact_sheet();

@@ -4,12 +4,12 @@ use std::fs;
 use std::io::Write;
 
 use h5img::exchange::Exchange;
-use h5img::format::{ElementType, Value};
-use h5img::{Number, Rect, Result, SampleType, npy};
+use h5img::format::ElementType;
+use h5img::{Rect, Result};
 
 use super::{Export, Format, Frames, samples, spectrum};
 use crate::failure::{Outcome, refusal};
-use crate::{console, progress};
+use crate::progress;
 
 pub fn write(export: &Export<'_>, exchange: &Exchange<'_>, frames: &Frames, mut file: &fs::File) -> Outcome {
     let (region, part) = (export.arguments.region, export.arguments.part);
@@ -36,27 +36,9 @@ fn write_array(exchange: &Exchange<'_>, frames: &Frames, rect: Rect, file: &fs::
     let mut shape = exchange.shape();
     shape.iter_mut().rev().zip([rect.width, rect.height]).for_each(|(size, wanted)| *size = wanted);
     let (stack, frame) = shape.split_at(shape.len().saturating_sub(2));
-    // NumPy's complex numbers have parts of these two types only.
-    let (stored, is_complex) = (exchange.sample_type(), exchange.is_complex());
-    let sample = match stored {
-        _ if !is_complex || stored == SampleType::F32 => stored,
-        _ if stored.size() <= 2 => SampleType::F32,
-        _ => SampleType::F64,
-    };
-    let element = if is_complex { ElementType::Complex(sample) } else { ElementType::Number(sample) };
-    let mut array = npy::Writer::new(file, &frames.shape(stack, frame), element)?;
-    let mut is_rounded = false;
-    read(exchange, frames, rect, |band| {
-        if sample == stored {
-            return array.write_bytes(band);
-        }
-        is_rounded |= stored.numbers(band).any(|it| it.to_int() != Number::from(it.to_f64()).to_int());
-        array.write_bytes(Value::from_numbers(sample, stored.numbers(band))?.as_bytes())
-    })?;
-    let warning =
-        format!("NumPy has no complex {stored}, so some samples are rounded; --part keeps them exact");
-    console::warn_of(exchange.group(), is_rounded.then_some(warning));
-    array.finish().map(drop)
+    let element = if exchange.is_complex() { ElementType::Complex } else { ElementType::Number };
+    let (shape, element) = (frames.shape(stack, frame), element(exchange.sample_type()));
+    samples::write_array(exchange.group(), &shape, element, file, |take| read(exchange, frames, rect, take))
 }
 
 fn read(

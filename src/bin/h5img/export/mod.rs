@@ -1,6 +1,7 @@
 //! `h5img export`: an image out of an HDF5 file, as a picture or as its samples.
 
 mod all;
+mod encoded;
 mod exchange;
 mod format;
 mod frames;
@@ -30,8 +31,8 @@ use subject::Subject;
 /// Take an image out of an HDF5 file
 ///
 /// A picture shows the image as its attributes say: upright, over its range, in its palette. The formats
-/// npy and raw (little-endian) hold the samples as they are stored, of any numeric dataset. The
-/// exchange group also leaves as csv: a spectrum, or each frame's mean.
+/// npy and raw (little-endian) hold the samples as they are stored, of any numeric dataset. Where a
+/// dataset holds PNG or JPEG files, raw gives a frame's file back. The exchange group also leaves as csv: a spectrum, or each frame's mean.
 ///
 /// With no PATH, it takes the file's only image, or else the picture that the file names, or its only one. Such
 /// a picture shows as in `h5img preview`, but at full size. So does any with --axes, --scale, --colormap,
@@ -75,7 +76,7 @@ pub struct Arguments {
     #[arg(long, value_name = "X,Y,W,H", value_parser = values::region)]
     region: Option<Rect>,
 
-    /// Take this part of a complex exchange group [default: magnitude, except in npy and raw]
+    /// Take this part of complex samples [default: magnitude, except in npy and raw]
     #[arg(long, value_parser = values::part(), ignore_case = true)]
     part: Option<Part>,
 
@@ -144,6 +145,9 @@ impl Export<'_> {
         match subject {
             Subject::Exchange(exchange) if self.format.is_picture() => exchange.frame_count(),
             Subject::Image(image) => image.frame_count(),
+            Subject::Encoded(image) if self.format == Format::Raw || self.arguments.all => {
+                image.frame_count()
+            }
             Subject::Picture(picture) => picture.frame_count(),
             _ => 1,
         }
@@ -184,6 +188,7 @@ impl Export<'_> {
             Output { replaces: !all || *force, seeks: false, is_text: *plain || self.format == Format::Csv };
         output.write(path, |file| match subject {
             Subject::Samples(dataset) => samples::write(self, dataset, frames, file),
+            Subject::Encoded(image) => encoded::write(self, image, frames, file),
             Subject::Exchange(exchange) if !self.format.is_picture() => {
                 exchange::write(self, exchange, frames, file)
             }
@@ -198,7 +203,7 @@ impl Export<'_> {
             Subject::Exchange(exchange) => {
                 picture::write_frame(self, exchange.group(), (index, &exchange.frame(index)?), file)
             }
-            Subject::Image(image) => {
+            Subject::Image(image) | Subject::Encoded(image) => {
                 picture::write_frame(self, image.dataset(), (index, &image.frame(index)?), file)
             }
             Subject::Picture(picture) => {

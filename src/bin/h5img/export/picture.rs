@@ -31,7 +31,10 @@ pub fn write_frame(
     copy(export, object, &mut watched, file)?;
     let Some(picture) = picture else { return Ok(()) };
     let is_strip = picture.width().min(picture.height()) < LEAST_SIDE;
-    if !is_strip && (picture.width(), picture.height()) != (frame.width(), frame.height()) {
+    if !is_strip
+        && picture.encoding().is_none()
+        && (picture.width(), picture.height()) != (frame.width(), frame.height())
+    {
         let size = console::sizes(&[picture.width(), picture.height()]);
         console::warn_of(
             object,

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use h5img::format::{Dataset, ElementType, Object, Region};
-use h5img::{Image, Result, npy};
+use h5img::{Image, Number, Result, SampleType, Value, npy};
 
 use super::{Export, Format, Frames};
 use crate::failure::{Outcome, refusal};
@@ -27,11 +27,41 @@ pub fn write(export: &Export<'_>, dataset: &Dataset<'_>, frames: &Frames, mut fi
     let count = Region::whole(&part.shape).element_count();
     begin(dataset, count, count.saturating_mul((sample.size() << u8::from(is_complex)) as u64))?;
     if export.format == Format::Npy {
-        let mut array = npy::Writer::new(file, &part.shape, element)?;
-        part.read(dataset, |band| array.write_bytes(band))?;
-        return Ok(array.finish().map(drop)?);
+        return Ok(write_array(dataset, &part.shape, element, file, |take| part.read(dataset, take))?);
     }
     Ok(part.read(dataset, |band| Ok(file.write_all(&sample.little_endian(band))?))?)
+}
+
+/// Writes the samples of `object` that `read` passes on, as a NumPy array.
+pub fn write_array(
+    object: &Object<'_>,
+    shape: &[u64],
+    element: ElementType,
+    file: &fs::File,
+    read: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+) -> Result<()> {
+    // NumPy's complex numbers have parts of these two types only.
+    let widening = match element {
+        ElementType::Complex(SampleType::F32 | SampleType::F64) => None,
+        ElementType::Complex(stored) if stored.size() <= 2 => Some((stored, SampleType::F32)),
+        ElementType::Complex(stored) => Some((stored, SampleType::F64)),
+        _ => None,
+    };
+    let element = widening.map_or(element, |(_, sample)| ElementType::Complex(sample));
+    let mut array = npy::Writer::new(file, shape, element)?;
+    let Some((stored, sample)) = widening else {
+        read(&mut |band| array.write_bytes(band))?;
+        return array.finish().map(drop);
+    };
+    let mut is_rounded = false;
+    read(&mut |band| {
+        is_rounded |= stored.numbers(band).any(|it| it.to_int() != Number::from(it.to_f64()).to_int());
+        array.write_bytes(Value::from_numbers(sample, stored.numbers(band))?.as_bytes())
+    })?;
+    let warning =
+        format!("NumPy has no complex {stored}, so some samples are rounded; --part keeps them exact");
+    console::warn_of(object, is_rounded.then_some(warning));
+    array.finish().map(drop)
 }
 
 /// Starts on `count` elements. Past one frame's worth, the file's size must explain their `bytes`.
@@ -57,7 +87,7 @@ impl Part {
     fn of(export: &Export<'_>, dataset: &Dataset<'_>, frames: &Frames) -> Result<Self> {
         let rect = export.arguments.region;
         let image = match Image::from_dataset(dataset.clone()) {
-            Ok(image) if dataset.element_count() > 0 => image,
+            Ok(image) if dataset.element_count() > 0 && image.encoding().is_none() => image,
             Err(error) if *frames != Frames::Unchosen || rect.is_some() => return Err(error),
             _ => {
                 let shape = dataset.shape().to_vec();

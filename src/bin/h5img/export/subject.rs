@@ -1,11 +1,11 @@
 //! An object to export, opened once for all its frames.
 
-use h5img::exchange::Exchange;
-use h5img::format::{Dataset, Object};
+use h5img::exchange::{Exchange, Part};
+use h5img::format::{Dataset, ElementType, Object};
 use h5img::picture::Picture;
-use h5img::{Image, Palette, Result, Role};
+use h5img::{ErrorKind, Image, Palette, Result, Role};
 
-use super::{Export, Format};
+use super::{Arguments, Export, Format};
 use crate::console;
 use crate::failure::{Failure, Outcome, refusal};
 
@@ -16,6 +16,8 @@ pub enum Subject<'s> {
     /// For the rules of a preview.
     Picture(Box<Picture<'s>>),
     Palette(Palette),
+    /// Frames that are stored as PNG or JPEG, for a format that holds no picture.
+    Encoded(Image<'s>),
     /// Any dataset, for a format that holds no picture.
     Samples(Dataset<'s>),
 }
@@ -27,9 +29,10 @@ impl<'s> Subject<'s> {
         object: &Object<'s>,
     ) -> Outcome<Self> {
         let dataset = || object.clone().into_dataset();
-        let refuse = |option: &str| {
-            let error = object.locate(refusal(format!("{option} applies only to the exchange group")));
-            Failure::advised(error, "`h5img import --exchange` makes one of any dataset")
+        let part = || -> Result<_> {
+            let Some(part) = arguments.part else { return Ok(None) };
+            let is_complex = matches!(dataset()?.unfolded()?.element_type(), ElementType::Complex(_));
+            Ok(is_complex.then_some(part))
         };
         let is_preview = format.is_picture() && (is_found || arguments.showing.option_of_preview().is_some());
         let preview = |part| {
@@ -44,23 +47,46 @@ impl<'s> Subject<'s> {
                 console::warn_of(object, exchange.warnings());
                 Self::Exchange(arguments.part.map_or(Ok(exchange.clone()), |part| exchange.part(part))?)
             }
-            _ if format == Format::Csv => return Err(refuse("the format csv")),
-            _ if arguments.part.is_some() && !arguments.all => return Err(refuse("--part")),
-            _ if !format.is_picture() => Self::Samples(dataset()?),
-            _ if is_preview => preview(None)?,
+            _ if format == Format::Csv => {
+                let error = object.locate(refusal("the format csv applies only to the exchange group"));
+                return Err(Failure::advised(error, "`h5img import --exchange` makes one of any dataset"));
+            }
+            _ if arguments.part.is_some() && part()?.is_none() && !arguments.all => {
+                return Err(object.locate(refusal("--part applies only to complex samples")).into());
+            }
+            _ if !format.is_picture() => Self::stored(arguments, dataset()?.unfolded()?, part()?)?,
+            _ if is_preview => preview(part()?)?,
             Role::Palette => Self::Palette(Palette::from_dataset(dataset()?)?),
             _ => {
-                let image = Image::from_dataset(dataset()?)?;
+                let image =
+                    part()?.into_iter().try_fold(Image::from_dataset(dataset()?)?, Image::with_part)?;
                 console::warn_of(object, image.warnings());
                 Self::Image(image)
             }
         })
     }
 
+    /// `dataset` for a format that holds no picture.
+    fn stored(arguments: &Arguments, dataset: Dataset<'s>, part: Option<Part>) -> Result<Self> {
+        if let Some(part) = part {
+            return Ok(Self::Samples(Image::from_dataset(dataset)?.with_part(part)?.dataset().clone()));
+        }
+        // A row of bytes is an array like any other, whatever file it spells, until a part of that is asked for.
+        let is_numeric = dataset.element_type().sample_type().is_some();
+        if is_numeric && arguments.frame.is_none() && arguments.region.is_none() {
+            return Ok(Self::Samples(dataset));
+        }
+        match Image::from_dataset(dataset.clone()) {
+            Ok(image) if image.encoding().is_some() => Ok(Self::Encoded(image)),
+            Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
+            _ => Ok(Self::Samples(dataset)),
+        }
+    }
+
     pub fn frame_count(&self) -> Result<u64> {
         Ok(match self {
             Self::Exchange(exchange) => exchange.frame_count(),
-            Self::Image(image) => image.frame_count(),
+            Self::Image(image) | Self::Encoded(image) => image.frame_count(),
             Self::Picture(picture) => picture.frame_count(),
             Self::Palette(_) => 1,
             Self::Samples(dataset) => Image::from_dataset(dataset.clone())?.frame_count(),
@@ -71,7 +97,7 @@ impl<'s> Subject<'s> {
     pub fn dataset(&self) -> Option<&Dataset<'s>> {
         match self {
             Self::Exchange(exchange) => exchange.dataset(),
-            Self::Image(image) => Some(image.dataset()),
+            Self::Image(image) | Self::Encoded(image) => Some(image.dataset()),
             Self::Picture(picture) => picture.dataset(),
             Self::Palette(_) => None,
             Self::Samples(dataset) => Some(dataset),
