@@ -11,7 +11,8 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::orientation::Orientation;
-use super::segments::Segments;
+use super::progressive;
+use super::segments::Summary;
 use crate::rows::{Channels, Layout, RowCounter, RowSource};
 
 /// The side of the largest unit of blocks, to which the decoder pads a picture.
@@ -20,12 +21,14 @@ const MOST_UNIT_SIDE: u64 = 32;
 const MOST_PIXELS_PER_BYTE: u64 = 8 * 8 * 8 * 2;
 /// The decoder works on this many rows of 16-bit samples at most.
 const WORKING_ROWS: u64 = 8 * MOST_UNIT_SIDE;
+/// Encoders write a dozen scans, and each costs a pass over the picture.
+const MOST_SCANS: usize = 100;
 const WHAT: &str = "a JPEG's pixels";
 
 /// Reads a JPEG as gray or RGB, upright. It is decoded whole when the first row is asked for.
 pub struct Reader<B> {
     bytes: B,
-    segments: Segments,
+    segments: Summary,
     /// The width and the height, as it is stored.
     size: (usize, usize),
     /// The components that it is stored in, of which CMYK has four.
@@ -40,7 +43,7 @@ pub struct Reader<B> {
 impl<B: core::ops::DerefMut<Target = [u8]>> Reader<B> {
     /// Reads the header, which is all that `bytes` need hold for that, and refuses a picture past the limits.
     pub fn new(mut bytes: B, budget: &Budget) -> Result<Self> {
-        let segments = Segments::walk(&mut bytes);
+        let segments = Summary::mending(&mut bytes);
         if let Some(process) = segments.unsupported {
             return Err(error!(Unsupported, "a JPEG with {process} is not supported"));
         }
@@ -79,14 +82,23 @@ impl<B: core::ops::DerefMut<Target = [u8]>> Reader<B> {
     }
 
     fn decode(&self) -> Result<Buffer> {
-        let Segments { scans, coded_bytes, is_progressive, is_complete, .. } = self.segments;
+        let Summary { scans, coded_bytes, is_progressive, is_complete, .. } = self.segments;
         let (width, height) = (self.size.0 as u64, self.size.1 as u64);
         ensure!(is_complete, Truncated, "the JPEG is truncated");
+        ensure!(scans <= MOST_SCANS, Unsupported, "the JPEG has more than {MOST_SCANS} scans");
         ensure!(
             width * height <= coded_bytes.saturating_mul(MOST_PIXELS_PER_BYTE),
             Damaged,
             "the JPEG is damaged: {coded_bytes} bytes cannot hold {width}x{height} pixels"
         );
+        if is_progressive {
+            progressive::check(
+                &self.bytes,
+                width.div_ceil(8) * height.div_ceil(8),
+                self.components,
+                &self.budget,
+            )?;
+        }
         // With several scans, the decoder holds a coefficient for every sample: of 16 bits, or else of 32.
         let coefficient_bytes = if is_progressive { 2 } else { 4 * u64::from(scans > 1) };
         let column_bytes = height.next_multiple_of(MOST_UNIT_SIDE) * coefficient_bytes + 2 * WORKING_ROWS;
@@ -129,7 +141,7 @@ fn decoder(bytes: &[u8], channels: Channels) -> JpegDecoder<ZCursor<&[u8]>> {
     // Unless it is strict, it fills what it cannot decode with gray.
     let options = DecoderOptions::default().set_strict_mode(true).jpeg_set_out_colorspace(colors);
     let options = options.set_max_width(u16::MAX.into()).set_max_height(u16::MAX.into());
-    JpegDecoder::new_with_options(ZCursor::new(bytes), options)
+    JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_max_scans(MOST_SCANS))
 }
 
 fn translate(fault: DecodeErrors) -> Error {

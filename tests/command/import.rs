@@ -73,7 +73,7 @@ fn a_bad_input_gives_one_line_that_names_it_and_no_file() {
         (b"P2 1 1 7 8", "maxval"),
         (b"", "empty"),
         (b"Dear Sir", "nor is it PBM"),
-        (b"\xff\xd8\xff\xe0", "jpegtopnm"),
+        (b"\xff\xd8\xff\xe0", "the JPEG is truncated"),
         (b"\x0e\x03\x13\x01", "HDF4"),
         (&png[..png.len() - 20], "truncated"),
         (&array(&[2], SampleType::U8, &[1, 2]), "two dimensions"),

@@ -91,12 +91,10 @@ class OtherFormats(Advice):
         self.convert(self.saved(frames[0], "GIF", save_all=True, append_images=[Image.fromarray(frames[1])]))
         assert_array_equal([self.stored(), self.stored("image_0001")], frames)
 
-    def test_bmp_and_jpeg(self):
+    def test_bmp(self):
         pixels = RANDOM.integers(0, 255, (5, 6, 3), dtype=np.uint8)
         self.convert(self.saved(pixels, "BMP"))
         assert_array_equal(self.stored(), pixels)
-        self.convert(jpeg := self.saved(pixels, "JPEG", subsampling=0))
-        np.testing.assert_allclose(self.stored(), np.array(Image.open(io.BytesIO(jpeg)), dtype=float), atol=1)
 
     def test_npz(self):
         array = RANDOM.random((5, 6))

@@ -1,7 +1,9 @@
 """JPEG files, and PNG and JPEG in datasets, with Pillow as the judge of their pixels."""
 
 import io
+import itertools
 import json
+import re
 
 import h5py
 import numpy as np
@@ -61,8 +63,16 @@ class JpegFiles(Case):
             for cut in [30, scan, middle, len(file) - 2]:
                 with self.subTest(name, cut=cut):
                     self.assertIn("in.jpg: the JPEG is truncated", self.imported(file[:cut], status=1))
-            with self.subTest(name, cut="closed"):
-                self.assertIn("the JPEG is", self.imported(file[:middle] + b"\xff\xd9", status=1))
+
+    def test_a_scan_that_is_cut_short_is_an_error_even_if_the_end_is_marked(self):
+        noise = Image.fromarray(np.random.default_rng(3).integers(0, 256, (48, 64, 3), "u1"))
+        for progressive, restarts in itertools.product([False, True], [0, 3]):
+            file = forms.encode(noise, "jpeg", progressive=progressive, restart_marker_blocks=restarts)
+            self.assert_shows(self.imported(file), file)
+            for scan in re.finditer(rb"\xff\xda.*?(?=\xff[\xc4\xd9\xda])", file, re.DOTALL):
+                with self.subTest(progressive=progressive, restarts=restarts, scan=scan.start()):
+                    cut = file[: scan.end() - 3] + file[scan.end() :]
+                    self.assertIn("the JPEG is", self.imported(cut, status=1))
 
     def test_a_small_file_that_declares_a_vast_picture_is_refused(self):
         for name, marker in [("420", b"\xff\xc0"), ("progressive", b"\xff\xc2")]:

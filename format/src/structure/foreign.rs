@@ -19,7 +19,7 @@ pub(super) fn not_hdf5(start: &[u8]) -> Error {
         [] => return error!(WrongFormat, "not an HDF5 file: it is empty"),
         [b'I', b'I', 42, 0, ..] | [b'M', b'M', 0, 42, ..] => return other("TIFF", FROM_TIFF),
         [b'I', b'I', 43, 0, ..] | [b'M', b'M', 0, 43, ..] => return other("BigTIFF", FROM_TIFF),
-        [0xff, 0xd8, 0xff, ..] => return other("JPEG", "`jpegtopnm` converts it to PNM"),
+        [0xff, 0xd8, 0xff, ..] => "it is JPEG",
         [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => {
             return other("GIF", "`giftopnm -image=all` converts its colours to PNM");
         }

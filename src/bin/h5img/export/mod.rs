@@ -32,7 +32,8 @@ use subject::Subject;
 ///
 /// A picture shows the image as its attributes say: upright, over its range, in its palette. The formats
 /// npy and raw (little-endian) hold the samples as they are stored, of any numeric dataset. Where a
-/// dataset holds PNG or JPEG files, raw gives a frame's file back. The exchange group also leaves as csv: a spectrum, or each frame's mean.
+/// dataset holds PNG or JPEG files, raw gives a frame's file back. The exchange group also leaves as csv: a
+/// spectrum, or each frame's mean.
 ///
 /// With no PATH, it takes the file's only image, or else the picture that the file names, or its only one. Such
 /// a picture shows as in `h5img preview`, but at full size. So does any with --axes, --scale, --colormap,
