@@ -4,8 +4,9 @@ use alloc::sync::{Arc, Weak};
 use alloc::vec::Vec;
 use core::fmt;
 
-/// Whether anything is kept between reads. That takes a lock, which only `std` has.
-pub(crate) const IS_KEPT: bool = cfg!(feature = "std");
+/// Whether anything is kept between reads. That takes the lock of `std`, or a target that has no threads.
+pub(crate) const IS_KEPT: bool =
+    cfg!(any(feature = "std", all(target_family = "wasm", not(target_feature = "atomics"))));
 /// Only this many holders keep anything, so that memory does not grow with the datasets that are open.
 const MOST_HOLDERS: usize = 4;
 
@@ -48,22 +49,44 @@ impl fmt::Debug for Spares {
     }
 }
 
-/// A value behind a lock. Without `std` there is neither.
+/// A value behind a lock. Unless anything [is kept](IS_KEPT), there is neither.
 #[derive(Default)]
-pub(crate) struct Guarded<T>(
-    #[cfg(feature = "std")] std::sync::Mutex<T>,
-    #[cfg(not(feature = "std"))] core::marker::PhantomData<fn() -> T>,
-);
+pub(crate) struct Guarded<T>(Lock<T>);
 
 impl<T> Guarded<T> {
     /// Runs `work` on the value, if there is one. It must not draw on a budget, which may ask for this lock.
     pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> Option<R> {
-        cfg_select! {
-            feature = "std" => Some(work(&mut self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner))),
-            _ => {
-                let _ = work;
-                None
-            }
+        with_lock(&self.0, work)
+    }
+}
+
+cfg_select! {
+    feature = "std" => {
+        type Lock<T> = std::sync::Mutex<T>;
+
+        fn with_lock<T, R>(lock: &Lock<T>, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+            Some(work(&mut lock.lock().unwrap_or_else(std::sync::PoisonError::into_inner)))
+        }
+    }
+    all(target_family = "wasm", not(target_feature = "atomics")) => {
+        type Lock<T> = core::cell::RefCell<T>;
+
+        // SAFETY: without atomics, a WebAssembly module shares its memory with no other thread.
+        #[expect(unsafe_code, reason = "the target has one thread")]
+        unsafe impl<T: Send> Sync for Guarded<T> {}
+
+        // As with `std`, so that a `File` has the same traits everywhere.
+        impl<T> core::panic::RefUnwindSafe for Guarded<T> {}
+
+        fn with_lock<T, R>(lock: &Lock<T>, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+            Some(work(&mut *lock.try_borrow_mut().ok()?))
+        }
+    }
+    _ => {
+        type Lock<T> = core::marker::PhantomData<fn() -> T>;
+
+        fn with_lock<T, R>(_: &Lock<T>, _: impl FnOnce(&mut T) -> R) -> Option<R> {
+            None
         }
     }
 }
