@@ -23,7 +23,10 @@ impl Frame<'_> {
             let mut rows = FrameRows::new(self.clone(), rect, Origin::UpperLeft)?;
             let thinning = Thinning::new(rect.width, step, self.pixel_bytes())?;
             let mut pixels = thinning.room(rect.height, self.owner.file().budget())?;
-            rows.expect_gaps(step > 1);
+            if step == 1 {
+                return rows.read_rows(&mut pixels).map(|()| pixels);
+            }
+            rows.expect_gaps(true);
             for kept in pixels.chunks_mut(thinning.row_bytes()) {
                 thinning.keep(rows.next_rows(1)?.unwrap_or_default(), kept)?;
                 rows.skip(step - 1);
