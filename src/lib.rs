@@ -31,6 +31,8 @@
 //! [resolver](OpenOptions::with_resolver) allows. It needs `alloc` but not `std`.
 
 #![no_std]
+// The npm package is optimised for size, but for the loops that are marked so.
+#![cfg_attr(h5img_hot_loops, feature(optimize_attribute))]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 

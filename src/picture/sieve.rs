@@ -120,6 +120,7 @@ fn typed<T: Sample>(bits: &Bits) -> T {
     samples(bits).next().unwrap_or_else(T::zeroed)
 }
 
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn load(sieve: &Sieve, bytes: &[u8], values: &mut [f64]) {
     with_sample!(sieve.sample, T => {

@@ -123,6 +123,7 @@ impl Tally {
 }
 
 /// The first finite value that is not `usual`.
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn find_other(values: &[f64], usual: f64) -> Option<f64> {
     let is_other = |value: f64| (value.abs() < f64::INFINITY) & (value != usual);

@@ -245,6 +245,7 @@ impl Spread {
         clippy::indexing_slicing,
         reason = "a pixel kernel, whose indices are all known when it compiles"
     )]
+    #[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
     fn pixels<I: Stored, O: Stored, const FROM: usize, const TO: usize>(self, input: &[I], output: &mut [O]) {
         let has_alpha = |count: usize| count.is_multiple_of(2);
         for (wide, narrow) in output.as_chunks_mut::<TO>().0.iter_mut().zip(input.as_chunks::<FROM>().0) {

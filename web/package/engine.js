@@ -2,12 +2,15 @@
 
 /** @import * as Api from "./index.js" */
 /** @import { Look, Storage, View } from "./arguments.js" */
+/** @import { Other } from "./others.js" */
 import { H5imgError } from "./error.js";
+import { OpenFiles } from "./others.js";
 import { samplesOf } from "./samples.js";
-import { forModule } from "./source.js";
+import { forModule, sourceAtHand } from "./source.js";
 import init, * as wasm from "./wasm/h5img.js";
+import { loadedWriter } from "./writer.js";
 
-/** @typedef {Omit<Api.OpenOptions, "signal"> & { name: string }} Settings */
+/** @typedef {Omit<Api.OpenOptions, "signal" | "files"> & { name: string, others?: Other[] }} Settings */
 
 const encoder = new TextEncoder();
 /** @type {Promise<unknown> | undefined} */
@@ -129,7 +132,13 @@ class Latest {
 
 export class Engine {
   #source;
+  /** The source itself, or what a PNM file was imported into. */
+  #hdf5;
+  #settings;
+  /** @type {Pick<Api.H5File, "format" | "warnings">} */
+  #summary = { format: "hdf5", warnings: [] };
   #file;
+  #others = new OpenFiles();
   /** @type {Latest<wasm.Image>} */
   #images = new Latest((path) => this.#file.image(path));
   /** @type {Latest<wasm.Picture>} */
@@ -139,20 +148,35 @@ export class Engine {
   /** @type {Latest<wasm.PathIndex>} */
   #index = new Latest(() => this.#file.path_index());
 
-  /** @param {Api.Source} source @param {Settings} settings */
-  constructor(source, { name, maxMemory, maxPixels, maxWork }) {
-    this.#source = source;
-    try {
-      this.#file = guarded(() => new wasm.File(forModule(source), name, maxMemory, maxPixels, maxWork));
-    } catch (error) {
-      source.close?.();
-      throw error;
+  /** @param {Api.Source} source It stays open if this fails. @param {Settings} settings */
+  constructor(source, settings) {
+    this.#source = this.#hdf5 = source;
+    this.#settings = settings;
+    if (guarded(() => wasm.is_pnm(forModule(source), settings))) {
+      const { Imported } = loadedWriter();
+      const imported = guarded(() => new Imported(forModule(source), settings));
+      this.#summary = { format: "pnm", warnings: JSON.parse(imported.warnings()) };
+      this.#hdf5 = sourceAtHand(imported.into_bytes());
     }
+    this.#file = guarded(() => new wasm.File(forModule(this.#hdf5), settings, this.#othersFor(wasm)));
+    const warning = this.#file.warning();
+    if (warning) this.#summary.warnings.push(warning);
   }
 
-  /** @returns {Pick<Api.H5File, "format" | "warnings">} */
+  /**
+   * The other files, as one of the modules takes them.
+   * @template {{ add(name: string, source: unknown): void }} T
+   * @param {{ Others: new () => T }} module
+   */
+  #othersFor({ Others }) {
+    const { others } = this.#settings;
+    const set = others && new Others();
+    others?.forEach((other) => set?.add(other[0], forModule(this.#others.lazy(other))));
+    return set;
+  }
+
   summary() {
-    return JSON.parse(this.#file.summary());
+    return this.#summary;
   }
 
   /** @param {boolean} all @param {boolean} links @returns {Api.Entry[]} */
@@ -206,10 +230,14 @@ export class Engine {
 
   /** @param {string} path @param {View} view @param {Storage} storage */
   hdf5(path, view, storage) {
-    const copy = this.#images.at(path).copy(view, storage);
-    if (copy) return new Uint8Array(bufferOf(copy));
-    const { width, dtype, data } = unpack(this.#images.at(path).read(view));
-    const written = wasm.write(new Uint8Array(data), dtype, width, 1, undefined, new Uint8Array(), storage);
+    const [writer, image] = [loadedWriter(), this.#images.at(path)];
+    if (image.is_image()) {
+      const copy = (/** @type {Uint8Array} */ bytes) =>
+        writer.copy(forModule(this.#hdf5), this.#settings, this.#othersFor(writer), bytes, view.frame, storage);
+      return new Uint8Array(bufferOf(at(path, copy)));
+    }
+    const { width, dtype, data } = unpack(image.read(view));
+    const written = writer.write(new Uint8Array(data), dtype, width, 1, undefined, new Uint8Array(), storage);
     return new Uint8Array(bufferOf(written));
   }
 
@@ -286,6 +314,7 @@ export class Engine {
     this.#groups.free();
     this.#index.free();
     this.#file.free();
+    this.#others.close();
     this.#source.close?.();
   }
 }

@@ -3,24 +3,28 @@
 /** @import * as Api from "./index.js" */
 /** @import { Settings } from "./engine.js" */
 /** @import { Link } from "./link.js" */
+/** @import { Paths } from "./others.js" */
 import { LOOK_KEYS, MOST_INDEX, STORAGE_KEYS } from "./arguments.js";
 import { look, only, optional, storage, text, view, whole } from "./arguments.js";
 import { invalid } from "./error.js";
+import { othersOf } from "./others.js";
 
 const PAGE_ROWS = 1000;
 
 /**
  * @param {unknown} input
  * @param {Api.OpenOptions} options
+ * @param {Paths} [paths]
  * @returns {Settings}
  */
-export function settingsOf(input, options) {
-  only(options, ["name", "maxMemory", "maxPixels", "maxWork", "timeout", "signal"]);
+export function settingsOf(input, options, paths) {
+  only(options, ["name", "files", "maxMemory", "maxPixels", "maxWork", "timeout", "signal"]);
   if (options.signal !== undefined && !(options.signal instanceof AbortSignal)) {
     throw invalid("signal must be an AbortSignal");
   }
   return {
     name: text("name", options.name ?? nameOf(input)),
+    others: optional(options.files, (files) => othersOf(files, paths)),
     maxMemory: optional(options.maxMemory, (bytes) => whole("maxMemory", bytes)),
     maxPixels: optional(options.maxPixels, (pixels) => whole("maxPixels", pixels)),
     maxWork: optional(options.maxWork, (bytes) => whole("maxWork", bytes)),

@@ -53,10 +53,21 @@ export interface Source {
   close?(): void;
 }
 
+/** A string or a `file:` `URL` is a path, which only Node opens. */
+export type OtherFile = Blob | ArrayBuffer | ArrayBufferView | string | URL;
+
 export interface OpenOptions {
   /** What errors call the file: by default its path, the `File`'s name, or the URL's host and path. */
   name?: string;
-  /** The bytes that may be held on the file's say-so: by default 512 MiB. */
+  /**
+   * The other files that its external links, virtual datasets and external storage may lead to. Without them,
+   * no second file is opened. Each is read only where it is needed, and may be the first file itself.
+   *
+   * In a list, a `File` goes by its name and a path by its last part. A name in the HDF5 file means the file that
+   * is called exactly so, or else by its last part.
+   */
+  files?: Iterable<File | string | URL> | FileList | Record<string, OtherFile> | Map<string, OtherFile>;
+  /** The most memory that reading the file may allocate, in bytes: by default 512 MiB. */
   maxMemory?: number;
   /** The pixels that one frame may have: by default 2³². */
   maxPixels?: number;

@@ -3,18 +3,22 @@
 /** @import * as Api from "./index.js" */
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { readFile } from "node:fs/promises";
+import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { load, namedColormaps } from "./engine.js";
 import { H5imgError, messageOf } from "./error.js";
 import { fileOn, settingsOf } from "./file.js";
 import { linkHere } from "./link.js";
+import { withOthersAtHand } from "./others.js";
 import { linkTo } from "./remote.js";
 import { sourceOf } from "./source.js";
 import { writePixels } from "./write.js";
+import { loadWriter } from "./writer.js";
 
 export { H5imgError };
 
 const readModule = () => readFile(new URL("./wasm/h5img_bg.wasm", import.meta.url));
+const readWriter = () => readFile(new URL("./wasm/writer_bg.wasm", import.meta.url));
 
 /**
  * @param {string} path
@@ -40,18 +44,31 @@ function fromPath(path) {
   };
 }
 
+/** @param {string | URL} path */
+const pathOf = (path) => (path instanceof URL ? fileURLToPath(path) : path);
+
+/** @type {import("./others.js").Paths} */
+const PATHS = {
+  nameOf: (path) => basename(pathOf(path)),
+  opener(path) {
+    // The working directory may change before the file is read.
+    const absolute = resolve(pathOf(path));
+    return () => fromPath(absolute);
+  },
+};
+
 /** @type {typeof Api.open} */
 export async function open(input, options = {}) {
   if (input instanceof URL && input.protocol === "file:") input = fileURLToPath(input);
-  const settings = settingsOf(input, options);
-  await load(readModule);
+  const settings = await withOthersAtHand(settingsOf(input, options, PATHS));
+  await Promise.all([load(readModule), loadWriter(readWriter)]);
   if (typeof input !== "string") return fileOn(await linkTo(input, settings, options.signal), settings.name);
-  return fileOn(linkHere(await sourceOf(fromPath(input)), settings), settings.name);
+  return fileOn(await linkHere(await sourceOf(fromPath(input)), settings), settings.name);
 }
 
 /** @type {typeof Api.writeImage} */
 export async function writeImage(pixels, options = {}) {
-  await load(readModule);
+  await loadWriter(readWriter);
   return writePixels(pixels, options);
 }
 

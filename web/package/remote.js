@@ -10,7 +10,9 @@ import { Engine, guarded } from "./engine.js";
 import { H5imgError, invalid, messageOf } from "./error.js";
 import { HttpSource } from "./http.js";
 import { cancelled, closed, linkHere } from "./link.js";
+import { withOthersAtHand } from "./others.js";
 import { FIRST_READ_BYTES, sourceOf } from "./source.js";
+import { loadingWriter } from "./writer.js";
 
 /** @typedef {Api.Source} Awaited A source whose `read` returns a promise. */
 
@@ -24,6 +26,7 @@ const DEFAULT_MAX_MEMORY = 512 << 20;
  * @returns {Promise<Link>}
  */
 export async function linkTo(input, settings, signal) {
+  settings = await withOthersAtHand(settings);
   if (input instanceof URL) {
     if (!/^https?:$/.test(input.protocol)) throw invalid(`a URL cannot start with ${input.protocol} here`);
     if (input.username || input.password) throw invalid("a URL cannot hold a user's name or password");
@@ -187,13 +190,13 @@ async function linkAwaiting(source, start, settings, signal) {
     /** @type {Awaited["read"]} Requests that wait their turn must not reach a source that is closed. */
     const read = (offset, target) => (ending ? Promise.reject(ending) : source.read(offset, target));
     if (!ending) blocks = new Blocks({ size: source.size, read }, head);
-    await run(() => {});
+    await loadingWriter(() => run(() => {}));
   } catch (error) {
     end(closed());
     throw error;
   }
   return {
-    call: (method, ...args) => run((open) => Reflect.apply(open[method], open, args)),
+    call: (method, ...args) => loadingWriter(() => run((open) => Reflect.apply(open[method], open, args))),
     close: () => end(closed()),
   };
 }

@@ -47,3 +47,7 @@ export function dtypeOf(data) {
 
 /** @param {ArrayBufferView} view */
 export const bytesOf = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+
+/** Unlike `instanceof`, the tag also knows a buffer from another frame. @param {unknown} input */
+export const isBytes = (input) =>
+  ArrayBuffer.isView(input) || /ArrayBuffer$/.test(Object(input)[Symbol.toStringTag]);

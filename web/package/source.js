@@ -19,9 +19,24 @@ const MOST_READ_BYTES = 16 << 20;
  * @returns {Promise<Api.Source>}
  */
 export async function sourceOf(input, head) {
-  if (input instanceof Blob) {
-    return "FileReaderSync" in globalThis ? cached(fromBlob(input)) : sourceOf(await input.arrayBuffer());
-  }
+  return sourceAtHand(await atHand(input), head);
+}
+
+/**
+ * `input` in a form that this thread can read without waiting. Only a worker can read a `Blob` so.
+ * @template T
+ * @param {T} input
+ */
+export const atHand = async (input) =>
+  input instanceof Blob && !("FileReaderSync" in globalThis) ? input.arrayBuffer() : input;
+
+/**
+ * @param {Exclude<Api.Input, string | URL>} input What `atHand` gave.
+ * @param {Uint8Array} [head]
+ * @returns {Api.Source}
+ */
+export function sourceAtHand(input, head) {
+  if (input instanceof Blob) return cached(fromBlob(input));
   if (ArrayBuffer.isView(input)) return fromBytes(bytesOf(input));
   if (typeof input === "object" && input !== null) {
     if ("read" in input && typeof input.read === "function") return cached(input, head);
@@ -123,23 +138,28 @@ function cached(source, head) {
   };
 }
 
+/** An exception must not pass through the module. @param {() => unknown} work */
+function failureOf(work) {
+  try {
+    work();
+    return undefined;
+  } catch (error) {
+    return `it cannot be read: ${messageOf(error)}`;
+  }
+}
+
 /**
  * The `Source` of `src/source.rs`.
  * @param {Api.Source & { announce?(start: number, end: number): boolean }} source
  */
 export function forModule(source) {
-  return {
-    size: source.size,
+  const facade = {
+    size: 0,
     isRemote: Boolean(source.announce),
     announce: source.announce,
+    prepare: () => failureOf(() => (facade.size = source.size)),
     /** @param {number} offset @param {Uint8Array} target */
-    fill(offset, target) {
-      try {
-        source.read(offset, target);
-        return undefined;
-      } catch (error) {
-        return `it cannot be read: ${messageOf(error)}`;
-      }
-    },
+    fill: (offset, target) => failureOf(() => source.read(offset, target)),
   };
+  return facade;
 }

@@ -3,10 +3,10 @@ import { STORAGE_KEYS, only, optional, storage, whole } from "./arguments.js";
 import { guarded } from "./engine.js";
 import { invalid } from "./error.js";
 import { bytesOf, dtypeOf } from "./samples.js";
-import { write } from "./wasm/h5img.js";
+import { loadedWriter } from "./writer.js";
 
 /**
- * `writeImage`, once the module is loaded.
+ * `writeImage`, to be run under `loadingWriter`.
  * @param {Api.Pixels} pixels
  * @param {Api.WriteOptions} options
  */
@@ -25,7 +25,7 @@ export function writePixels(pixels, options) {
   }
   const maxval = optional(options.maxval, (value) => whole("maxval", value, 1, 65535));
   const bytes = guarded(() =>
-    write(bytesOf(data), dtype, width, components, maxval, colors, storage(options)),
+    loadedWriter().write(bytesOf(data), dtype, width, components, maxval, colors, storage(options)),
   );
   return /** @type {Uint8Array<ArrayBuffer>} */ (bytes);
 }

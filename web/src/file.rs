@@ -1,66 +1,50 @@
-//! An open file: HDF5 as it lies, or PNM imported into memory.
+//! An open HDF5 file.
 
-use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 use h5img::describe::{self, Describer, ListOptions, Listing};
 use h5img::format::{ByteSource, Region, SIGNATURE};
 use h5img::picture::{Pictures, Preview};
-use h5img::rows::RowSource;
-use h5img::{Import, Limits, OpenOptions, Result, Writer, pnm};
+use h5img::pnm;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
 use crate::image::Image;
+use crate::opening::{Settings, object_in};
 use crate::picture::{Look, Picture, pixels_of};
-use crate::source::{Sequential, Source};
+use crate::source::{Others, Sequential, Source};
 use crate::{Outcome, text_of};
 
 /// Room for the comments that may precede a PNM's magic number.
 const SNIFF_BYTES: usize = 4096;
 
+/// Whether `source` is a PNM file, of which the writing module must first make an HDF5 file.
+#[wasm_bindgen]
+pub fn is_pnm(source: &Source, settings: &Settings) -> Outcome<bool> {
+    let mut start = [0; SNIFF_BYTES];
+    let count = Sequential::new(source).read_bytes(&mut start).map_err(|error| settings.locate(error))?;
+    let start = start.get(..count).unwrap_or_default();
+    Ok(!start.starts_with(SIGNATURE) && pnm::recognize(start))
+}
+
 #[wasm_bindgen]
 pub struct File {
     pub(crate) file: h5img::File<'static>,
     describer: Describer<'static>,
-    format: &'static str,
-    warnings: Vec<String>,
 }
 
 #[wasm_bindgen]
 impl File {
     #[wasm_bindgen(constructor)]
-    pub fn new(
-        source: Source,
-        name: &str,
-        max_memory: Option<f64>,
-        max_pixels: Option<f64>,
-        max_work: Option<f64>,
-    ) -> Outcome<File> {
-        let limits = Limits::default();
-        let memory = max_memory.map_or(limits.max_memory(), |bytes| bytes as u64);
-        let pixels = max_pixels.map_or(limits.max_pixels(), |pixels| pixels as u64);
-        let work = max_work.map_or(limits.max_work(), |bytes| bytes as u64);
-        let limits = limits.with_max_memory(memory).with_max_pixels(pixels).with_max_work(work);
-        let options = OpenOptions::new().with_limits(&limits);
-        let options = if name.is_empty() { options } else { options.with_name(name) };
-        let named = |error: h5img::Error| if name.is_empty() { error } else { error.in_file(name) };
-
-        let (mut start, mut warnings) = ([0; SNIFF_BYTES], Vec::new());
-        let count = Sequential::new(&source).read_bytes(&mut start).map_err(named)?;
-        let start = start.get(..count).unwrap_or_default();
-        let (file, format) = if start.starts_with(SIGNATURE) || !pnm::recognize(start) {
-            (options.open_source(source)?, "hdf5")
-        } else {
-            (options.open_source(import_pnm(&source, &limits, &mut warnings).map_err(named)?)?, "pnm")
-        };
-        warnings.extend(file.writer_sign().map(|sign| sign.to_string()));
-        Ok(Self { describer: Describer::new(&file), file, format, warnings })
+    pub fn new(source: Source, settings: &Settings, others: Option<Others>) -> Outcome<File> {
+        let file = settings.open(source, others)?;
+        Ok(Self { describer: Describer::new(&file), file })
     }
 
-    pub fn summary(&self) -> String {
-        json!({"format": self.format, "warnings": self.warnings}).to_string()
+    /// That it is still marked as open for writing.
+    pub fn warning(&self) -> Option<String> {
+        self.file.writer_sign().map(|sign| sign.to_string())
     }
 
     pub fn list(&self, all: bool, links: bool) -> Outcome<String> {
@@ -69,7 +53,7 @@ impl File {
     }
 
     pub fn describe(&mut self, path: &[u8]) -> Outcome<String> {
-        text_of(&self.describer.describe(&self.file.metered().object(path)?)?)
+        text_of(&self.describer.describe(&object_in(&self.file.metered(), path)?)?)
     }
 
     pub fn check(&self) -> Outcome<String> {
@@ -90,12 +74,12 @@ impl File {
     }
 
     pub fn image(&self, path: &[u8]) -> Outcome<Image> {
-        Ok(Image::open(self.file.object(path)?)?)
+        Ok(Image::open(object_in(&self.file, path)?)?)
     }
 
     /// A whole dataset of numbers, as it is stored.
     pub fn read(&self, path: &[u8]) -> Outcome<Answer> {
-        let dataset = self.file.object(path)?.into_dataset()?;
+        let dataset = object_in(&self.file, path)?.into_dataset()?;
         let element = dataset.element_type();
         let sample = element.sample_type();
         let parts = if matches!(element, h5img::format::ElementType::Complex(_)) { 2 } else { 1 };
@@ -108,27 +92,6 @@ impl File {
         let facts = json!({"shape": dataset.shape(), "dtype": element.to_string(), "sample": sample});
         Ok(Answer::new(facts, bytes))
     }
-}
-
-/// An HDF5 file of the stream's pictures: `/image`, `/image_0001` and so on.
-fn import_pnm(source: &Source, limits: &Limits, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
-    /// What a picture costs besides its samples.
-    const HEADER_BYTES: u64 = 1024;
-    let mut bytes = Vec::new();
-    let mut held = h5img::format::Budget::new(limits).lease(0, "")?;
-    let mut writer = Writer::new(&mut bytes);
-    let mut reader = pnm::Reader::with_limits(Sequential::new(source), limits);
-    for number in 0_u64.. {
-        let Some(mut picture) = reader.next_image()? else { break };
-        let size = picture.layout().row_bytes() as u64 * picture.layout().height();
-        held.grow(size.saturating_add(HEADER_BYTES), "a PNM picture")?;
-        let path = if number == 0 { "/image".into() } else { format!("/image_{number:04}") };
-        warnings
-            .extend_from_slice(Import::new().write(&mut writer, path.as_bytes(), &mut picture)?.warnings());
-    }
-    warnings.extend(reader.take_warnings());
-    writer.finish()?;
-    Ok(bytes)
 }
 
 /// Bytes, and the JSON that says what they are.

@@ -7,13 +7,12 @@ use alloc::vec::Vec;
 use h5img::exchange::{Axis, Exchange, Part};
 use h5img::format::Object;
 use h5img::rows::{RowSink, RowSource};
-use h5img::{Error, ErrorKind, Frame, Rect, RenderOptions, Result, Role, Writer};
+use h5img::{Error, ErrorKind, Frame, Rect, RenderOptions, Result, Role};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
 use crate::Outcome;
 use crate::file::Answer;
-use crate::write::Storage;
 
 #[wasm_bindgen]
 extern "C" {
@@ -177,15 +176,9 @@ impl Image {
         Ok(Answer::new(json!({"dtype": sample.name()}), bytes))
     }
 
-    /// A file of one frame, with its palettes and attributes. Nothing for an exchange stack, which has
-    /// neither.
-    pub fn copy(&self, view: &View, storage: &Storage) -> Outcome<Option<Vec<u8>>> {
-        let Content::Image(image) = &self.content else { return Ok(None) };
-        let mut bytes = Vec::new();
-        let mut writer = Writer::new(&mut bytes);
-        storage.import()?.copy(&mut writer, storage.path().as_bytes(), image, view.frame() as u64)?;
-        writer.finish()?;
-        Ok(Some(bytes))
+    /// Whether it has palettes and attributes to copy, which an exchange stack has not.
+    pub fn is_image(&self) -> bool {
+        matches!(self.content, Content::Image(_))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The WebAssembly module inside the npm package. Only `package/` calls it, and checks the arguments first.
+//! What the main module of the npm package exports. Only `package/` calls it, and checks the arguments first.
 //!
 //! Descriptions and errors cross as JSON. Counts cross as `f64`, which JavaScript's numbers are.
 
@@ -10,61 +10,10 @@ extern crate alloc;
 mod calibration;
 mod file;
 mod image;
+mod opening;
 mod picture;
+mod runtime;
 mod source;
 mod tree;
-mod write;
 
-use alloc::string::{String, ToString};
-
-use h5img::{Error, ErrorKind};
-use serde::Serialize;
-use serde_json::json;
-use wasm_bindgen::JsValue;
-
-#[global_allocator]
-static ALLOCATOR: dlmalloc::GlobalDlmalloc = dlmalloc::GlobalDlmalloc;
-
-/// It reads nothing of the panic, so the module needs no code to print one.
-#[panic_handler]
-fn trap(_: &core::panic::PanicInfo<'_>) -> ! {
-    core::arch::wasm32::unreachable()
-}
-
-/// What an export returns.
-type Outcome<T> = Result<T, Thrown>;
-
-/// The JSON of `value`.
-fn text_of(value: &impl Serialize) -> Outcome<String> {
-    serde_json::to_string(value).map_err(|error| Error::new(ErrorKind::Unsupported, error.to_string()).into())
-}
-
-/// An error on its way to JavaScript.
-pub struct Thrown(Error);
-
-impl From<Error> for Thrown {
-    fn from(error: Error) -> Self {
-        Self(error)
-    }
-}
-
-impl From<Thrown> for JsValue {
-    fn from(Thrown(error): Thrown) -> Self {
-        let kind = match error.kind() {
-            ErrorKind::Io => "io",
-            ErrorKind::WrongFormat => "wrong-format",
-            ErrorKind::Truncated => "truncated",
-            ErrorKind::Checksum => "checksum",
-            ErrorKind::Damaged => "damaged",
-            ErrorKind::Unsupported => "unsupported",
-            ErrorKind::Limit => "limit",
-            ErrorKind::NotFound => "not-found",
-            ErrorKind::AlreadyExists => "already-exists",
-            _ => "invalid-request",
-        };
-        let object = error.object().map(|path| path.to_text());
-        let fault =
-            json!({"kind": kind, "message": error.to_string(), "object": object, "offset": error.offset()});
-        fault.to_string().into()
-    }
-}
+use runtime::{Outcome, text_of};

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use core::ops::Range;
 
-use h5img::format::{ByteSource, ReadAt};
+use h5img::format::{ByteSource, FileSet, ReadAt};
 use h5img::{Error, ErrorKind, Result};
 use wasm_bindgen::prelude::*;
 
@@ -14,6 +14,10 @@ extern "C" {
 
     #[wasm_bindgen(method, getter, js_name = size)]
     fn bytes(this: &Source) -> f64;
+
+    /// Opens it if it is not open yet, or says why it could not. Its size is known after that.
+    #[wasm_bindgen(method)]
+    fn prepare(this: &Source) -> Option<String>;
 
     /// Fills `target`, or says why it could not. An exception would skip Rust's destructors.
     #[wasm_bindgen(method)]
@@ -30,11 +34,11 @@ extern "C" {
 
 impl ReadAt for Source {
     fn size(&self) -> Result<u64> {
-        Ok(self.bytes() as u64)
+        succeeded(self.prepare()).map(|()| self.bytes() as u64)
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
-        self.fill(offset as f64, buffer).map_or(Ok(()), |cause| Err(Error::new(ErrorKind::Io, cause)))
+        succeeded(self.fill(offset as f64, buffer))
     }
 
     fn wants_prefetch(&self) -> bool {
@@ -44,6 +48,33 @@ impl ReadAt for Source {
     fn prefetch(&self, ranges: &[Range<u64>]) -> Result<()> {
         let missing = ranges.iter().filter(|range| !self.announce(range.start as f64, range.end as f64));
         if missing.count() == 0 { Ok(()) } else { Err(Error::new(ErrorKind::Io, "")) }
+    }
+}
+
+fn succeeded(failure: Option<String>) -> Result<()> {
+    failure.map_or(Ok(()), |cause| Err(Error::new(ErrorKind::Io, cause)))
+}
+
+/// The other files that a file may lead to.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Others(FileSet);
+
+#[wasm_bindgen]
+impl Others {
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn add(&mut self, name: String, source: Source) {
+        self.0 = core::mem::take(&mut self.0).with_file(name, source);
+    }
+}
+
+impl From<Others> for FileSet {
+    fn from(others: Others) -> Self {
+        others.0
     }
 }
 

@@ -1,5 +1,6 @@
 // What both suites share. The CI step `web` sets the three variables.
 
+import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 
@@ -65,3 +66,11 @@ export function assertSamePicture(actual, expected, what = "the picture") {
   const pixel = `${(at >> 2) % expected.width},${Math.floor((at >> 2) / expected.width)}`;
   if (at >= 0) throw new Error(`${what} has ${actual.data[at]} for ${expected.data[at]} at ${pixel}`);
 }
+
+export const rejects = (promise, kind, message) =>
+  assert.rejects(promise, (error) => {
+    assert.equal(error.name, "H5imgError", error);
+    assert.equal(error.kind, kind, error.message);
+    assert.match(error.message, message);
+    return true;
+  });

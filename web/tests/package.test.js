@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { H5imgError, colormaps, open, writeImage } from "h5img";
 import { assertSamePicture, commandJson, exported, fixture, golden, hex, judged } from "./common.js";
-import { pictureOf, previewed, ramp, rgbaOf, run } from "./common.js";
+import { pictureOf, previewed, ramp, rejects, rgbaOf, run } from "./common.js";
 
 const goldens = readdirSync(golden(""))
   .filter((name) => name.endsWith(".h5"))
@@ -15,13 +15,6 @@ const foreign = ["types.h5", "filters.h5", "pictures.h5", "exchange.h5", "comple
   fixture,
 );
 const imageIn = async (input, path = "/image") => (await open(input)).image(path);
-const rejects = (promise, kind, message) =>
-  assert.rejects(promise, (error) => {
-    assert.ok(error instanceof H5imgError, error);
-    assert.equal(error.kind, kind, error.message);
-    assert.match(error.message, message);
-    return true;
-  });
 
 test("every dataset has the samples that libhdf5 reads", async () => {
   assert.ok(goldens.length > 20);

@@ -41,6 +41,7 @@ impl Summing {
 }
 
 /// Adds each column of `band` to `sums` and, if it is [counted](Summing::Counted), its data to `counts`.
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn sum(summing: Summing, sieve: &Sieve, band: Band<'_>, sums: &mut [f64], counts: &mut [f64]) {
     match (summing, sieve.sample) {

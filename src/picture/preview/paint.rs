@@ -64,6 +64,7 @@ impl Curve {
     }
 }
 
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn apply(curve: &Curve, values: &[f64], units: &mut [f64]) {
     for (unit, &value) in units.iter_mut().zip(values) {
@@ -147,6 +148,7 @@ impl Painter {
         }
     }
 
+    #[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
     fn store_colors(&self, channels: usize, values: &[f64], units: &[f64], out: &mut [u8]) {
         let pixel = |(values, units): (&[f64], &[f64])| {
             let [red, green, blue] = match (&self.colors, units) {
@@ -170,11 +172,13 @@ impl Painter {
     }
 }
 
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn store_levels(maxval: u16, units: &[f64], out: &mut [u8]) {
     store(type_for(maxval), units.iter().map(|&unit| quantize(unit, maxval)), out);
 }
 
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn store_with_alpha(maxval: u16, values: &[f64], units: &[f64], out: &mut [u8]) {
     // A gap's unit is 0 already. Alpha as a second unit keeps the loops in vector instructions.

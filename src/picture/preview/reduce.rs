@@ -152,6 +152,7 @@ impl Cells {
     }
 }
 
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn add(row: &[f64], sums: &mut [f64], counts: &mut [f64], is_first: bool) {
     for ((&value, sum), count) in row.iter().zip(sums).zip(counts) {
@@ -164,6 +165,7 @@ fn add(row: &[f64], sums: &mut [f64], counts: &mut [f64], is_first: bool) {
 }
 
 /// Sums the `totals` of each cell's columns.
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 fn across(totals: &[f64], components: usize, columns: Shares, out: &mut [f64]) {
     // Narrow cells are the many, and loops of a known length serve them several times as fast.
     match (components, columns.least) {
@@ -197,6 +199,7 @@ fn across_by<const N: usize>(totals: &[f64], mut columns: Shares, out: &mut [f64
 }
 
 /// Turns sums into means. No data gives NaN.
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn divide(sums: &mut [f64], weights: &[f64], factor: f64) {
     for (sum, &weight) in sums.iter_mut().zip(weights) {

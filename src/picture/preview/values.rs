@@ -152,6 +152,7 @@ pub(super) fn is_gap(pixel: &[f64]) -> bool {
     pixel.iter().take(COLORS).all(|value| value.is_nan())
 }
 
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn has_nan(values: &[f64]) -> bool {
     values.iter().fold(false, |found, value| found | value.is_nan())

@@ -1,14 +1,16 @@
-//! Writes an image that JavaScript holds.
+//! Writes an image that JavaScript holds, or a frame of a file.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use h5img::format::ByteSource;
 use h5img::rows::{Channels, Layout, RowSource};
-use h5img::{Compression, Error, ErrorKind, Import, Result, SampleType, Writer};
+use h5img::{Compression, Error, ErrorKind, Image, Import, Result, SampleType, Writer};
 use wasm_bindgen::prelude::*;
 
-use crate::Outcome;
+use crate::opening::{Settings, object_in};
+use crate::runtime::Outcome;
+use crate::source::{Others, Source};
 
 #[wasm_bindgen]
 extern "C" {
@@ -90,6 +92,25 @@ pub fn write(
     let mut bytes = Vec::new();
     let mut writer = Writer::new(&mut bytes);
     storage.import()?.write(&mut writer, storage.path().as_bytes(), &mut Held { layout, samples })?;
+    writer.finish()?;
+    Ok(bytes)
+}
+
+/// An HDF5 file of one frame of the image at `path`, with its palettes and attributes.
+#[wasm_bindgen]
+pub fn copy(
+    source: Source,
+    settings: &Settings,
+    others: Option<Others>,
+    path: &[u8],
+    frame: f64,
+    storage: &Storage,
+) -> Outcome<Vec<u8>> {
+    let file = settings.open(source, others)?;
+    let image = Image::from_dataset(object_in(&file, path)?.into_dataset()?)?;
+    let mut bytes = Vec::new();
+    let mut writer = Writer::new(&mut bytes);
+    storage.import()?.copy(&mut writer, storage.path().as_bytes(), &image, frame as u64)?;
     writer.finish()?;
     Ok(bytes)
 }
