@@ -2,6 +2,7 @@
 
 #![no_main]
 
+use h5img::exchange::Part;
 use h5img::format::Escaped;
 use h5img::picture::{Picture, Pictures, Preview, PreviewOptions, Range, Scale, Statistics};
 use h5img::rows::{self, RowSource};
@@ -37,7 +38,7 @@ fn show_twice(picture: &Picture<'_>, options: PreviewOptions, size: u64) -> Opti
         picture.preview(&options.with_range(Range::Between(min, max)).with_scale(first.scale()))
     )?)?;
     // A range that is asked for may also be alpha's.
-    assert!(shown == again || picture.components() == 4);
+    assert!(shown == again || picture.components() == 4 || picture.encoding().is_some());
     None
 }
 
@@ -52,6 +53,9 @@ fn show(picture: &Picture<'_>) -> Option<()> {
     show_twice(picture, options().with_contact_sheet().with_no_data(0), 40);
     let corner = Rect::new(picture.width() / 2, picture.height() / 2, picture.width().div_ceil(2), 1);
     show_twice(picture, options().with_region(corner).with_colormap(ok(Colormap::TURBO.palette())?), 3);
+    if let Ok(phase) = picture.clone().with_part(Part::Phase) {
+        show_twice(&phase, options(), 9);
+    }
     let statistics = ok(Statistics::of(picture.object()))?;
     assert!(
         statistics.min() <= statistics.max() && statistics.min().is_some() == (statistics.data_count() > 0)

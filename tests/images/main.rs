@@ -3,6 +3,8 @@
 mod attributes;
 mod check;
 mod files;
+#[cfg(feature = "std")]
+mod forms;
 mod habits;
 mod import;
 mod palettes;

@@ -70,6 +70,13 @@ class PixelTypes(JudgeCase):
             assert_array_equal(self.picture("export", name), color)
             assert_array_equal(self.picture("export", name, "--region", "4,5,6,7"), color[5:12, 4:10])
 
+    def test_a_region_of_many_large_elements_is_read_in_pieces(self):
+        frames = RANDOM.integers(0, 65536, (5, 7, 200, 300), "u2")
+        with h5py.File(self.path, "w") as file:
+            forms.arrays(file, "x", frames, 2)
+        self.assertGreater(frames.nbytes, 2 << 20)
+        assert_array_equal(self.samples("x", "--region", "9,8,2,3", "--max-memory", 2 << 20), frames[..., 8:11, 9:11])
+
     def test_bit_fields_are_unsigned(self):
         for kind, dtype in [(h5t.STD_B8LE, "u1"), (h5t.STD_B16BE, ">u2"), (h5t.STD_B32LE, "<u4"), (h5t.STD_B64BE, ">u8")]:
             with self.subTest(dtype):

@@ -91,7 +91,11 @@ impl<'s> Preview<'s> {
             if !is_test {
                 return picture.has_content(&meter);
             }
-            shown = Some(Self::new(picture, options, &meter)?).filter(|preview| !preview.is_flat);
+            shown = match Self::new(picture, options, &meter) {
+                // Only an error that the search meets too may leave a flat picture in its place.
+                Err(_) if !picture.is_plain => return picture.has_content(&meter),
+                preview => Some(preview?).filter(|preview| !preview.is_flat),
+            };
             Ok(shown.is_some())
         })?;
         let is_barred =
