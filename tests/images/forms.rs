@@ -144,9 +144,9 @@ mod encoded {
         let png = stored::<u8>("/forms/png_row");
         let file = file(|writer| {
             writer.write_value("/cut", &Value::array(&png[..png.len() - 30]))?;
-            writer.write_value("/flat", &Value::array(&[7_u8; 64]).with_shape(&[8, 8])?)
+            writer.write_value("/even", &Value::array(&[7_u8; 64]).with_shape(&[8, 8])?)
         });
-        assert_eq!(format!("{:?}", Pictures::find(&file).unwrap()), r#"["/flat", "/cut"]"#);
-        assert_eq!(Preview::of(&file, &PreviewOptions::new()).unwrap().picture().path().to_string(), "/flat");
+        assert_eq!(format!("{:?}", Pictures::find(&file).unwrap()), r#"["/even", "/cut"]"#);
+        assert_eq!(Preview::of(&file, &PreviewOptions::new()).unwrap().picture().path().to_string(), "/even");
     }
 }
