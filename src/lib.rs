@@ -20,6 +20,7 @@
 //! | show an image as its attributes say | [`Frame::render`] |
 //! | write an image | [`Writer`], [`ImageSpec`], [`Palette`] |
 //! | read or write a stack with its axes | [`exchange`] |
+//! | record frames as they come | [`record`] |
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
 //! | convert between formats | [`Import`], `formats` with the feature `std`, [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
@@ -67,6 +68,7 @@ pub mod picture;
 #[cfg(feature = "png")]
 pub mod png;
 pub mod pnm;
+pub mod record;
 mod render;
 mod role;
 pub mod rows;

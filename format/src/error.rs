@@ -64,6 +64,9 @@ pub enum Reason {
     NotAnImage,
     /// A virtual dataset or external storage needs other files, and there is no [`Resolver`](crate::Resolver).
     OtherFile,
+    /// Frames cannot be added to a dataset: its size is fixed, or its index, its type or one of its filters is
+    /// not written.
+    NotExtendable,
 }
 
 /// A failure: its [kind](Self::kind) and [reason](Self::reason), and the file, object and offset where they

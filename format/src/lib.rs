@@ -48,6 +48,7 @@ mod parallel;
 mod path;
 mod plan;
 mod read;
+mod record;
 mod region;
 #[cfg(feature = "std")]
 mod remote;
@@ -102,6 +103,7 @@ pub mod internal {
     #[cfg(fuzzing)]
     pub use crate::filter::fuzzing;
     pub use crate::read::Blobs;
+    pub use crate::record::{Counter, Members, Outline, Recording};
     pub use crate::region::volume;
     pub use crate::sample::check_room;
     pub use crate::target::HAS_ROOM;

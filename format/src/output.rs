@@ -17,7 +17,7 @@ pub(crate) const SECTOR_BYTES: u64 = 512;
 pub(crate) struct Output<'w> {
     sink: Box<dyn WriteAt + Send + 'w>,
     /// The offset of address 0.
-    base: u64,
+    pub base: u64,
     /// The first address not yet handed out.
     pub end: Address,
     pub sizes: Sizes,
@@ -47,7 +47,7 @@ impl<'w> Output<'w> {
     }
 
     fn next_page(&self) -> Address {
-        Address(self.end.0.checked_next_multiple_of(self.page).unwrap_or(u64::MAX))
+        self.round_to_page(self.end)
     }
 
     /// Leaves the rest of the last page unused, and returns the end.
@@ -63,16 +63,37 @@ impl<'w> Output<'w> {
 
     /// Sets `length` bytes aside, to be written later.
     pub fn reserve(&mut self, length: u64) -> Result<Address> {
-        let width = self.sizes.address.min(self.sizes.length).min(8);
-        let most = (u64::MAX >> (64 - 8 * width)).min(i64::MAX as u64);
         let address = if self.end.plus(length) > self.next_page() { self.next_page() } else { self.end };
         let pages = length.checked_next_multiple_of(self.page).unwrap_or(u64::MAX);
         let end = address.plus(if length < self.page { length } else { pages });
-        if end.plus(self.base).0 >= most {
+        if !self.can_reach(end) {
+            let width = self.width();
             return Err(error!(InvalidRequest, "the file would outgrow its addresses of {width} bytes"));
         }
         self.end = end;
         Ok(address)
+    }
+
+    /// The bytes that bound an address.
+    fn width(&self) -> u64 {
+        self.sizes.address.min(self.sizes.length).min(8)
+    }
+
+    /// Whether the file's addresses are wide enough for it to end at `end`.
+    pub fn can_reach(&self, end: Address) -> bool {
+        end.plus(self.base).0 < (u64::MAX >> (64 - 8 * self.width())).min(i64::MAX as u64)
+    }
+
+    /// Sets `length` bytes aside, at a multiple of `alignment`.
+    pub fn reserve_aligned(&mut self, length: u64, alignment: u64) -> Result<Address> {
+        // In a paged file the room may start anywhere, so it is taken with its padding.
+        let padding = if self.page > 1 { alignment - 1 } else { self.end.0.wrapping_neg() % alignment };
+        Ok(Address(self.reserve(length + padding)?.0.next_multiple_of(alignment)))
+    }
+
+    /// `end`, rounded up to a whole page.
+    pub fn round_to_page(&self, end: Address) -> Address {
+        Address(end.0.checked_next_multiple_of(self.page).unwrap_or(u64::MAX))
     }
 
     /// Makes the next `length` bytes lie within one sector if they can, for a structure that gets

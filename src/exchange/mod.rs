@@ -24,6 +24,7 @@
 //! # Ok::<(), h5img::Error>(())
 //! ```
 
+pub(crate) mod growing;
 mod items;
 #[cfg(feature = "json")]
 mod json;

@@ -16,7 +16,7 @@ use crate::rows::RowSink;
 
 /// A chunk is one frame, unless that would overflow libhdf5's cache or be mostly bookkeeping.
 const MOST_CHUNK_BYTES: u64 = 1 << 20;
-const LEAST_CHUNK_BYTES: u64 = 1 << 10;
+pub(super) const LEAST_CHUNK_BYTES: u64 = 1 << 10;
 
 /// An exchange group to write: whole, or a frame at a time as in the [module's example](super).
 ///
@@ -102,7 +102,8 @@ impl ExchangeSpec {
         self.metadata.validate()?;
         let mut image = DatasetSpec::new(self.sample, &[self.sample_count()]);
         if !self.compression.is_none() {
-            image = image.with_chunks(&[self.chunk_samples()], self.compression.clone());
+            let chunk = chunk_samples(&self.metadata, self.sample, LEAST_CHUNK_BYTES, u64::MAX);
+            image = image.with_chunks(&[chunk], self.compression.clone());
         }
         // A rehearsal, so that a size or a filter that cannot be written leaves the real file untouched.
         Writer::new(Vec::new()).begin_dataset(path_of(items::IMAGE), &image)?.abandon();
@@ -116,21 +117,26 @@ impl ExchangeSpec {
     fn sample_count(&self) -> u64 {
         volume(&self.metadata.dimensions)
     }
-
-    /// One frame; several if they are tiny; or, if they are large, rows that divide one evenly.
-    fn chunk_samples(&self) -> u64 {
-        let size = self.sample.size() as u64;
-        let mut sizes = self.metadata.real_sizes();
-        let (width, height) = (sizes.next().unwrap_or(1), sizes.next().unwrap_or(1));
-        let row =
-            width.saturating_mul(if matches!(self.metadata.complex_index, Some(0 | 1)) { 2 } else { 1 });
-        let (least, most) = (LEAST_CHUNK_BYTES / size, MOST_CHUNK_BYTES / size);
-        let rows = (1..=height.min(most / row)).rev().find(|&rows| height.is_multiple_of(rows));
-        rows.map_or(most, |rows| least.next_multiple_of(rows * row))
-    }
 }
 
-fn path_of(item: &str) -> String {
+/// The samples in a chunk: one frame; several, to make up `least_bytes`; or rows that divide one evenly, if it
+/// is large or has more than `most_rows`.
+pub(super) fn chunk_samples(
+    metadata: &Metadata,
+    sample: SampleType,
+    least_bytes: u64,
+    most_rows: u64,
+) -> u64 {
+    let size = sample.size() as u64;
+    let mut sizes = metadata.real_sizes();
+    let (width, height) = (sizes.next().unwrap_or(1), sizes.next().unwrap_or(1));
+    let row = width.saturating_mul(if matches!(metadata.complex_index, Some(0 | 1)) { 2 } else { 1 });
+    let (least, most) = (least_bytes / size, MOST_CHUNK_BYTES / size);
+    let rows = (1..=height.min(most / row).min(most_rows)).rev().find(|&rows| height.is_multiple_of(rows));
+    rows.map_or(most, |rows| least.next_multiple_of(rows * row))
+}
+
+pub(super) fn path_of(item: &str) -> String {
     format!("{PATH}/{item}")
 }
 
@@ -142,7 +148,7 @@ fn integers(values: &[u64]) -> Result<Value> {
 }
 
 /// Every item but the image, in the order to write them.
-fn encode(metadata: &Metadata) -> Result<Vec<(&'static str, Value)>> {
+pub(super) fn encode(metadata: &Metadata) -> Result<Vec<(&'static str, Value)>> {
     let integer = |value: usize| integers(&[value as u64])?.with_shape(&[]);
     let mut metadata = metadata.clone();
     metadata.image_exchange_version.get_or_insert_with(|| items::VERSION.into());

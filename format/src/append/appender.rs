@@ -3,7 +3,8 @@
 use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
-use core::{fmt, slice};
+use alloc::vec::Vec;
+use core::fmt;
 
 use super::admit::{Terms, join_point};
 use super::attributes::{self, Changes};
@@ -11,10 +12,10 @@ use super::commit::Transaction;
 use super::editable::Sink;
 use super::{Editable, links};
 use crate::fields::Address;
-use crate::message::attribute;
+use crate::message::{MessageType, attribute};
 use crate::output::Output;
 use crate::plan::{Patch, Plan};
-use crate::structure::object_header::HeaderEdit;
+use crate::structure::object_header::{Continuation, HeaderEdit};
 use crate::write::{Host, NewGroup};
 use crate::{Escaped, File, Object, ObjectPath, OpenOptions, Result, Value, Writer, ensure};
 
@@ -152,18 +153,42 @@ impl<'s> Appender<'s> {
     }
 
     fn plan_and_apply(self) -> Result<()> {
+        let Planned { file, mut output, steps, transaction } = self.plan(Vec::new())?;
+        if steps.is_empty() {
+            return Ok(());
+        }
+        let (store, end) = (file.store(), output.close_page()?);
+        output.flush()?;
+        let raise = Patch::new(store, Address(0), &file.0.superblock.with_end(store, end)?.bytes)?;
+        let steps: Vec<_> = [raise.as_slice()].into_iter().chain(steps.iter().map(Vec::as_slice)).collect();
+        transaction.commit(store.offset(end), &steps)
+    }
+
+    /// Whether the attributes of the object at `address` are to change.
+    pub(crate) fn changes(&self, address: Address) -> bool {
+        self.changes.contains_key(&address)
+    }
+
+    /// Writes the new structures, and works out how the old ones must change.
+    pub(crate) fn plan(self, hand_overs: Vec<HandOver>) -> Result<Planned<'s>> {
         let Self { file, mut writer, mut changes, transaction } = self;
         writer.check_all_finished()?;
         let (store, ranks) = (file.store(), writer.ranks);
         let grafts = writer.host.take().map(|host| host.grafts).unwrap_or_default();
+        for hand_over in &hand_overs {
+            changes.entry(hand_over.object).or_insert_with(|| (hand_over.path.clone(), Changes::new()));
+        }
         let mut plan = Plan::new(store, &mut writer.output)?;
         let mut change = |address, path, new: Option<&NewGroup>, changes: Option<&Changes>| {
             let object = Object::read(&file, address, path)?;
             object.locating(|| {
                 let mut header = HeaderEdit::new(&mut plan, &object.header)?;
                 new.map_or(Ok(()), |new| links::add(&mut plan, ranks, &object, &mut header, new))?;
-                changes
-                    .map_or(Ok(()), |changes| attributes::apply(&mut plan, &object, &mut header, changes))?;
+                let hand_over = hand_overs.iter().find(|hand_over| hand_over.object == address);
+                if let Some(changes) = changes.filter(|changes| hand_over.is_none() || !changes.is_empty()) {
+                    attributes::apply(&mut plan, &object, &mut header, changes)?;
+                }
+                hand_over.map_or(Ok(()), |it| header.hand_over(it.kinds, it.continuation))?;
                 header.finish(&mut plan)
             })
         };
@@ -174,17 +199,31 @@ impl<'s> Appender<'s> {
         for (address, (path, changes)) in changes {
             change(address, path, None, Some(&changes))?;
         }
-        if plan.switches.is_empty() {
-            return Ok(());
-        }
         plan.check_disjoint()?;
-        let end = plan.output.close_page()?;
-        plan.output.flush()?;
-        let raise = Patch::new(store, Address(0), &file.0.superblock.with_end(store, end)?.bytes)?;
-        let mut steps = alloc::vec![raise.as_slice(), &plan.preparations];
-        steps.extend(plan.switches.iter().map(slice::from_ref));
-        transaction.commit(store.offset(end), &steps)
+        let mut steps = Vec::new();
+        if !plan.switches.is_empty() {
+            steps.push(plan.preparations);
+            steps.extend(plan.switches.into_iter().map(|switch| alloc::vec![switch]));
+        }
+        Ok(Planned { file: file.clone(), output: writer.output, steps, transaction })
     }
+}
+
+/// Messages of an old object that a new continuation block takes over.
+pub(crate) struct HandOver {
+    pub object: Address,
+    pub path: ObjectPath,
+    pub kinds: &'static [MessageType],
+    pub continuation: Continuation,
+}
+
+/// A change of which only the patches are left to write.
+pub(crate) struct Planned<'s> {
+    pub file: File<'s>,
+    pub output: Output<'s>,
+    /// Each needs all before it, and the superblock's new end, to be on the disk.
+    pub steps: Vec<Vec<Patch>>,
+    pub transaction: Transaction<'s>,
 }
 
 impl fmt::Debug for Appender<'_> {

@@ -7,8 +7,8 @@ use crate::Result;
 use crate::plan::Patch;
 
 /// A file that has grown. Unless the change is committed, dropping this cuts the new bytes off.
-pub(super) struct Transaction<'s> {
-    storage: Arc<dyn Editable + 's>,
+pub(crate) struct Transaction<'s> {
+    pub storage: Arc<dyn Editable + 's>,
     /// What to cut the file back to, for as long as nothing in it leads past that.
     original_size: Option<u64>,
     #[cfg(all(feature = "std", any(unix, windows)))]
@@ -25,15 +25,31 @@ impl<'s> Transaction<'s> {
         }
     }
 
+    /// Has a change that is given up leave the file `size` bytes long.
+    pub fn restore_to(&mut self, size: u64) {
+        self.original_size = Some(size);
+    }
+
+    /// Lets other programs read the file, if it is under a lock.
+    pub fn admit_readers(&self) {
+        #[cfg(all(feature = "std", any(unix, windows)))]
+        self.locked.iter().for_each(|locked| locked.admit_readers());
+    }
+
+    /// Keeps the new bytes from here on, as the old ones are about to change. Returns the file's old size.
+    pub fn begin(&mut self) -> Result<Option<u64>> {
+        #[cfg(all(feature = "std", any(unix, windows)))]
+        self.locked.as_ref().map_or(Ok(()), |locked| locked.begin_commit())?;
+        Ok(self.original_size.take())
+    }
+
     /// Makes the file `size` bytes long, and then applies `steps`, each of which is synced before the next.
     pub fn commit(mut self, size: u64, steps: &[&[Patch]]) -> Result<()> {
         if self.storage.size()? < size {
             self.storage.set_size(size)?;
         }
         self.storage.sync()?;
-        #[cfg(all(feature = "std", any(unix, windows)))]
-        self.locked.as_ref().map_or(Ok(()), |locked| locked.begin_commit())?;
-        let original_size = self.original_size.take();
+        let original_size = self.begin()?;
         for (index, step) in steps.iter().enumerate() {
             if let Err(error) = self.write(step, |patch| &patch.new) {
                 // Going back passes through the same sound states, so it too may stop anywhere.

@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 
 use crate::{ReadAt, Result, WriteAt};
 
-/// Bytes that an [`Appender`](crate::Appender) can read, overwrite and extend: a file, a flash partition.
+/// Bytes that an [`Appender`](crate::Appender) or a recorder can read, overwrite and extend: a file, a flash partition.
 ///
 /// The old content is read while the new is written, so every method takes `&self`.
 pub trait Editable: ReadAt {
@@ -38,8 +38,41 @@ macro_rules! edit_through {
 
 edit_through!(&T, Arc<T>);
 
+/// It must be open for reading and writing, and not in append mode. No lock is taken.
+#[cfg(all(feature = "std", any(unix, windows)))]
+impl Editable for std::fs::File {
+    fn store_at(&self, offset: u64, bytes: &[u8]) -> Result<()> {
+        Ok(write_all_at(self, bytes, offset)?)
+    }
+
+    fn set_size(&self, size: u64) -> Result<()> {
+        Ok(self.set_len(size)?)
+    }
+
+    fn sync(&self) -> Result<()> {
+        Ok(self.sync_data()?)
+    }
+}
+
+// These do not go by the file's cursor, which on Windows another thread's read would move.
+#[cfg(all(feature = "std", unix))]
+fn write_all_at(file: &std::fs::File, bytes: &[u8], offset: u64) -> std::io::Result<()> {
+    std::os::unix::fs::FileExt::write_all_at(file, bytes, offset)
+}
+
+#[cfg(all(feature = "std", windows))]
+fn write_all_at(file: &std::fs::File, mut bytes: &[u8], mut offset: u64) -> std::io::Result<()> {
+    while !bytes.is_empty() {
+        match std::os::windows::fs::FileExt::seek_write(file, bytes, offset)? {
+            0 => return Err(std::io::ErrorKind::WriteZero.into()),
+            count => (bytes, offset) = (bytes.get(count..).unwrap_or_default(), offset + count as u64),
+        }
+    }
+    Ok(())
+}
+
 /// The storage as a [`Writer`](crate::Writer) sees it.
-pub(super) struct Sink<'s>(pub Arc<dyn Editable + 's>);
+pub(crate) struct Sink<'s>(pub Arc<dyn Editable + 's>);
 
 impl WriteAt for Sink<'_> {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {

@@ -9,7 +9,7 @@ use super::Editable;
 use crate::{ReadAt, Result, ensure, error};
 
 #[derive(Debug)]
-pub(super) struct LockedFile {
+pub(crate) struct LockedFile {
     file: std::fs::File,
     original_size: u64,
     /// Held during each change, so that none can follow a cancellation.
@@ -25,12 +25,22 @@ enum Stage {
 
 impl LockedFile {
     pub fn open(path: &Path) -> Result<Self> {
-        let file = std::fs::File::options().read(true).write(true).open(path)?;
+        Self::lock(std::fs::File::options().read(true).write(true).open(path)?)
+    }
+
+    /// Makes the file, unless there is an empty one, and returns once its name would outlast a power cut.
+    pub fn create(path: &Path) -> Result<Self> {
+        let file = std::fs::File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        let locked = Self::lock(file)?;
+        // Not every system can open or sync a folder. Those that cannot do not need it.
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
+        Ok(locked)
+    }
+
+    fn lock(file: std::fs::File) -> Result<Self> {
         ensure!(file.metadata()?.is_file(), InvalidRequest, "only a regular file can be added to");
-        // libhdf5's own switch, for file systems whose locks do not work.
-        let is_off =
-            std::env::var_os("HDF5_USE_FILE_LOCKING").is_some_and(|value| value == "FALSE" || value == "0");
-        match if is_off { Ok(()) } else { file.try_lock() } {
+        match if is_locking_off() { Ok(()) } else { file.try_lock() } {
             Err(TryLockError::WouldBlock) => {
                 return Err(error!(
                     Io,
@@ -44,6 +54,14 @@ impl LockedFile {
             _ => {}
         }
         Ok(Self { original_size: file.size()?, file, stage: Mutex::new(Stage::Extending) })
+    }
+
+    /// Lets readers in, and goes on keeping writers out. On Windows a shared lock would bar our own writes.
+    pub fn admit_readers(&self) {
+        if cfg!(unix) && !is_locking_off() {
+            // If this fails, the file system has no locks.
+            let _ = self.file.try_lock_shared();
+        }
     }
 
     /// Ends the time in which the work can be called off.
@@ -73,6 +91,11 @@ impl LockedFile {
     }
 }
 
+/// libhdf5's own switch, for file systems whose locks do not work.
+fn is_locking_off() -> bool {
+    std::env::var_os("HDF5_USE_FILE_LOCKING").is_some_and(|value| value == "FALSE" || value == "0")
+}
+
 impl ReadAt for LockedFile {
     fn size(&self) -> Result<u64> {
         self.file.size()
@@ -86,34 +109,17 @@ impl ReadAt for LockedFile {
 impl Editable for LockedFile {
     fn store_at(&self, offset: u64, bytes: &[u8]) -> Result<()> {
         let _stage = self.unless_cancelled()?;
-        Ok(write_all_at(&self.file, bytes, offset)?)
+        self.file.store_at(offset, bytes)
     }
 
     fn set_size(&self, size: u64) -> Result<()> {
         let _stage = self.unless_cancelled()?;
-        Ok(self.file.set_len(size)?)
+        self.file.set_size(size)
     }
 
     fn sync(&self) -> Result<()> {
-        Ok(self.file.sync_data()?)
+        self.file.sync()
     }
-}
-
-// These do not go by the file's cursor, which on Windows another thread's read would move.
-#[cfg(unix)]
-fn write_all_at(file: &std::fs::File, bytes: &[u8], offset: u64) -> std::io::Result<()> {
-    std::os::unix::fs::FileExt::write_all_at(file, bytes, offset)
-}
-
-#[cfg(windows)]
-fn write_all_at(file: &std::fs::File, mut bytes: &[u8], mut offset: u64) -> std::io::Result<()> {
-    while !bytes.is_empty() {
-        match std::os::windows::fs::FileExt::seek_write(file, bytes, offset)? {
-            0 => return Err(std::io::ErrorKind::WriteZero.into()),
-            count => (bytes, offset) = (bytes.get(count..).unwrap_or_default(), offset + count as u64),
-        }
-    }
-    Ok(())
 }
 
 /// Calls an [`Appender`](crate::Appender)'s work off from another thread, such as one that waits for Ctrl-C.

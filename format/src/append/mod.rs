@@ -17,6 +17,11 @@ mod links;
 mod locked;
 
 pub use appender::Appender;
+pub(crate) use appender::{HandOver, Planned};
+pub(crate) use commit::Transaction;
 pub use editable::Editable;
+pub(crate) use editable::Sink;
 #[cfg(all(feature = "std", any(unix, windows)))]
 pub use locked::Canceller;
+#[cfg(all(feature = "std", any(unix, windows)))]
+pub(crate) use locked::LockedFile;

@@ -16,7 +16,7 @@ const VERSION: [u32; 2] = [0, 4];
 
 // The compressors.
 const NONE: u32 = 0;
-const LZ4: u32 = 2;
+pub(super) const LZ4: u32 = 2;
 const ZSTD: u32 = 3;
 
 // A block's size, unless one is given. Blocks hold whole groups.

@@ -12,7 +12,7 @@ use super::{ChunkInfo, Codec, Decoded, Encoded, strategy};
 use crate::checked::{part, part_mut, split};
 use crate::{Result, ensure, error};
 
-const MAX_LEVEL: u32 = 9;
+pub(super) const MAX_LEVEL: u32 = 9;
 pub(super) const WINDOW_BITS: u8 = 15;
 
 pub(super) struct Deflate;

@@ -19,6 +19,7 @@ mod low_memory_deflate;
 mod lz4;
 mod lzf;
 mod nbit;
+mod rewrite;
 mod scale_offset;
 mod shuffle;
 mod strategy;
@@ -42,6 +43,7 @@ pub use decoder::Decoded;
 pub(crate) use decoder::Decoder;
 pub use encoder::Encoded;
 pub(crate) use encoder::Encoder;
+pub(crate) use rewrite::for_writing;
 
 use crate::{Error, Result, error};
 

@@ -12,7 +12,7 @@ use crate::{Budget, Lease, Result, ensure, error};
 
 /// The most that the decoder holds: its tables and one block's literals. Its window is the output itself.
 const WORKSPACE: u64 = 512 << 10;
-const MAX_LEVEL: u32 = 4;
+pub(super) const MAX_LEVEL: u32 = 4;
 
 pub(super) struct Zstd;
 

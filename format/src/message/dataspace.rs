@@ -8,6 +8,10 @@ use crate::{Result, ensure};
 
 const HAS_MAXIMUM: u8 = 0x01;
 
+/// Where the first size stands in version 2, which we write, and in version 1.
+pub(crate) const SHAPE_POSITION: u64 = 4;
+const OLD_SHAPE_POSITION: u64 = 8;
+
 const SCALAR: u8 = 0;
 const SIMPLE: u8 = 1;
 const NULL: u8 = 2;
@@ -58,4 +62,20 @@ pub(crate) fn encode(shape: &[u64], fields: &mut Fields) {
     for &size in shape {
         fields.length(size);
     }
+}
+
+/// Encodes a shape that can grow to `maximum`.
+pub(crate) fn encode_extendable(shape: &[u64], maximum: &[Option<u64>], fields: &mut Fields) {
+    fields.u8(2).u8(shape.len() as u8).u8(HAS_MAXIMUM).u8(SIMPLE);
+    for size in shape.iter().copied().map(Some).chain(maximum.iter().copied()) {
+        match size {
+            Some(size) => fields.length(size),
+            None => fields.fill_to(fields.len() + fields.sizes.length, u8::MAX),
+        };
+    }
+}
+
+/// Where the message `body` has its first size.
+pub(crate) fn shape_position(body: &[u8]) -> Option<u64> {
+    body.first().map(|&version| if version == 1 { OLD_SHAPE_POSITION } else { SHAPE_POSITION })
 }

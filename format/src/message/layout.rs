@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::fields::{Address, Cursor, Fields};
+use crate::fields::{Address, Cursor, Fields, Sizes};
 use crate::{Result, error};
 
 // The classes.
@@ -136,9 +136,22 @@ pub(crate) fn encode_contiguous(address: Option<Address>, size: u64, fields: &mu
 }
 
 /// Encodes chunks that a version 1 B-tree indexes.
-pub(crate) fn encode_chunked(tree: Address, shape: &[u64], element_bytes: u64, fields: &mut Fields) {
+pub(crate) fn encode_chunked(tree: Option<Address>, shape: &[u64], element_bytes: u64, fields: &mut Fields) {
     fields.u8(3).u8(CHUNKED).u8(shape.len() as u8 + 1).address(tree);
     for &size in shape.iter().chain([&element_bytes]) {
         fields.u32(size as u32);
     }
+}
+
+/// Where [`encode_chunked`] puts the address of the tree.
+pub(crate) const ROOT_POSITION: u64 = 3;
+
+/// Where [`encode_contiguous`] puts the size.
+pub(crate) fn size_position(sizes: Sizes) -> u64 {
+    2 + sizes.address
+}
+
+/// Where the message `body` has the address of its tree, if it is of the form that we write.
+pub(crate) fn root_position(body: &[u8]) -> Option<u64> {
+    body.starts_with(&[3, CHUNKED]).then_some(ROOT_POSITION)
 }

@@ -185,6 +185,11 @@ impl NumberFormat {
         self.packing == Packing::Plain && (self.size == 1 || self.big_endian == cfg!(target_endian = "big"))
     }
 
+    /// Whether it is big-endian, if nothing but that can set it apart from a sample in memory.
+    pub fn plain_order(self) -> Option<bool> {
+        (self.packing == Packing::Plain).then_some(self.big_endian)
+    }
+
     /// Turns the stored numbers at the start of `buffer` into the samples that fill it.
     pub fn unpack(self, buffer: &mut [u8]) {
         match self.packing {

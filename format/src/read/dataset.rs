@@ -81,20 +81,20 @@ impl fmt::Display for Storage {
 #[derive(Clone)]
 pub struct Dataset<'s> {
     object: Object<'s>,
-    pub(super) info: Arc<Info>,
+    pub(crate) info: Arc<Info>,
 }
 
-pub(super) struct Info {
+pub(crate) struct Info {
     pub space: Dataspace,
     pub datatype: Datatype,
     pub layout: Layout,
     pub filters: Vec<Filter>,
     /// What is kept from one read to the next, if there are filters to undo.
-    pub cache: Option<Arc<Cache>>,
+    pub(super) cache: Option<Arc<Cache>>,
     /// What it is made of, if it is virtual. It can be described even if that is not known.
-    pub sources: Option<Result<Sources>>,
+    pub(super) sources: Option<Result<Sources>>,
     /// What it is made from, if it is a view. The layout is then that of its source.
-    pub view: Option<Box<View>>,
+    pub(super) view: Option<Box<View>>,
 }
 
 impl<'s> Deref for Dataset<'s> {

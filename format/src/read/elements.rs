@@ -10,6 +10,11 @@ use crate::region::{run, run_mut};
 use crate::{Region, Result, ensure};
 
 impl Dataset<'_> {
+    /// [`read_stored`](Self::read_stored), for a caller that has no view on how.
+    pub(crate) fn read_as_stored(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+        self.read_stored(region, out, Means::All)
+    }
+
     /// Fills `out`, which has exactly their size, with the stored elements of `region`.
     pub(super) fn read_stored(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
         if let Some(view) = self.view() {
@@ -56,7 +61,7 @@ impl Dataset<'_> {
     }
 
     /// Sets every element of `out` to the value of those that were never written.
-    pub(super) fn fill(&self, out: &mut [u8]) -> Result<()> {
+    pub(crate) fn fill(&self, out: &mut [u8]) -> Result<()> {
         let value = match self.message(MessageType::FILL_VALUE, fill_value::decode)? {
             Some(value) => value,
             None => self.message(MessageType::OLD_FILL_VALUE, fill_value::decode_old)?.unwrap_or_default(),

@@ -11,6 +11,8 @@ use crate::store::{Block, Store, Trail};
 
 const SIGNATURE: &[u8; 4] = b"TREE";
 const WHAT: &str = "B-tree node";
+/// Where a node counts its children: after its signature, its type and its level.
+pub(crate) const COUNT_POSITION: u64 = SIGNATURE_BYTES + 2;
 
 /// What a tree indexes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,8 +46,18 @@ pub(crate) type Wanted<'a> = dyn Fn(Cursor<'_>, Option<Cursor<'_>>) -> Result<bo
 pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, Address, &mut Trail) -> Result<()> + 'a;
 
 impl Tree {
-    fn prefix_bytes(sizes: Sizes) -> u64 {
+    pub fn prefix_bytes(sizes: Sizes) -> u64 {
         SIGNATURE_BYTES + 4 + 2 * sizes.address
+    }
+
+    /// Where a node has the address of its right sibling.
+    pub fn right_sibling_position(sizes: Sizes) -> u64 {
+        Self::prefix_bytes(sizes) - sizes.address
+    }
+
+    /// The bytes of a node with room for `capacity` children.
+    pub fn node_bytes(self, sizes: Sizes, capacity: u64) -> u64 {
+        Self::prefix_bytes(sizes) + self.entries_bytes(sizes, capacity)
     }
 
     fn entries_bytes(self, sizes: Sizes, count: u64) -> u64 {
@@ -136,8 +148,7 @@ impl Tree {
         children: &[Address],
         key: &dyn Fn(usize, &mut Fields),
     ) -> Result<Vec<Address>> {
-        let node_bytes =
-            Self::prefix_bytes(output.sizes) + self.entries_bytes(output.sizes, 2 * u64::from(rank.max(1)));
+        let node_bytes = self.node_bytes(output.sizes, 2 * u64::from(rank.max(1)));
         let nodes = children.chunks(share).map(|_| output.reserve(node_bytes)).collect::<Result<Vec<_>>>()?;
         for (number, (members, &address)) in children.chunks(share).zip(&nodes).enumerate() {
             let siblings = [number.wrapping_sub(1), number + 1].map(|number| nodes.get(number).copied());

@@ -13,6 +13,9 @@ const SMALLEST_USER_BLOCK: u64 = 512;
 const MOST_BYTES: u64 = 320;
 /// The size of the superblock that we write.
 pub(crate) const WRITTEN_BYTES: u64 = 48;
+/// Where that has the end of the file's contents, and the address of the root group.
+pub(crate) const WRITTEN_END_POSITION: u64 = 28;
+pub(crate) const WRITTEN_ROOT_POSITION: u64 = 36;
 
 // The file consistency flags.
 const OPEN_FOR_WRITING: u32 = 0x01;
@@ -75,8 +78,8 @@ pub(crate) struct Superblock {
     /// Where an old superblock has the driver information block, if addresses are spread over several files.
     pub driver: Option<Address>,
     /// What the stored end counts from, and where it stands in the superblock.
-    stored_base: Address,
-    end_position: u64,
+    pub stored_base: Address,
+    pub end_position: u64,
 }
 
 impl Superblock {

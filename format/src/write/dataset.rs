@@ -55,7 +55,7 @@ impl Header {
             self.0.message(MessageType::PIPELINE, |fields| pipeline::encode(filters, fields))?;
         }
         self.0.message(MessageType::LAYOUT, |fields| {
-            layout::encode_chunked(tree, shape, element_bytes, fields)
+            layout::encode_chunked(Some(tree), shape, element_bytes, fields)
         })?;
         Ok(self.0.encode().bytes)
     }

@@ -121,6 +121,17 @@ impl NewGroup {
         let is_dense = links.len() > MOST_COMPACT_LINKS && fractal_heap::can_write(output.sizes);
         let dense = is_dense.then(|| write_dense(output, names, &links));
         let storage = dense.transpose()?.map(|(storage, _)| storage);
+        output.append(&self.encode_header(output, storage, &links, tracks_order)?)
+    }
+
+    /// Its header, which holds `links` unless they are in dense `storage`.
+    pub fn encode_header(
+        &self,
+        output: &Output<'_>,
+        storage: Option<(Address, Address)>,
+        links: &[Vec<u8>],
+        tracks_order: bool,
+    ) -> Result<Vec<u8>> {
         let next_order = tracks_order.then_some(links.len() as u64);
         let mut header = self.spec.attributes.start_header(output)?;
         header.message(MessageType::LINK_INFO, |fields| {
@@ -130,7 +141,7 @@ impl NewGroup {
         if storage.is_none() {
             links.iter().try_for_each(|link| header.add(MessageType::LINK, link))?;
         }
-        output.append(&header.encode().bytes)
+        Ok(header.encode().bytes)
     }
 }
 

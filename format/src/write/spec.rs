@@ -12,7 +12,7 @@ use crate::structure::object_header::NewHeader;
 use crate::{Compression, Result, SampleType, Value, ensure};
 
 /// A version 1 B-tree has 32 bits for a chunk's stored size, which a filter may make a little larger.
-const MOST_CHUNK_BYTES: u64 = 4000 << 20;
+pub(crate) const MOST_CHUNK_BYTES: u64 = 4000 << 20;
 
 /// The attributes of an object to write. Of several with one name, the last counts.
 #[derive(Clone, Debug, Default)]

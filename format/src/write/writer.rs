@@ -168,7 +168,7 @@ impl<'w> Writer<'w> {
         Ok(())
     }
 
-    fn free_path(&self, path: &[u8]) -> Result<ObjectPath> {
+    pub(crate) fn free_path(&self, path: &[u8]) -> Result<ObjectPath> {
         self.check_sink()?;
         let path = ObjectPath::new(path);
         let check = || match &self.host {
@@ -194,7 +194,7 @@ impl<'w> Writer<'w> {
     }
 
     /// Writes an object's encoded `header`, and gives it its name.
-    pub(super) fn link(&mut self, path: &ObjectPath, header: Vec<u8>) -> Result<ObjectId> {
+    pub(crate) fn link(&mut self, path: &ObjectPath, header: Vec<u8>) -> Result<ObjectId> {
         let address = self.output.append(&header)?;
         self.insert(path, Member::Written(address))?;
         Ok(self.output.issuer.id(address))

@@ -5,14 +5,14 @@
 
 use alloc::vec::Vec;
 
-use super::{CONTINUATION_SIGNATURE, Message, ObjectHeader, WHAT};
+use super::{CONTINUATION_SIGNATURE, Continuation, Message, ObjectHeader, WHAT};
 use crate::fields::{Address, CHECKSUM_BYTES, Fields, Sizes};
 use crate::message::{MessageType, flag};
 use crate::plan::{Patch, Plan};
 use crate::{Result, checked, ensure, error};
 
 /// Version 1 pads each message to a multiple of this.
-const OLD_ALIGNMENT: u64 = 8;
+pub(super) const OLD_ALIGNMENT: u64 = 8;
 /// The largest body that both versions can hold.
 pub(crate) const LARGEST_MESSAGE: u64 = u16::MAX as u64 / OLD_ALIGNMENT * OLD_ALIGNMENT;
 /// Where a version 1 header counts its messages.
@@ -24,6 +24,8 @@ pub(crate) struct HeaderEdit<'a> {
     sizes: Sizes,
     /// Each after the one that leads to it.
     drafts: Vec<Draft>,
+    /// The messages in blocks that were written elsewhere, and only get a continuation here.
+    messages_elsewhere: usize,
 }
 
 #[derive(Default)]
@@ -52,7 +54,7 @@ impl<'a> HeaderEdit<'a> {
     pub fn new(plan: &mut Plan<'_, '_>, header: &'a ObjectHeader) -> Result<Self> {
         header.check_writable()?;
         plan.afford((2 * header.stored_bytes() + header.messages.len() * size_of::<Entry>()) as u64)?;
-        let mut edit = Self { header, sizes: plan.store.sizes, drafts: Vec::new() };
+        let mut edit = Self { header, sizes: plan.store.sizes, drafts: Vec::new(), messages_elsewhere: 0 };
         for (index, block) in header.blocks.iter().enumerate() {
             let overhead = edit.block_prefix(index).len() as u64 + edit.checksum_bytes();
             let room = (block.bytes().len() as u64).saturating_sub(overhead);
@@ -127,6 +129,14 @@ impl<'a> HeaderEdit<'a> {
         }
     }
 
+    /// Replaces the messages of these `kinds` by the block at `continuation`, which has one of each.
+    pub fn hand_over(&mut self, kinds: &[MessageType], continuation: Continuation) -> Result<()> {
+        kinds.iter().for_each(|&kind| self.remove_all(kind));
+        self.messages_elsewhere += kinds.len();
+        let entry = self.continuation(continuation.address, continuation.length)?;
+        self.add(entry.kind, 0, &entry.body)
+    }
+
     /// Writes the blocks that move, and plans the switch to them.
     pub fn finish(mut self, plan: &mut Plan<'_, '_>) -> Result<()> {
         self.spill_first_block()?;
@@ -136,7 +146,7 @@ impl<'a> HeaderEdit<'a> {
                 parents.get_mut(child).into_iter().for_each(|parent| *parent = index);
             }
         }
-        let mut count = self.header.messages.len();
+        let mut count = self.header.messages.len() + self.messages_elsewhere;
         for (index, parent) in parents.into_iter().enumerate().rev() {
             let Some(draft) = self.drafts.pop().filter(|draft| draft.is_changed) else { continue };
             count -= draft.count;
@@ -232,11 +242,9 @@ impl<'a> HeaderEdit<'a> {
     }
 
     fn continuation(&self, address: Address, length: u64) -> Result<Entry> {
-        self.entry(
-            MessageType::CONTINUATION,
-            0,
-            &Fields::new(self.sizes).address(address).length(length).bytes,
-        )
+        let mut body = Fields::new(self.sizes);
+        Continuation { address, length }.encode(&mut body);
+        self.entry(MessageType::CONTINUATION, 0, &body.bytes)
     }
 
     /// What stands before the messages of block `index`.

@@ -1,5 +1,6 @@
 //! Object headers (section IV.A.1): the list of messages that is a group, a dataset or a named type.
 
+mod continuation;
 mod edit;
 
 use alloc::vec::Vec;
@@ -10,6 +11,7 @@ use crate::message::{MessageType, flag};
 use crate::store::{Block, Store, Trail};
 use crate::{Lease, Result, ensure, error};
 
+pub(crate) use continuation::{Continuation, HeaderForm};
 pub(crate) use edit::{HeaderEdit, LARGEST_MESSAGE};
 
 const SIGNATURE: &[u8; 4] = b"OHDR";
@@ -125,12 +127,12 @@ impl ObjectHeader {
         Ok(())
     }
 
-    /// The width of a message's type, and the bytes between its flags and its body.
+    pub fn form(&self) -> HeaderForm {
+        HeaderForm { version: self.version, flags: self.flags }
+    }
+
     fn message_prefix(&self) -> (u64, u64) {
-        match self.version {
-            1 => (2, 3),
-            _ => (1, if self.flags & TRACKS_ATTRIBUTE_ORDER != 0 { 2 } else { 0 }),
-        }
+        self.form().message_prefix()
     }
 
     pub fn all(&self, kind: MessageType) -> impl Iterator<Item = Message> {

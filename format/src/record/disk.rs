@@ -1,0 +1,170 @@
+//! The file under a recording: writes that no reader notices, writes that one does, and the file's end.
+
+use alloc::vec::Vec;
+
+use super::window::{self, Slot, Window};
+use crate::append::Transaction;
+use crate::fields::Address;
+use crate::output::Output;
+use crate::plan::Patch;
+use crate::{Editable, Result};
+
+/// Room is claimed ahead, so that few commits must change the superblock: this share of what has been
+/// recorded, up to a limit. Firmware claims none, as its file systems fill the room with zeros.
+const SPARE_ROOM_DIVISOR: u64 = 4;
+const MOST_SPARE_BYTES: u64 = if crate::target::HAS_ROOM { 8 << 20 } else { 0 };
+
+/// Where the superblock says that the file ends.
+pub(super) struct End {
+    pub superblock: Window,
+    pub slot: Slot,
+    /// What the stored number counts from.
+    pub base: Address,
+    pub stated: Address,
+}
+
+pub(super) struct Disk<'s> {
+    pub output: Output<'s>,
+    transaction: Transaction<'s>,
+    end: End,
+    /// Where the recording started.
+    start: Address,
+    /// The end of what commits have made part of the file. Until the first, the old bytes stay as they are.
+    kept: Option<Address>,
+    /// The writes to old bytes that wait for the first commit.
+    waiting: Vec<(Address, Vec<u8>)>,
+    /// Whether each step of a commit is synced.
+    pub syncs: bool,
+    is_synced: bool,
+}
+
+impl<'s> Disk<'s> {
+    pub fn new(output: Output<'s>, transaction: Transaction<'s>, end: End) -> Self {
+        let start = output.end;
+        transaction.admit_readers();
+        Self {
+            output,
+            transaction,
+            end,
+            start,
+            kept: None,
+            waiting: Vec::new(),
+            syncs: true,
+            is_synced: true,
+        }
+    }
+
+    pub fn storage(&self) -> &dyn Editable {
+        &*self.transaction.storage
+    }
+
+    /// Writes bytes that no reader looks at yet.
+    pub fn prepare(&mut self, address: Address, bytes: &[u8]) -> Result<()> {
+        if self.kept.is_none() && address < self.start {
+            self.waiting.push((address, bytes.to_vec()));
+            return Ok(());
+        }
+        self.output.write(address, bytes)
+    }
+
+    /// The first two steps of a commit. With `claims_ahead`, the file gets room for later ones.
+    pub fn secure_prepared(&mut self, claims_ahead: bool) -> Result<()> {
+        self.output.flush()?;
+        self.is_synced = false;
+        let needed = self.output.round_to_page(self.output.end);
+        let end = (needed > self.end.stated).then(|| self.extend(needed, claims_ahead)).transpose()?;
+        self.barrier()?;
+        self.transaction.begin()?;
+        self.kept = Some(needed);
+        for (address, bytes) in core::mem::take(&mut self.waiting) {
+            self.show(address, &bytes)?;
+        }
+        end.map_or(Ok(()), |end| self.state_end(end))?;
+        self.barrier()
+    }
+
+    /// Makes the file reach to `needed` at least, and returns how far it does.
+    fn extend(&self, needed: Address, claims_ahead: bool) -> Result<Address> {
+        let spare = ((needed.0 - self.start.0) / SPARE_ROOM_DIVISOR).min(MOST_SPARE_BYTES);
+        let ample = self.output.round_to_page(needed.plus(spare));
+        // Where the spare room does not fit, the frames may.
+        if claims_ahead && spare > 0 && self.reach(ample).is_ok() {
+            return Ok(ample);
+        }
+        self.reach(needed).map(|()| needed)
+    }
+
+    fn reach(&self, end: Address) -> Result<()> {
+        let fits = self.output.can_reach(end) && self.output.can_reach(end.plus(self.end.base.0));
+        crate::ensure!(fits, InvalidRequest, "the file would outgrow its addresses");
+        let size = end.plus(self.output.base).0;
+        if self.storage().size()? < size { self.storage().set_size(size) } else { Ok(()) }
+    }
+
+    fn state_end(&mut self, end: Address) -> Result<()> {
+        self.end.stated = end;
+        self.set_in_superblock(&self.end.slot.clone(), end.plus(self.end.base.0).0)
+    }
+
+    pub fn set_in_superblock(&mut self, slot: &Slot, value: u64) -> Result<()> {
+        window::set(core::slice::from_mut(&mut self.end.superblock), slot, value)?;
+        let Some((address, bytes)) = self.end.superblock.take_change()? else { return Ok(()) };
+        self.is_synced = false;
+        self.transaction.storage.store_at(address.plus(self.output.base).0, bytes)
+    }
+
+    /// Writes bytes that a reader may look at.
+    pub fn show(&mut self, address: Address, bytes: &[u8]) -> Result<()> {
+        self.is_synced = false;
+        self.storage().store_at(address.plus(self.output.base).0, bytes)
+    }
+
+    /// Writes what has changed in `windows`, as one step.
+    pub fn show_changes(&mut self, windows: &mut [Window]) -> Result<()> {
+        for window in windows {
+            window.take_change()?.map_or(Ok(()), |(address, bytes)| self.show(address, bytes))?;
+        }
+        self.barrier()
+    }
+
+    pub fn apply(&mut self, steps: Vec<Vec<Patch>>) -> Result<()> {
+        for step in steps {
+            for patch in step {
+                self.show(Address(patch.offset - self.output.base), &patch.new)?;
+            }
+            self.barrier()?;
+        }
+        Ok(())
+    }
+
+    /// Ends a step.
+    pub fn barrier(&mut self) -> Result<()> {
+        if self.syncs && !self.is_synced {
+            self.storage().sync()?;
+            self.is_synced = true;
+        }
+        Ok(())
+    }
+
+    /// Gives back the spare room, and that of frames that were not committed.
+    pub fn trim(&mut self) -> Result<()> {
+        let Some(kept) = self.kept.take() else { return Ok(()) };
+        if self.end.stated > kept {
+            self.state_end(kept)?;
+            self.barrier()?;
+        }
+        let size = kept.plus(self.output.base).0;
+        if self.storage().size()? > size {
+            // If this fails, bytes trail the file's end, where no reader looks.
+            let _ = self.storage().set_size(size);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Disk<'_> {
+    fn drop(&mut self) {
+        // The file is sound with its spare room too.
+        let _ = self.trim();
+    }
+}
