@@ -97,10 +97,10 @@ apt_install() {
         "${missing[@]}" >/dev/null
 }
 
-# use_judges: installs libhdf5, netpbm and h5py, and puts the Python that has h5py first on the PATH.
+# use_judges: installs libhdf5, libtiff, netpbm and h5py, and puts the Python that has h5py first on the PATH.
 use_judges() {
     local requirements=$root/tests/judges/requirements.txt venv
-    apt_install gcc libc6-dev pkg-config hdf5-tools libhdf5-dev netcdf-bin netpbm python3-venv unzip
+    apt_install gcc libc6-dev pkg-config hdf5-tools libhdf5-dev libtiff-tools netcdf-bin netpbm python3-venv unzip
     venv=python-$(cksum <"$requirements" | cut -d ' ' -f 1)
     once "$venv" make_venv "$requirements"
     export PATH=$cache/$venv/bin:$PATH

@@ -62,6 +62,8 @@ mod jpeg;
 mod marked;
 pub mod npy;
 mod palette;
+#[cfg(feature = "std")]
+mod pfm;
 mod phrases;
 #[cfg(feature = "pictures")]
 pub mod picture;
@@ -78,6 +80,8 @@ mod spec;
 // The command needs it, but it is no part of the API.
 #[doc(hidden)]
 pub mod text;
+#[cfg(feature = "tiff")]
+mod tiff;
 
 pub use check::{Finding, Report, Severity, check};
 pub use frame::{Frame, Rect};

@@ -33,8 +33,10 @@ fn the_content_tells_the_format_or_what_else_it_is() {
         assert_eq!(InputFormat::for_path(name.to_uppercase()), Some(format));
     }
     assert!(open("gray.h5").unwrap_err().to_string().starts_with("golden/gray.h5: this is HDF5"));
-    assert!(open("rgb.csv").unwrap_err().message().ends_with("nor is it PBM, PGM, PPM, PAM, PNG or .npy"));
-    assert_eq!(input(b"MM\0+").format().unwrap_err().reason(), Some(Reason::OtherFormat));
+    let unknown = open("rgb.csv").unwrap_err();
+    assert!(unknown.message().contains("nor is it PBM, PGM, PPM, PAM, PNG, "), "{unknown}");
+    assert!(InputFormat::all().iter().all(|format| unknown.message().contains(&format.to_string())));
+    assert_eq!(input(b"GIF89a").format().unwrap_err().reason(), Some(Reason::OtherFormat));
 }
 
 #[test]

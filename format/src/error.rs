@@ -67,6 +67,8 @@ pub enum Reason {
     /// Frames cannot be added to a dataset: its size is fixed, or its index, its type or one of its filters is
     /// not written.
     NotExtendable,
+    /// The samples are in a colour model that the output cannot state.
+    OtherColorModel,
 }
 
 /// A failure: its [kind](Self::kind) and [reason](Self::reason), and the file, object and offset where they

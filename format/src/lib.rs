@@ -102,9 +102,13 @@ pub mod internal {
     pub use crate::error::format_error;
     #[cfg(fuzzing)]
     pub use crate::filter::fuzzing;
+    #[cfg(feature = "zstd")]
+    pub use crate::filter::zstd::Engine as ZstdDecoder;
+    pub use crate::parallel::{for_each, threads_for};
     pub use crate::read::Blobs;
     pub use crate::record::{Counter, Members, Outline, Recording};
     pub use crate::region::volume;
     pub use crate::sample::check_room;
     pub use crate::target::HAS_ROOM;
+    pub use crate::work::Work;
 }

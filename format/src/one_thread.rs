@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use crate::Result;
 
-pub(crate) fn threads_for(_jobs: usize, _bytes: u64) -> usize {
+/// There is only the one.
+pub fn threads_for(_jobs: usize, _bytes: u64) -> usize {
     1
 }
 
@@ -12,7 +13,8 @@ pub(crate) fn threads_for_bytes(_bytes: u64) -> usize {
     1
 }
 
-pub(crate) fn for_each<J, W>(
+/// Runs `work` on every job, up to the first error.
+pub fn for_each<J, W>(
     mut jobs: impl Iterator<Item = J>,
     mut workers: Vec<W>,
     work: impl Fn(&mut W, J) -> Result<()>,

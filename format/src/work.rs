@@ -17,7 +17,7 @@ const UNIT: u64 = 256;
 
 /// The work that a file may ask for. Clones share the count, if there is one.
 #[derive(Clone)]
-pub(crate) struct Work {
+pub struct Work {
     most: u64,
     /// Without it, only each request on its own is held to the limit.
     meter: Option<Arc<Meter>>,
@@ -35,6 +35,7 @@ fn units(bytes: u64) -> usize {
 }
 
 impl Work {
+    /// The account of a file of this size.
     pub fn new(limits: &Limits, file_bytes: u64) -> Self {
         Self { most: file_bytes.saturating_mul(PER_FILE_BYTE).saturating_add(limits.max_work()), meter: None }
     }
@@ -46,7 +47,7 @@ impl Work {
         Self { most: self.most, meter: Some(self.meter.clone().unwrap_or_else(new)) }
     }
 
-    pub fn shares_count(&self, other: &Self) -> bool {
+    pub(crate) fn shares_count(&self, other: &Self) -> bool {
         self.meter.as_ref().map(Arc::as_ptr) == other.meter.as_ref().map(Arc::as_ptr)
     }
 

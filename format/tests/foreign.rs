@@ -10,14 +10,14 @@ fn zip(member: &str) -> Vec<u8> {
 #[test]
 fn a_known_format_is_named_with_the_way_to_convert_it() {
     for (start, words) in [
-        (&b"II*\0\x08\0\0\0"[..], "this is TIFF, which is not read; `tifftopnm -byrow`"),
-        (b"MM\0*\0\0\0\x08", "this is TIFF, which is not read; `tifftopnm -byrow`"),
-        (b"II+\0\x08\0\0\0", "this is BigTIFF, which is not read; `tifftopnm -byrow`"),
-        (b"MM\0+\0\x08\0\0", "this is BigTIFF, which is not read; `tifftopnm -byrow`"),
+        (&b"II*\0\x08\0\0\0"[..], "not an HDF5 file: it is TIFF"),
+        (b"MM\0*\0\0\0\x08", "not an HDF5 file: it is TIFF"),
+        (b"II+\0\x08\0\0\0", "not an HDF5 file: it is BigTIFF"),
+        (b"MM\0+\0\x08\0\0", "not an HDF5 file: it is BigTIFF"),
         (&zip("arr_0.npy"), "this is NumPy's .npz"),
         (&zip("scan.h5"), "this is a ZIP archive"),
         (b"PK\x03\x04", "this is a ZIP archive"),
-        (b"\xff\xd8\xff\xe0", "this is JPEG"),
+        (b"\xff\xd8\xff\xe0", "not an HDF5 file: it is JPEG"),
         (b"GIF89a", "this is GIF"),
         (b"BM\x3a\0\0\0\0\0\0\0\x36\0", "this is BMP"),
     ] {

@@ -15,7 +15,7 @@ use crate::rows::{Layout, RowSource};
 /// What a format's reader is given: the file, from its start.
 pub(crate) type Bytes<'a> = BufReader<&'a mut dyn Source>;
 /// What it passes each picture to.
-pub(super) type Take<'a> = &'a mut dyn FnMut(&mut dyn RowSource) -> Result<()>;
+pub(crate) type Take<'a> = &'a mut dyn FnMut(&mut dyn RowSource) -> Result<()>;
 /// A format's reader. It returns the warnings that belong to no one picture.
 type Decode = fn(Bytes<'_>, &Limits, Take<'_>) -> Result<Vec<String>>;
 
@@ -80,6 +80,13 @@ impl PartialEq for InputFormat {
 }
 
 impl Eq for InputFormat {}
+
+/// What people call it.
+impl fmt::Display for InputFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}
 
 impl fmt::Debug for InputFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

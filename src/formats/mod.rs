@@ -18,14 +18,22 @@ mod jpeg;
 mod npy;
 mod output;
 mod palette;
+mod pfm;
 #[cfg(feature = "png")]
 mod png;
 mod pnm;
+mod sequence;
+mod stored;
+#[cfg(feature = "tiff")]
+mod tiff;
 
 pub use folder::Folder;
 pub(crate) use input::named;
 pub use input::{Input, InputFormat};
+#[cfg(feature = "tiff")]
+pub(crate) use input::{Source, Take};
 pub use output::{OutputFormat, PictureWriter};
+pub use sequence::SequenceWriter;
 
 /// Every format that is read. A new one takes a module beside this one, and a line here.
 const INPUTS: &[InputFormat] = &[
@@ -34,6 +42,9 @@ const INPUTS: &[InputFormat] = &[
     InputFormat::PNG,
     #[cfg(feature = "jpeg")]
     InputFormat::JPEG,
+    #[cfg(feature = "tiff")]
+    InputFormat::TIFF,
+    InputFormat::PFM,
     InputFormat::NPY,
 ];
 
@@ -46,4 +57,6 @@ const OUTPUTS: &[OutputFormat] = &[
     OutputFormat::PAM,
     #[cfg(feature = "png")]
     OutputFormat::PNG,
+    #[cfg(feature = "tiff")]
+    OutputFormat::TIFF,
 ];

@@ -7,9 +7,11 @@ use core::str::FromStr;
 use std::io::Write;
 use std::path::Path;
 
-use h5img_format::{Error, Result, error};
+use h5img_format::{Error, Result, ensure, error};
 
 use super::OUTPUTS;
+use super::sequence::Capacity;
+use crate::Origin;
 use crate::rows::{self, Layout, RowSink, RowSource};
 
 /// A format's own writer.
@@ -22,9 +24,11 @@ type Start = for<'a> fn(&'a mut dyn Write, &Layout) -> Result<Box<dyn Encoder + 
 /// A format that a picture can be written in.
 #[derive(Clone, Copy)]
 pub struct OutputFormat {
-    /// Its usual extension.
-    name: &'static str,
+    /// The usual one comes first.
+    extensions: &'static [&'static str],
     has_alpha: bool,
+    holds_stored_samples: bool,
+    pub(super) capacity: Capacity,
     start: Start,
     /// Starts its text form, if it has one.
     start_plain: Option<Start>,
@@ -32,12 +36,35 @@ pub struct OutputFormat {
 }
 
 impl OutputFormat {
-    pub(super) const fn new(name: &'static str, start: Start) -> Self {
-        Self { name, has_alpha: false, start, start_plain: None, is_plain: false }
+    pub(super) const fn new(extensions: &'static [&'static str], start: Start) -> Self {
+        Self {
+            extensions,
+            has_alpha: false,
+            holds_stored_samples: false,
+            capacity: Capacity::One,
+            start,
+            start_plain: None,
+            is_plain: false,
+        }
     }
 
     pub(super) const fn with_alpha(self) -> Self {
         Self { has_alpha: true, ..self }
+    }
+
+    /// Lets a file be several, end to end.
+    pub(super) const fn with_streams(self) -> Self {
+        Self { capacity: Capacity::Stream, ..self }
+    }
+
+    #[cfg(feature = "tiff")]
+    pub(super) const fn with_pages(self, start: super::sequence::StartPages) -> Self {
+        Self { capacity: Capacity::Pages(start), ..self }
+    }
+
+    #[cfg(feature = "tiff")]
+    pub(super) const fn with_stored_samples(self) -> Self {
+        Self { holds_stored_samples: true, ..self }
     }
 
     pub(super) const fn with_plain_form(self, start: Start) -> Self {
@@ -56,7 +83,17 @@ impl OutputFormat {
 
     /// The usual ending of a file's name, without the dot. It is also the format's name.
     pub fn extension(self) -> &'static str {
-        self.name
+        self.extensions.first().copied().unwrap_or_default()
+    }
+
+    /// Every ending that names it, the usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
+        self.extensions
+    }
+
+    /// Whether it can hold a frame's [stored rows](crate::Frame::stored_rows): samples of any type, from any origin.
+    pub fn holds_stored_samples(self) -> bool {
+        self.holds_stored_samples
     }
 
     /// Whether it can hold transparency.
@@ -78,13 +115,19 @@ impl OutputFormat {
 
     /// Starts a picture whose rows the caller supplies. A layout that the format cannot hold is an error.
     pub fn writer<'a>(self, sink: &'a mut dyn Write, layout: &Layout) -> Result<PictureWriter<'a>> {
+        let origin = layout.origin();
+        ensure!(
+            origin == Origin::UpperLeft || self.holds_stored_samples,
+            InvalidRequest,
+            "{self} cannot say that a picture's origin is {origin}; import it, and render the image"
+        );
         (self.start)(sink, layout).map(PictureWriter)
     }
 }
 
 impl PartialEq for OutputFormat {
     fn eq(&self, other: &Self) -> bool {
-        (self.name, self.is_plain) == (other.name, other.is_plain)
+        (self.extensions, self.is_plain) == (other.extensions, other.is_plain)
     }
 }
 
@@ -95,8 +138,9 @@ impl FromStr for OutputFormat {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        OUTPUTS.iter().find(|format| format.name.eq_ignore_ascii_case(text)).copied().ok_or_else(|| {
-            let names: Vec<_> = OUTPUTS.iter().map(|format| format.name).collect();
+        let has_it = |format: &&Self| format.extensions.iter().any(|it| it.eq_ignore_ascii_case(text));
+        OUTPUTS.iter().find(has_it).copied().ok_or_else(|| {
+            let names: Vec<_> = OUTPUTS.iter().map(|format| format.extension()).collect();
             error!(InvalidRequest, "\"{text}\" is none of the picture formats {}", names.join(", "))
         })
     }
@@ -105,7 +149,7 @@ impl FromStr for OutputFormat {
 /// Its extension.
 impl fmt::Display for OutputFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name)
+        f.pad(self.extension())
     }
 }
 

@@ -24,7 +24,7 @@ impl InputFormat {
 impl OutputFormat {
     /// PNG.
     pub const PNG: Self =
-        Self::new("png", |sink, layout| Ok(Box::new(Writer::new(BufWriter::new(sink), layout)?)))
+        Self::new(&["png"], |sink, layout| Ok(Box::new(Writer::new(BufWriter::new(sink), layout)?)))
             .with_alpha();
 }
 

@@ -29,19 +29,24 @@ impl InputFormat {
 
 impl OutputFormat {
     /// PBM, for black and white.
-    pub const PBM: Self = Self::new("pbm", |sink, layout| raw(sink, layout, Format::Pbm))
+    pub const PBM: Self = Self::new(&["pbm"], |sink, layout| raw(sink, layout, Format::Pbm))
+        .with_streams()
         .with_plain_form(|sink, layout| plain(sink, layout, Format::Pbm));
     /// PGM, for gray.
-    pub const PGM: Self = Self::new("pgm", |sink, layout| raw(sink, layout, Format::Pgm))
+    pub const PGM: Self = Self::new(&["pgm"], |sink, layout| raw(sink, layout, Format::Pgm))
+        .with_streams()
         .with_plain_form(|sink, layout| plain(sink, layout, Format::Pgm));
     /// PPM, for colour.
-    pub const PPM: Self = Self::new("ppm", |sink, layout| raw(sink, layout, Format::Ppm))
+    pub const PPM: Self = Self::new(&["ppm"], |sink, layout| raw(sink, layout, Format::Ppm))
+        .with_streams()
         .with_plain_form(|sink, layout| plain(sink, layout, Format::Ppm));
     /// The narrowest of PBM, PGM and PPM that holds the picture.
-    pub const PNM: Self = Self::new("pnm", |sink, layout| raw(sink, layout, narrowest(layout)))
+    pub const PNM: Self = Self::new(&["pnm"], |sink, layout| raw(sink, layout, narrowest(layout)))
+        .with_streams()
         .with_plain_form(|sink, layout| plain(sink, layout, narrowest(layout)));
     /// PAM, for any of these with or without alpha.
-    pub const PAM: Self = Self::new("pam", |sink, layout| raw(sink, layout, Format::Pam)).with_alpha();
+    pub const PAM: Self =
+        Self::new(&["pam"], |sink, layout| raw(sink, layout, Format::Pam)).with_streams().with_alpha();
 }
 
 fn narrowest(layout: &Layout) -> Format {

@@ -48,7 +48,7 @@ impl<B: core::ops::DerefMut<Target = [u8]>> Reader<B> {
             return Err(error!(Unsupported, "a JPEG with {process} is not supported"));
         }
         ensure!(segments.scans > 0 || segments.is_complete, Truncated, "the JPEG is truncated");
-        let mut decoder = decoder(&bytes, Channels::Rgb);
+        let mut decoder = decoder(&bytes, ColorSpace::RGB);
         decoder.decode_headers().map_err(translate)?;
         let info = decoder.info().ok_or_else(|| error!(Damaged, "the JPEG is damaged: it has no header"))?;
         ensure!(
@@ -81,7 +81,29 @@ impl<B: core::ops::DerefMut<Target = [u8]>> Reader<B> {
         })
     }
 
-    fn decode(&self) -> Result<Buffer> {
+    /// Its width, its height and its components, as it stores them.
+    #[cfg(feature = "tiff")]
+    pub(crate) fn stored_shape(&self) -> (u64, u64, u64) {
+        (self.size.0 as u64, self.size.1 as u64, self.components)
+    }
+
+    /// Those components, in stored order, for a container that says what they mean. YCbCr becomes RGB.
+    #[cfg(feature = "tiff")]
+    pub(crate) fn decode_stored(&self, is_ycbcr: bool) -> Result<Buffer> {
+        let mut header = decoder(&self.bytes, ColorSpace::RGB);
+        header.decode_headers().map_err(translate)?;
+        // The decoder converts nothing if it is asked for the colours that it takes the JPEG to have.
+        let own = header.input_colorspace().filter(|_| !is_ycbcr).unwrap_or(ColorSpace::RGB);
+        let count = self.components;
+        ensure!(
+            own.num_components() as u64 == count,
+            Damaged,
+            "the JPEG's {count} components are not its colours"
+        );
+        self.decode(own)
+    }
+
+    fn decode(&self, colors: ColorSpace) -> Result<Buffer> {
         let Summary { scans, coded_bytes, is_progressive, is_complete, .. } = self.segments;
         let (width, height) = (self.size.0 as u64, self.size.1 as u64);
         ensure!(is_complete, Truncated, "the JPEG is truncated");
@@ -104,8 +126,8 @@ impl<B: core::ops::DerefMut<Target = [u8]>> Reader<B> {
         let column_bytes = height.next_multiple_of(MOST_UNIT_SIDE) * coefficient_bytes + 2 * WORKING_ROWS;
         let working_bytes = width.next_multiple_of(MOST_UNIT_SIDE) * self.components * column_bytes;
         let _lease = self.budget.lease(working_bytes + self.bytes.len() as u64, "decoding a JPEG")?;
-        let mut pixels = self.budget.buffer(width * height * self.layout.pixel_bytes() as u64, WHAT)?;
-        decoder(&self.bytes, self.layout.channels()).decode_into(&mut pixels).map_err(translate)?;
+        let mut pixels = self.budget.buffer(width * height * colors.num_components() as u64, WHAT)?;
+        decoder(&self.bytes, colors).decode_into(&mut pixels).map_err(translate)?;
         Ok(pixels)
     }
 }
@@ -119,7 +141,8 @@ impl<B: core::ops::DerefMut<Target = [u8]>> RowSource for Reader<B> {
         let numbers = self.counter.advance(rows.len())?;
         let pixels = match self.pixels.take() {
             Some(pixels) => pixels,
-            None => self.decode()?,
+            None if self.layout.channels() == Channels::Gray => self.decode(ColorSpace::Luma)?,
+            None => self.decode(ColorSpace::RGB)?,
         };
         let (pixels, size) = (self.pixels.insert(pixels), self.layout.pixel_bytes());
         if self.orientation == Orientation::default() {
@@ -136,8 +159,7 @@ impl<B: core::ops::DerefMut<Target = [u8]>> RowSource for Reader<B> {
     }
 }
 
-fn decoder(bytes: &[u8], channels: Channels) -> JpegDecoder<ZCursor<&[u8]>> {
-    let colors = if channels == Channels::Gray { ColorSpace::Luma } else { ColorSpace::RGB };
+fn decoder(bytes: &[u8], colors: ColorSpace) -> JpegDecoder<ZCursor<&[u8]>> {
     // Unless it is strict, it fills what it cannot decode with gray.
     let options = DecoderOptions::default().set_strict_mode(true).jpeg_set_out_colorspace(colors);
     let options = options.set_max_width(u16::MAX.into()).set_max_height(u16::MAX.into());

@@ -89,7 +89,7 @@ pub struct Layout {
     row_bytes: usize,
     maxval: Option<u16>,
     colors: Vec<[u8; 3]>,
-    /// The same colours, where 8 bits do not hold them.
+    /// The same colours in 16 bits, if the source has them so.
     deep_colors: Vec<[u16; 3]>,
     transparent: Option<u32>,
     background: Option<u32>,
@@ -153,6 +153,21 @@ impl Layout {
     #[must_use]
     pub fn with_colors(self, colors: Vec<[u8; 3]>) -> Self {
         Self { colors, deep_colors: Vec::new(), ..self }
+    }
+
+    /// Sets the red, green and blue of each index, from 0 to 65535.
+    #[cfg(feature = "std")]
+    pub(crate) fn with_deep_colors(self, deep_colors: Vec<[u16; 3]>) -> Self {
+        let colors = deep_colors.iter().map(|color| color.map(|level| (level >> u8::BITS) as u8)).collect();
+        Self { colors, deep_colors, ..self }
+    }
+
+    /// Exchanges its width and its height.
+    #[cfg(feature = "tiff")]
+    pub(crate) fn transposed(self) -> Result<Self> {
+        let Self { width, height, row_bytes, .. } =
+            Self::new(self.height, self.width, self.channels, self.sample)?;
+        Ok(Self { width, height, row_bytes, ..self })
     }
 
     /// Sets the sample that is fully transparent, in a picture of one channel.
@@ -243,7 +258,12 @@ impl Layout {
         &self.colors
     }
 
-    /// Its colours as a palette, of 16 bits if they need them.
+    #[cfg(feature = "tiff")]
+    pub(crate) fn deep_colors(&self) -> &[[u16; 3]] {
+        &self.deep_colors
+    }
+
+    /// Its colours as a palette, of 16 bits if it has them so.
     pub(crate) fn palette(&self) -> Result<Palette> {
         match self.deep_colors.as_flattened() {
             [] => Palette::rgb(&self.colors),

@@ -8,6 +8,8 @@ mod convert;
 pub(crate) mod kernels;
 mod layout;
 pub(crate) mod planes;
+#[cfg(feature = "tiff")]
+mod transposed;
 mod widen;
 
 use alloc::string::String;
@@ -19,6 +21,8 @@ use h5img_format::{Budget, Buffer, Limits, Result, ensure};
 pub(crate) use convert::{Converter, maxval_of};
 pub(crate) use layout::type_for;
 pub use layout::{Channels, Layout};
+#[cfg(feature = "tiff")]
+pub(crate) use transposed::Transposed;
 pub use widen::Widen;
 
 /// Rows cross in batches of about this many bytes: few calls, yet they stay in the cache.

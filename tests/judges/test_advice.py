@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import itertools
 import re
 import shlex
 import shutil
@@ -18,19 +17,6 @@ from common import ROOT, JudgeCase, compile_h5im, h5img, run
 
 GOLDEN = ROOT / "golden"
 RANDOM = np.random.default_rng(1)
-
-
-def tiff(pixels, order, is_big):
-    """An uncompressed TIFF of one strip, since Pillow writes no 16-bit colour."""
-    height, width, components = pixels.shape
-    data = pixels.astype(pixels.dtype.newbyteorder(order)).tobytes()
-    header = b"II" if order == "<" else b"MM"
-    header += struct.pack(order + "HHHQ", 43, 8, 0, 16 + len(data)) if is_big else struct.pack(order + "HI", 42, 8 + len(data))
-    photometric = 2 if components == 3 else 1
-    tags = {256: width, 257: height, 258: 8 * pixels.itemsize, 259: 1, 262: photometric}
-    tags |= {273: len(header), 277: components, 278: height, 279: len(data)}
-    entries = [struct.pack(order + ("HHQH6x" if is_big else "HHIH2x"), tag, 3, 1, value) for tag, value in tags.items()]
-    return header + data + struct.pack(order + ("Q" if is_big else "H"), len(tags)) + b"".join(entries) + bytes(8)
 
 
 class Advice(JudgeCase):
@@ -72,19 +58,6 @@ class OtherFormats(Advice):
     def saved(self, pixels, form, **options):
         Image.fromarray(pixels).save(file := io.BytesIO(), form, **options)
         return file.getvalue()
-
-    def test_tiff_keeps_every_bit(self):
-        for kind, components, order, is_big in itertools.product([np.uint8, np.uint16], [1, 3], "<>", [False, True]):
-            with self.subTest(kind=kind, components=components, order=order, is_big=is_big):
-                pixels = RANDOM.integers(0, np.iinfo(kind).max, (5, 6, components), dtype=kind)
-                self.convert(tiff(pixels, order, is_big))
-                assert_array_equal(np.atleast_3d(self.stored()), pixels)
-
-    def test_tiff_keeps_every_page(self):
-        pages = RANDOM.integers(0, 65535, (2, 5, 6), dtype=np.uint16)
-        more = [Image.fromarray(pages[1])]
-        self.convert(self.saved(pages[0], "TIFF", save_all=True, append_images=more, compression="tiff_lzw"))
-        assert_array_equal([self.stored(), self.stored("image_0001")], pages)
 
     def test_gif_keeps_every_frame(self):
         frames = RANDOM.integers(0, 255, (2, 5, 6), dtype=np.uint8)

@@ -57,7 +57,7 @@ class Examples(JudgeCase):
         for name, path in hdf5[:-1] if words[1] == "import" else hdf5:
             self.make_hdf5(name, path, words)
         for name in names if words[1] in ["import", "palette"] else []:
-            if name.endswith((".pgm", ".ppm", ".png")):
+            if name.endswith((".pgm", ".ppm", ".png", ".tif")):
                 Image.open(GOLDEN / "gray.pgm").save(self.dir / name)
             elif name.endswith(".npy"):
                 np.save(self.dir / name, STACK[:2])

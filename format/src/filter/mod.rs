@@ -30,7 +30,7 @@ mod tests;
 mod transpose;
 mod workspace;
 #[cfg(feature = "zstd")]
-mod zstd;
+pub(crate) mod zstd;
 
 use alloc::string::String;
 use alloc::vec::Vec;

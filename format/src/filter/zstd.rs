@@ -47,12 +47,13 @@ impl Codec for Zstd {
 }
 
 /// A Zstandard decoder that is set up once, and whose memory is drawn from the budget.
-pub(super) struct Engine {
+pub struct Engine {
     budget: Budget,
     state: Option<Box<(DecompressContext, Lease)>>,
 }
 
 impl Engine {
+    /// One that is set up when it is first used.
     pub fn new(budget: &Budget) -> Self {
         Self { budget: budget.clone(), state: None }
     }

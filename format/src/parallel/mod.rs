@@ -15,7 +15,7 @@ pub(crate) use stripes::Stripes;
 const LEAST_BYTES_PER_THREAD: u64 = 64 << 10;
 
 /// How many threads are worth using on `jobs` chunks of `bytes` each.
-pub(crate) fn threads_for(jobs: usize, bytes: u64) -> usize {
+pub fn threads_for(jobs: usize, bytes: u64) -> usize {
     match ((jobs as u64).saturating_mul(bytes) / LEAST_BYTES_PER_THREAD).min(jobs as u64) {
         // Asking rayon would start its threads.
         0 | 1 => 1,
@@ -33,7 +33,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Runs `work` on every job, with one thread for each of `workers`. Of several errors, the first job's wins.
-pub(crate) fn for_each<J, W: Send>(
+pub fn for_each<J, W: Send>(
     mut jobs: impl Iterator<Item = J> + Send,
     mut workers: Vec<W>,
     work: impl Fn(&mut W, J) -> Result<()> + Sync,

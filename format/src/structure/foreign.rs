@@ -9,16 +9,13 @@ const ZIP_NAME: usize = 30;
 
 /// The error for a file that begins with `start`, and has no HDF5 signature.
 pub(super) fn not_hdf5(start: &[u8]) -> Error {
-    // Without -byrow it keeps 8 bits of 16. Even with it, it takes signed and wider samples for other numbers.
-    const FROM_TIFF: &str =
-        "`tifftopnm -byrow` converts unsigned samples of up to 16 bits to PNM; save any others as .npy";
     let other = |format: &str, advice: &str| {
         error!(WrongFormat(OtherFormat), "this is {format}, which is not read; {advice}")
     };
     let cause = match start {
         [] => return error!(WrongFormat, "not an HDF5 file: it is empty"),
-        [b'I', b'I', 42, 0, ..] | [b'M', b'M', 0, 42, ..] => return other("TIFF", FROM_TIFF),
-        [b'I', b'I', 43, 0, ..] | [b'M', b'M', 0, 43, ..] => return other("BigTIFF", FROM_TIFF),
+        [b'I', b'I', 42, 0, ..] | [b'M', b'M', 0, 42, ..] => "it is TIFF",
+        [b'I', b'I', 43, 0, ..] | [b'M', b'M', 0, 43, ..] => "it is BigTIFF",
         [0xff, 0xd8, 0xff, ..] => "it is JPEG",
         [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => {
             return other("GIF", "`giftopnm -image=all` converts its colours to PNM");

@@ -66,7 +66,7 @@ pub struct Arguments {
 }
 
 fn format() -> impl TypedValueParser<Value = OutputFormat> {
-    PossibleValuesParser::new(OutputFormat::all().iter().map(|format| format.extension()))
+    PossibleValuesParser::new(OutputFormat::all().iter().copied().map(values::output_format))
         .try_map(|name| name.parse())
 }
 

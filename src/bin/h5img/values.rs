@@ -1,10 +1,11 @@
 //! The values that options take.
 
 use h5img::exchange::Part;
+use h5img::formats::OutputFormat;
 use h5img::picture::{Axes, Range, Scale};
 use h5img::{Depth, Interlace, Number, Origin, Rect};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::showing::NoData;
 
@@ -120,4 +121,9 @@ pub fn origin() -> impl TypedValueParser<Value = Origin> {
 
 pub fn part() -> impl TypedValueParser<Value = Part> {
     PossibleValuesParser::new(["real", "imag", "magnitude", "phase"]).try_map(|name| name.parse())
+}
+
+/// A value of `--format`, which any of the format's extensions names.
+pub fn output_format(format: OutputFormat) -> PossibleValue {
+    PossibleValue::new(format.extension()).aliases(format.extensions().iter().skip(1))
 }

@@ -87,10 +87,9 @@ fn an_option_that_does_nothing_gets_one_warning() {
 }
 
 #[test]
-fn every_subcommand_names_an_archive_of_arrays_and_a_big_tiff() {
+fn every_subcommand_names_an_archive_of_arrays_and_a_gif() {
     let npz = [b"PK\x03\x04", &[0; 22][..], b"\x05\0\0\0a.npy"].concat();
-    for (bytes, name) in [(&npz[..], "in: this is NumPy's .npz"), (b"II+\0\x08\0\0\0", "in: this is BigTIFF")]
-    {
+    for (bytes, name) in [(&npz[..], "in: this is NumPy's .npz"), (b"GIF89a", "in: this is GIF")] {
         let folder = Folder::with(&[("in", bytes), ("a.pgm", GRAY)]);
         for line in [
             "import in x.h5",

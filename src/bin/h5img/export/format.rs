@@ -43,15 +43,19 @@ impl Format {
         arguments.check_options(format).map(|()| format)
     }
 
-    /// Whether it holds the rendered picture, and not the stored samples.
+    /// Whether it holds pictures, and not an array.
     pub fn is_picture(self) -> bool {
         matches!(self, Self::Picture(_))
     }
 
     /// Whether one file can hold pictures one after another.
     pub fn holds_several_pictures(self) -> bool {
-        use OutputFormat as Of;
-        matches!(self, Self::Picture(format) if [Of::PBM, Of::PGM, Of::PPM, Of::PNM, Of::PAM].contains(&format))
+        matches!(self, Self::Picture(format) if format.holds_several_pictures())
+    }
+
+    /// Whether it holds frames as they are stored, unless an option asks for their picture.
+    pub fn holds_stored_samples(self) -> bool {
+        matches!(self, Self::Picture(format) if format.holds_stored_samples())
     }
 
     pub fn has_plain_form(self) -> bool {
@@ -88,7 +92,10 @@ impl ValueEnum for Format {
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.extension()))
+        match self {
+            Self::Picture(format) => Some(crate::values::output_format(*format)),
+            _ => Some(PossibleValue::new(self.extension())),
+        }
     }
 }
 

@@ -10,11 +10,11 @@ mod samples;
 mod spectrum;
 mod subject;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use h5img::exchange::Part;
 use h5img::format::{Dataset, Object};
+use h5img::formats::SequenceWriter;
 use h5img::picture::PreviewOptions;
 use h5img::{Depth, Limits, Rect};
 
@@ -35,6 +35,9 @@ use subject::Subject;
 /// dataset holds PNG or JPEG files, raw gives a frame's file back. The exchange group also leaves as csv: a
 /// spectrum, or each frame's mean.
 ///
+/// TIFF gets a page for each frame. It holds the stored samples in their own type, unless an option under
+/// Pictures asks for the picture.
+///
 /// With no PATH, it takes the file's only image, or else the picture that the file names, or its only one. Such
 /// a picture shows as in `h5img preview`, but at full size. So does any with --axes, --scale, --colormap,
 /// --nodata, or a range of auto or full.
@@ -45,6 +48,7 @@ use subject::Subject;
   h5img export scan.h5:/entry/data frame.png --range auto --colormap viridis
   h5img export scan.h5:/entry/data corner.npy --region 0,0,64,64
   h5img export scan.h5:/entry/data part.npy --frame 10:13
+  h5img export scan.h5:/entry/data frames.tif
   h5img export stack.h5:/image_exchange spectrum.csv --region 300,220,40,40
   h5img export album.h5 pictures --all")]
 pub struct Arguments {
@@ -122,6 +126,7 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     let chooses_frame = export.is_found && matches!(subject, Subject::Picture(_));
     if arguments.frame.is_none()
         && !chooses_frame
+        && !format.holds_stored_samples()
         && let frames @ 2.. = export.files_for(&subject)
     {
         let advice = "--frame picks one, and --all takes all";
@@ -154,6 +159,16 @@ impl Export<'_> {
         }
     }
 
+    /// Whether frames leave as they are stored: the format can hold that, and no option asks for a picture.
+    fn keeps_samples(&self) -> bool {
+        let Arguments { palette, depth, showing, .. } = self.arguments;
+        let asks_for_picture = palette.is_some()
+            || depth.is_some()
+            || showing.range.is_some()
+            || showing.option_of_preview().is_some();
+        self.format.holds_stored_samples() && !asks_for_picture
+    }
+
     /// The frame at which a run of pictures starts.
     fn first_frame(&self) -> u64 {
         self.arguments.frame.map_or(0, FrameChoice::first)
@@ -161,7 +176,8 @@ impl Export<'_> {
 
     /// What `--frame` comes to in `subject`, which is `object` opened.
     fn frames(&self, subject: &Subject<'_>, object: &Object<'_>) -> h5img::Result<Frames> {
-        let Some(choice) = self.arguments.frame else { return Ok(Frames::Unchosen) };
+        let whole = self.format.holds_stored_samples().then_some(FrameChoice::Range { start: 0, end: None });
+        let Some(choice) = self.arguments.frame.or(whole) else { return Ok(Frames::Unchosen) };
         choice.among(|| subject.frame_count()).map_err(|error| object.locate(error))
     }
 
@@ -187,30 +203,43 @@ impl Export<'_> {
         output::check_differs(path, &input.file)?;
         let output =
             Output { replaces: !all || *force, seeks: false, is_text: *plain || self.format == Format::Csv };
-        output.write(path, |file| match subject {
+        output.write(path, |mut file| match subject {
             Subject::Samples(dataset) => samples::write(self, dataset, frames, file),
             Subject::Encoded(image) => encoded::write(self, image, frames, file),
             Subject::Exchange(exchange) if !self.format.is_picture() => {
                 exchange::write(self, exchange, frames, file)
             }
-            _ => frames.each().try_for_each(|frame| self.write_picture(subject, frame, file)),
+            _ => {
+                let mut pictures = self.format.picture(*plain)?.sequence(&mut file, frames.count(1))?;
+                frames.each().try_for_each(|frame| self.write_picture(subject, frame, &mut pictures))?;
+                Ok(pictures.finish()?)
+            }
         })
     }
 
     /// Adds one picture to `file`.
-    fn write_picture(&self, subject: &Subject<'_>, frame: Option<u64>, file: &fs::File) -> Outcome {
-        let index = frame.unwrap_or(0);
+    fn write_picture(
+        &self,
+        subject: &Subject<'_>,
+        frame: Option<u64>,
+        file: &mut SequenceWriter<'_>,
+    ) -> Outcome {
+        let (index, is_stored) = (frame.unwrap_or(0), self.keeps_samples());
+        let write = if is_stored { picture::write_stored } else { picture::write_frame };
         match subject {
             Subject::Exchange(exchange) => {
-                picture::write_frame(self, exchange.group(), (index, &exchange.frame(index)?), file)
+                write(self, exchange.group(), (index, &exchange.frame(index)?), file)
             }
             Subject::Image(image) | Subject::Encoded(image) => {
-                picture::write_frame(self, image.dataset(), (index, &image.frame(index)?), file)
+                write(self, image.dataset(), (index, &image.frame(index)?), file)
+            }
+            Subject::Picture(picture) if is_stored => {
+                write(self, picture.object(), (index, &picture.frame(index)?), file)
             }
             Subject::Picture(picture) => {
                 picture::write_preview(self, picture, frame.or((!self.is_found).then_some(0)), file)
             }
-            Subject::Palette(palette) => picture::write_palette(self, palette, file),
+            Subject::Palette(palette) => picture::write_palette(palette, file),
             Subject::Samples(dataset) => Err(dataset.locate(refusal("it is not a picture")).into()),
         }
     }

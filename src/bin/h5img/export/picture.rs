@@ -1,14 +1,13 @@
-//! Renders a frame, and writes it as PNM, PAM or PNG.
-
-use std::fs;
+//! Writes a frame in a picture format: rendered, or as it is stored.
 
 use h5img::format::Object;
+use h5img::formats::SequenceWriter;
 use h5img::picture::{NoData, Picture, PreviewOptions, Range, Watched};
-use h5img::rows::{self, Channels, Layout, RowSink, RowSource};
-use h5img::{Depth, Frame, Palette, RenderOptions, Result, SampleType};
+use h5img::rows::{Channels, Layout, RowSource};
+use h5img::{Depth, Frame, Palette, Reason, RenderOptions, Result, SampleType};
 
 use super::Export;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::progress::Tracked;
 use crate::values::PaletteChoice;
 use crate::{console, showing};
@@ -21,14 +20,14 @@ pub fn write_frame(
     export: &Export<'_>,
     object: &Object<'_>,
     (index, frame): (u64, &Frame<'_>),
-    file: &fs::File,
+    file: &mut SequenceWriter<'_>,
 ) -> Outcome {
     // Advice on one frame stands for all, and does not keep a picture from being written.
     let is_advised = export.first_frame() == index;
     let picture = is_advised.then(|| Picture::from_object(object.clone()).ok()).flatten();
     let no_data = picture.as_ref().map_or(NoData::default(), |picture| picture.no_data().clone());
     let mut watched = Watched::new(frame.render(&render_options(export))?, &no_data);
-    copy(export, object, &mut watched, file)?;
+    console::warn_of(object, copy(object, &mut watched, file)?);
     let Some(picture) = picture else { return Ok(()) };
     let is_strip = picture.width().min(picture.height()) < LEAST_SIDE;
     if !is_strip
@@ -47,16 +46,36 @@ pub fn write_frame(
     Ok(())
 }
 
+/// Writes the samples of frame number `index` of `object`, as they are stored.
+pub fn write_stored(
+    export: &Export<'_>,
+    object: &Object<'_>,
+    (index, frame): (u64, &Frame<'_>),
+    file: &mut SequenceWriter<'_>,
+) -> Outcome {
+    let rows = frame.stored_rows(export.arguments.region.unwrap_or(frame.bounds()));
+    let mut rows = rows.map_err(|error| match error.reason() {
+        Some(Reason::OtherColorModel) => Failure::advised(error, "--depth 8 gives that, and npy the samples"),
+        _ => error.into(),
+    })?;
+    let warnings = copy(object, &mut rows, file)?;
+    // The frames share their attributes, and so their warnings.
+    if index == export.first_frame() {
+        console::warn_of(object, warnings);
+    }
+    Ok(())
+}
+
 /// Writes a frame by the rules of a preview, but at full size. Without `frame`, the preview chooses.
 pub fn write_preview(
     export: &Export<'_>,
     picture: &Picture<'_>,
     frame: Option<u64>,
-    file: &fs::File,
+    file: &mut SequenceWriter<'_>,
 ) -> Outcome {
     let options = preview_options(export, picture);
     let mut preview = picture.preview(&frame.into_iter().fold(options, PreviewOptions::with_frame))?;
-    copy(export, picture.object(), &mut preview, file)?;
+    console::warn_of(picture.object(), copy(picture.object(), &mut preview, file)?);
     let is_first = frame.is_none_or(|frame| frame == export.first_frame());
     if export.is_found && is_first && !export.arguments.all {
         console::say(format_args!("{}: {}", picture.path(), showing::choices(&preview)));
@@ -65,10 +84,10 @@ pub fn write_preview(
 }
 
 /// Writes its colours as a picture of one row, which `import --palette` takes back.
-pub fn write_palette(export: &Export<'_>, palette: &Palette, file: &fs::File) -> Outcome {
+pub fn write_palette(palette: &Palette, file: &mut SequenceWriter<'_>) -> Outcome {
     let row: Vec<u8> = palette.colors().flatten().collect();
     let layout = Layout::new(palette.entry_count() as u64, 1, Channels::Rgb, SampleType::U8)?;
-    Ok(encode(export, &layout, file, |sink| sink.write_rows(&row))?)
+    Ok(file.write(&mut Row(layout, row))?)
 }
 
 fn render_options(&Export { arguments, format, .. }: &Export<'_>) -> RenderOptions {
@@ -105,20 +124,25 @@ fn preview_options(
     if format.has_alpha() { options } else { options.without_transparency() }
 }
 
-fn copy(export: &Export<'_>, object: &Object<'_>, source: &mut dyn RowSource, file: &fs::File) -> Result<()> {
+fn copy(
+    object: &Object<'_>,
+    source: &mut dyn RowSource,
+    file: &mut SequenceWriter<'_>,
+) -> Result<Vec<String>> {
     let mut picture = Tracked::new(source, object.file().name().unwrap_or_default());
-    encode(export, &picture.layout().clone(), file, |sink| rows::copy(&mut picture, sink))?;
-    console::warn_of(object, picture.take_warnings());
-    Ok(())
+    file.write(&mut picture).map(|()| picture.take_warnings())
 }
 
-fn encode(
-    export: &Export<'_>,
-    layout: &Layout,
-    mut file: &fs::File,
-    fill: impl FnOnce(&mut dyn RowSink) -> Result<()>,
-) -> Result<()> {
-    let mut writer = export.format.picture(export.arguments.plain)?.writer(&mut file, layout)?;
-    fill(&mut writer)?;
-    writer.finish()
+/// A picture of one row.
+struct Row(Layout, Vec<u8>);
+
+impl RowSource for Row {
+    fn layout(&self) -> &Layout {
+        &self.0
+    }
+
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        rows.copy_from_slice(&self.1);
+        Ok(())
+    }
 }
