@@ -18,6 +18,7 @@ DECODERS = {
     "The exchange group": "src/exchange/read.rs src/exchange/samples.rs src/exchange/stored.rs "
     "src/exchange/selection.rs src/exchange/spectrum.rs src/exchange/strings.rs src/exchange/survey.rs",
     "PNM": "src/pnm",
+    "TIFF and PFM": "src/tiff src/pfm.rs src/rows/transposed.rs",
     "PNG, `.npy` and colour tables": "src/png/reader.rs src/png/describe.rs src/npy src/palette/table",
 }
 

@@ -14,6 +14,7 @@ import detector
 import libraries
 import previews
 import scaling
+import tiff_stacks
 from contestants import CORES, require
 
 SECTIONS = [
@@ -27,6 +28,7 @@ SECTIONS = [
     previews.previews,
     commands.commands,
     commands.memory,
+    tiff_stacks.tiff,
     scaling.scaling,
     scaling.group,
 ]

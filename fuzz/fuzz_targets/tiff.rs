@@ -32,11 +32,13 @@ fn pictures(file: &[u8], memory: u64, read: Read<'_>) -> Vec<Vec<u8>> {
 
 fn row_by_row(picture: &mut dyn RowSource, samples: &mut Vec<u8>) -> Result<()> {
     let mut row = vec![0; picture.layout().row_bytes()];
-    (0..picture.layout().height()).try_for_each(|_| picture.read_rows(&mut row).map(|()| samples.extend(&row)))
+    (0..picture.layout().height())
+        .try_for_each(|_| picture.read_rows(&mut row).map(|()| samples.extend(&row)))
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    if !matches!(InputFormat::of(data), Ok(format) if [InputFormat::TIFF, InputFormat::PFM].contains(&format)) {
+    if !matches!(InputFormat::of(data), Ok(format) if [InputFormat::TIFF, InputFormat::PFM].contains(&format))
+    {
         return;
     }
     // Less memory makes smaller bands.
