@@ -1,4 +1,4 @@
-// Where a URL comes from: the dialog, or `?url=`.
+// Where a URL comes from: the dialog, or `?url=`. What to show of it is in link.js.
 
 import { byId } from "./dom.js";
 

@@ -12,13 +12,13 @@ const SWATCH_COLORS = 256;
 
 /**
  * Each of the image's palettes that can be read, and then each colour map, gray first.
- * @param {H5Image} image
+ * @param {H5Image | undefined} image
  * @param {Info | undefined} info
  */
 export async function colorsFor(image, info) {
   /** @type {Option[]} */
   const own = [];
-  for (let palette = 0; palette < Math.min(image.paletteCount, MOST_PALETTES); palette++) {
+  for (let palette = 0; image && palette < Math.min(image.paletteCount, MOST_PALETTES); palette++) {
     const colors = await image.palette(palette).catch(() => undefined);
     const path = info && "palettes" in info ? info.palettes?.[palette].path : undefined;
     if (colors) own.push({ name: path ? lastName(path) : `palette ${palette}`, colors, palette });
@@ -27,11 +27,27 @@ export async function colorsFor(image, info) {
   return [...own, ...maps];
 }
 
-/** @param {Option[]} options @param {(coloring: Coloring) => void} choose */
-export function showColors(options, choose) {
+/**
+ * `coloring` if it is among the options, and otherwise what a picture opens with.
+ * @param {Option[]} options
+ * @param {Coloring} coloring
+ */
+export function offered(options, coloring) {
+  const option = optionFor(options, coloring);
+  return option ? coloringOf(option, option.name !== coloring.colormap) : {};
+}
+
+/** @param {Option[]} options @param {Coloring} coloring */
+const optionFor = (options, { palette, colormap }) =>
+  options.find((option) =>
+    option.palette === undefined ? option.name === colormap?.replace(/_r$/, "") : option.palette === palette,
+  );
+
+/** @param {Option[]} options @param {Coloring} coloring @param {(coloring: Coloring) => void} choose */
+export function showColors(options, coloring, choose) {
   const reversed = byId("reversed", HTMLInputElement);
   // A picture whose first palette cannot be read opens in gray.
-  let chosen = options.find(({ palette }) => !palette) ?? options[0];
+  let chosen = optionFor(options, coloring) ?? options.find(({ palette }) => !palette) ?? options[0];
   const update = () => {
     reversed.disabled = chosen.palette !== undefined;
     choose(coloringOf(chosen, reversed.checked));
@@ -44,7 +60,8 @@ export function showColors(options, choose) {
     };
     return choice("palette", option === chosen, pick, swatchOf(option.colors), make("span", "name", option.name));
   };
-  Object.assign(reversed, { checked: false, disabled: chosen.palette !== undefined, onchange: update });
+  Object.assign(reversed, { disabled: chosen.palette !== undefined, onchange: update });
+  reversed.checked = Boolean(coloring.colormap?.endsWith("_r"));
   byId("palettes").replaceChildren(...options.map(row));
   byId("palette-section").hidden = false;
 }
@@ -52,8 +69,7 @@ export function showColors(options, choose) {
 /** @param {Option} option @param {boolean} isReversed @returns {Coloring} */
 function coloringOf({ name, palette }, isReversed) {
   if (palette !== undefined) return { palette, colormap: undefined };
-  if (isReversed) return { palette: "none", colormap: `${name}_r` };
-  return { palette: "none", colormap: name === "gray" ? undefined : name };
+  return { palette: "none", colormap: isReversed ? `${name}_r` : name };
 }
 
 /** @param {Uint8Array} colors Red, green and blue. */

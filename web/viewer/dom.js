@@ -1,7 +1,7 @@
 // Small tools for the page. Text from a file reaches it only through `plain`, and never as markup.
 
 /**
- * @template {HTMLElement} T
+ * @template {Element} [T=HTMLElement]
  * @param {string} id
  * @param {new () => T} type
  */
@@ -33,6 +33,36 @@ export function make(tag, className = "", ...children) {
   element.append(...children.map((child) => (typeof child === "string" ? plain(child) : child)));
   return element;
 }
+
+/**
+ * An element of a drawing. Its attributes are never text from a file.
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ * @param {(Node | string)[]} children
+ */
+export function shape(tag, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.append(...children.map((child) => (typeof child === "string" ? plain(child) : child)));
+  return element;
+}
+
+/** @param {string} id @param {boolean} isShown */
+export const reveal = (id, isShown) => byId(id, Element).toggleAttribute("hidden", !isShown);
+
+/** @param {string} id Of a button. @param {boolean} canWork */
+export const enable = (id, canWork) => byId(id).toggleAttribute("disabled", !canWork);
+
+/** @param {string} text Nothing, to take the notice away. */
+export function showNotice(text) {
+  Object.assign(byId("notice"), { hidden: !text, textContent: text });
+}
+
+/** Labels, and their values in bold. @param {[string, string][]} pairs */
+export const showReadout = (pairs) =>
+  byId("readout").replaceChildren(
+    ...pairs.flatMap(([label, value], place) => [...(place ? ["   "] : []), plain(label), " ", make("b", "", value)]),
+  );
 
 /**
  * A radio button in a label that shows `children`.
@@ -88,18 +118,8 @@ export const color = (name) => getComputedStyle(document.documentElement).getPro
 /** @param {number} value @param {number} low @param {number} high */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-/**
- * A number as people write it: whole, or to a few digits.
- * @param {number | bigint} value
- */
-export function numeral(value, digits = 7) {
-  if (typeof value === "bigint" || Number.isSafeInteger(value)) return String(value);
-  const rounded = Number(value.toPrecision(digits));
-  return Math.abs(rounded) >= 1e9 || Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
-}
-
-/** @param {number} count @param {string} noun */
-export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
 /** @param {string} path */
 export const lastName = (path) => path.slice(path.lastIndexOf("/") + 1);
+
+/** The path of the group that holds `path`. @param {string} path */
+export const folderOf = (path) => path.slice(0, path.lastIndexOf("/")) || "/";

@@ -1,7 +1,9 @@
 // Mouse, touch and keys on the stage.
 
+/** @import { Region } from "../dist/index.js" */
 /** @import { Point, Stage } from "./stage.js" */
 import { byId, clamp } from "./dom.js";
+import { spanning } from "./stage.js";
 
 /** A press that moves less than this is a click. */
 const CLICK_SLACK = 4;
@@ -11,7 +13,8 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 /**
  * @typedef {object} Listener
  * @property {() => void} point The stage's cursor has changed.
- * @property {(pixel: Point) => void} pick
+ * @property {(region: Region) => void} pick
+ * @property {() => void} play Or pause.
  * @property {(frames: number) => void} turn
  */
 
@@ -26,8 +29,9 @@ export function listen(stage, listener) {
   listenToKeys(stage, listener);
   byId("zoom-in").onclick = () => stage.zoomStep(1);
   byId("zoom-out").onclick = () => stage.zoomStep(-1);
-  byId("zoom-fit").onclick = () => stage.fit();
-  byId("zoom-actual").onclick = () => stage.zoomTo(1);
+  byId("zoom-fit").onclick = () => stage.fit(false);
+  byId("zoom-fill").onclick = () => stage.fit(true);
+  byId("zoom-actual").onclick = () => stage.showActualSize();
 }
 
 /** @param {Stage} stage @param {Listener} listener */
@@ -36,6 +40,8 @@ function listenToPointers(stage, listener) {
   /** @type {Map<number, Point>} */
   const pressed = new Map();
   let isClick = false;
+  /** @type {Point | undefined} The pixel where the region that is being drawn starts. */
+  let anchor;
 
   /** @param {Point | undefined} point */
   function pointAt(point) {
@@ -49,6 +55,8 @@ function listenToPointers(stage, listener) {
     canvas.setPointerCapture(event.pointerId);
     pressed.set(event.pointerId, pointOf(event));
     isClick = pressed.size === 1;
+    const draws = isClick && (stage.drawsRegion || event.shiftKey) && !byId("means").closest("[hidden]");
+    anchor = draws ? stage.nearestPixel(pointOf(event)) : undefined;
     pointAt(pointOf(event));
   };
   canvas.onpointermove = (event) => {
@@ -57,13 +65,19 @@ function listenToPointers(stage, listener) {
     if (isClick && distance(from, to) < CLICK_SLACK) return;
     isClick = false;
     pressed.set(event.pointerId, to);
+    if (anchor) {
+      Object.assign(stage, { region: spanning(anchor, stage.nearestPixel(to)) }).draw();
+      return pointAt(to);
+    }
     // In a pinch, the picture stays put under the other finger.
     const other = [...pressed.values()].find((point) => point !== to);
     if (other) stage.zoomTo((stage.scale * (distance(to, other) || 1)) / (distance(from, other) || 1), other);
     else stage.panBy(to.x - from.x, to.y - from.y);
   };
   canvas.onpointerup = (event) => {
-    if (pressed.delete(event.pointerId) && isClick && stage.cursor) listener.pick(stage.cursor);
+    if (!pressed.delete(event.pointerId)) return;
+    if (anchor) listener.pick(spanning(anchor, stage.nearestPixel(pointOf(event))));
+    else if (isClick && stage.cursor) listener.pick(spanning(stage.cursor, stage.cursor));
   };
   canvas.onpointercancel = (event) => pressed.delete(event.pointerId);
   canvas.onpointerleave = (event) => event.pointerType === "mouse" && pointAt(undefined);
@@ -89,15 +103,25 @@ function listenToKeys(stage, listener) {
     return stage.cursor;
   }
 
-  /** @type {Record<string, (() => void) | undefined>} */
+  /** @type {Point | undefined} The pixel that Enter picked last. */
+  let anchor;
+
+  /** @param {boolean} widens */
+  function pick(widens) {
+    const pixel = moveCursor(0, 0);
+    if (!widens || !anchor || !stage.region) anchor = pixel;
+    listener.pick(spanning(anchor, pixel));
+  }
+
+  /** @type {Record<string, ((isShifted: boolean) => void) | undefined>} */
   const keys = {
     "+": () => stage.zoomStep(1),
     "=": () => stage.zoomStep(1),
     "-": () => stage.zoomStep(-1),
     0: () => stage.fit(),
-    1: () => stage.zoomTo(1),
-    Enter: () => listener.pick(moveCursor(0, 0)),
-    " ": () => listener.pick(moveCursor(0, 0)),
+    1: () => stage.showActualSize(),
+    Enter: pick,
+    " ": () => listener.play(),
     PageUp: () => listener.turn(-1),
     PageDown: () => listener.turn(1),
   };
@@ -107,6 +131,6 @@ function listenToKeys(stage, listener) {
     event.preventDefault();
     const stride = event.shiftKey ? Math.ceil(40 / stage.scale) : 1;
     if (arrow) moveCursor(arrow[0] * stride, arrow[1] * stride);
-    action?.();
+    action?.(event.shiftKey);
   };
 }

@@ -1,7 +1,8 @@
 // The range control: a histogram, two thumbs, two numbers and the scale.
 
 /** @import { PreviewOptions, Range, Scale } from "../dist/index.js" */
-import { byId, clamp, color, freshContext, keepDrawn, numeral } from "./dom.js";
+import { byId, clamp, color, freshContext, keepDrawn } from "./dom.js";
+import { numeral } from "./words.js";
 
 const BINS = 70;
 /** The track reaches no further beyond the range than this many times its span, or a hot pixel would own it. */
@@ -9,10 +10,14 @@ const REACH = 1;
 
 /** @typedef {Pick<PreviewOptions, "range" | "scale">} Contrast What is undefined, the library chooses. */
 
+/** Six digits, or all that come before the point. @param {number} value */
+const boxed = (value) => numeral(Math.abs(value) >= 1e5 ? Math.round(value) : value, 6);
+
 export class RangeControl {
   /** @type {(change: Contrast) => void} */
   onchange = () => {};
   #scale = byId("scale", HTMLSelectElement);
+  #hold = byId("range-hold", HTMLInputElement);
   #canvas = byId("histogram", HTMLCanvasElement);
   #thumbs = [byId("low-thumb", HTMLInputElement), byId("high-thumb", HTMLInputElement)];
   #numbers = [byId("low", HTMLInputElement), byId("high", HTMLInputElement)];
@@ -31,6 +36,7 @@ export class RangeControl {
       this.#numbers[end].onchange = () => this.#type();
     }
     this.#scale.onchange = () => this.onchange({ scale: this.#shownScale });
+    this.#hold.onchange = () => (this.#hold.checked ? this.#choose(this.#range) : this.onchange({ range: undefined }));
     byId("range-auto").onclick = () => this.onchange({ range: "auto" });
     byId("range-full").onclick = () => this.#choose("full");
     byId("range-reset").onclick = () => this.onchange({ range: undefined, scale: undefined });
@@ -47,8 +53,13 @@ export class RangeControl {
     this.#fitTrack();
   }
 
-  /** @param {Range | null} range Null, if the picture has no use for one. @param {Scale} scale */
-  show(range, scale) {
+  /**
+   * @param {Range | null} range Null, if the picture has no use for one.
+   * @param {Scale} scale
+   * @param {boolean} isHeld Whether it stays from frame to frame.
+   */
+  show(range, scale, isHeld) {
+    this.#hold.checked = isHeld;
     byId("range-section").hidden = !range;
     this.#scale.value = scale;
     if (!range || range.every((value, end) => value === this.#range[end])) return;
@@ -75,7 +86,7 @@ export class RangeControl {
 
   #fillNumbers() {
     for (const [end, input] of this.#numbers.entries()) {
-      input.value = this.#thumbs[end].ariaValueText = numeral(this.#range[end], 6);
+      input.value = this.#thumbs[end].ariaValueText = boxed(this.#range[end]);
       input.setCustomValidity("");
     }
   }
@@ -102,14 +113,17 @@ export class RangeControl {
   }
 
   #type() {
-    const [low, high] = this.#numbers.map((input) => input.valueAsNumber);
+    // An end that was not typed over keeps the digits that its box leaves out.
+    const [low, high] = this.#numbers.map((input, end) =>
+      input.value === boxed(this.#range[end]) ? this.#range[end] : input.valueAsNumber,
+    );
     const fault = low <= high ? "" : "A range is two numbers, the least first.";
     for (const input of this.#numbers) {
       input.setCustomValidity(fault);
       input.title = fault;
     }
     if (fault) return;
-    this.show([low, high], this.#shownScale);
+    this.show([low, high], this.#shownScale, true);
     this.#choose([low, high]);
   }
 
@@ -130,8 +144,9 @@ export class RangeControl {
     const [most, width] = [Math.max(...counts), clientWidth / bins];
     const [low, high] = this.#range.map((value) => this.#shareOf(value) * bins);
     const [inside, outside] = [color("quiet"), color("line")];
+    const weigh = this.#shownScale === "log" ? Math.log1p : Math.sqrt;
     counts.forEach((count, bin) => {
-      const height = count && Math.max(Math.sqrt(count / most) * clientHeight, 1);
+      const height = count && Math.max((weigh(count) / weigh(most)) * clientHeight, 1);
       context.fillStyle = bin + 1 >= low && bin <= high ? inside : outside;
       context.fillRect(bin * width, clientHeight - height, width - 1, height);
     });

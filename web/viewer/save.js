@@ -1,9 +1,11 @@
 // Hands the user a file.
 
 /** @import { Preview } from "../dist/index.js" */
+/** @import { Curve } from "./plot.js" */
 /** @import { Showing } from "./showing.js" */
 import { writeImage } from "../dist/index.js";
-import { make } from "./dom.js";
+import { make, plain } from "./dom.js";
+import { titleOf } from "./words.js";
 
 const PNG_SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
 /** 8 bits of red, green, blue and alpha; deflate; filtered by rows; not interlaced. */
@@ -55,11 +57,24 @@ export async function hdf5Of({ picture, image, frame, look: { part } }) {
   const storage = { deflate: 4, shuffle: true };
   // Only where the image specification reads the samples as the picture does can its attributes be kept.
   const keys = /** @type {const} */ (["width", "height", "components", "frames", "dtype", "origin"]);
-  const isAlike = /^\.*(yxc?|cyx)$/.test(picture.axes) && keys.every((key) => picture[key] === image[key]);
-  const bytes = isAlike
+  const isAlike = /^\.*(yxc?|cyx)$/.test(picture.axes) && keys.every((key) => picture[key] === image?.[key]);
+  const bytes = image && isAlike
     ? await image.toHdf5({ frame, part, ...storage })
     : await writeImage(await picture.read({ frame, part }), { origin: picture.origin, ...storage });
   return new Blob([bytes]);
+}
+
+/** Text in a cell. A spreadsheet would run one that starts like a formula. @param {string} text */
+const cell = (text) => `"${plain(text).replace(/^\s*[=+@-]/, "'$&").replaceAll('"', '""')}"`;
+
+/** A row for each point: its index, its position if it has one, and its value. No-data is empty. @param {Curve} curve */
+export function csvOf({ data, title, dimension: { name, units, positions } }) {
+  const number = (/** @type {number} */ value) => (Number.isFinite(value) ? String(value) : "");
+  const heads = ["index", ...(positions ? [titleOf(name ?? "position", units)] : []), title];
+  const rows = Array.from(data, (value, index) =>
+    positions ? `${index},${number(positions[index])},${number(value)}\n` : `${index},${number(value)}\n`,
+  );
+  return new Blob([`${heads.map(cell).join()}\n`, rows.join("")], { type: "text/csv" });
 }
 
 /**
@@ -68,7 +83,7 @@ export async function hdf5Of({ picture, image, frame, look: { part } }) {
  * @param {string} extension
  */
 export function download(blob, stem, extension) {
-  const name = `${stem.replace(/[^\p{L}\p{N}_-]+/gu, "_").slice(0, 80)}.${extension}`;
+  const name = `${stem.replace(/[^\p{L}\p{N}_-]+/gu, "_").replace(/^-/, "_").slice(0, 80)}.${extension}`;
   const href = URL.createObjectURL(blob);
   Object.assign(make("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -1,71 +1,79 @@
 // The picture on the stage: what the controls have chosen, and the reads that follow from it.
 
-/** @import { Axis, H5Image, H5Picture, Part, Preview, PreviewOptions, Region } from "../dist/index.js" */
-/** @import { Plot, Spectrum } from "./plot.js" */
+/** @import { Calibration, H5Image, H5Picture, Part, PreviewOptions, Region } from "../dist/index.js" */
+/** @import { Figure } from "./figure.js" */
+/** @import { View } from "./link.js" */
+/** @import { Plot } from "./plot.js" */
 /** @import { RangeControl } from "./range.js" */
-/** @import { Point, Stage } from "./stage.js" */
-import { byId, canvasOf, clamp, make, numeral, plain } from "./dom.js";
+/** @import { Stage } from "./stage.js" */
+import { byId, canvasOf, enable, reveal, showNotice, showReadout } from "./dom.js";
 import { showWarnings } from "./facts.js";
+import { FrameControls, countersOf, frameAt } from "./frames.js";
+import { MOST_POINTS, Means } from "./means.js";
+import { PixelReader } from "./readout.js";
 import { alertWith, coalesced } from "./tasks.js";
+import { placeText, titleOf } from "./words.js";
 
-/** Every browser makes a canvas this large. A larger frame shows averaged down, and in full where it is zoomed into. */
+/** A larger frame shows averaged down to this, as `h5img preview` has it, and in full where the screen has room. */
+const OVERVIEW_SIDE = 1024;
+/** Every browser makes a canvas this large. */
 const MOST_SIDE = 4096;
-/** The side that it is averaged down to. The library makes a result of this size in one pass. */
-const OVERVIEW_SIDE = 2048;
+/** An overview that would be magnified by more than this waits for its detail. */
+const MOST_BLUR = 2;
+/** A picture that is this many times as long as it is wide is a strip. */
+const STRIP_RATIO = 3;
 const HISTOGRAM_PIXELS = 1 << 16;
 /** The view has come to rest after this many milliseconds. */
-const SETTLE_TIME = 120;
-/** @type {Record<string, string | undefined>} */
-const SYMBOLS = { ev: "eV", microns: "µm", radians: "rad", seconds: "s" };
-
-/** @param {Axis | undefined} axis */
-const unitOf = (axis) =>
-  plain(axis?.unit && Object.hasOwn(SYMBOLS, axis.unit) ? `${SYMBOLS[axis.unit]}` : (axis?.unit ?? ""));
-
-/** @param {string} text Nothing, to take the notice away. */
-export function showNotice(text) {
-  Object.assign(byId("notice"), { hidden: !text, textContent: text });
-}
+const SETTLE_TIME = 150;
+const SAVE_BUTTONS = ["save-png", "save-npy", "save-hdf5"];
 
 /** @typedef {Pick<PreviewOptions, "range" | "scale" | "palette" | "colormap"> & { part?: Part }} Look */
+/** @typedef {{ stage: Stage, figure: Figure, plot: Plot, rangeControl: RangeControl }} Parts */
+/**
+ * @typedef {object} Subject
+ * @property {H5Picture} picture
+ * @property {H5Image | undefined} image The same object, for what the specifications say of it.
+ * @property {() => Promise<H5Picture>} twin The same picture, in the worker for slow work.
+ * @property {Calibration} calibration
+ * @property {string[]} warnings
+ */
 
 export class Showing {
+  /** Called when what a link would hold has changed. */
+  onchange = () => {};
   frame = 0;
   /** @type {Look} What the controls have chosen. The library chooses the rest. */
   look = {};
   /** Until the first preview or the user has chosen a frame, `frame` is only a guess. */
   #isFrameChosen = false;
   #isCurrent = true;
-  /** @type {Pick<Preview, "range" | "scale"> | undefined} The overview's, which a detail must share. */
-  #contrast;
+  /** @type {PreviewOptions | undefined} What gives the overview that shows. A detail must share its range. */
+  #shown;
   /** The frame and part that the histogram is of. */
   #sampled = "";
-  /** @type {Spectrum | undefined} */
-  #spectrum;
   #settling = 0;
+  #subject;
+  #parts;
+  #pixels;
 
-  /**
-   * @param {H5Picture} picture
-   * @param {H5Image} image The same object, for an exchange group's axes and for what the specification says.
-   * @param {string[]} warnings
-   * @param {{ stage: Stage, plot: Plot, rangeControl: RangeControl }} parts
-   */
-  constructor(picture, image, warnings, { stage, plot, rangeControl }) {
+  /** @param {Subject} subject @param {Parts} parts */
+  constructor(subject, parts) {
+    const { picture, image, twin, calibration } = (this.#subject = subject);
+    this.#parts = parts;
+    this.#pixels = new PixelReader(picture);
     this.picture = picture;
     this.image = image;
-    this.warnings = warnings;
-    this.stage = stage;
-    this.plot = plot;
-    this.rangeControl = rangeControl;
-    /** Data of one dimension is a spectrum itself. */
-    this.isLine = image.axes.length === 1;
-    /** The axis along the spectrum, if there is just one. */
-    this.axis = this.isLine ? image.axes[0] : image.axes.length === 3 ? image.axes[2] : undefined;
-    this.hasSpectra = this.isLine || (picture.frames > 1 && picture.components === 1);
-    const side = Math.max(picture.width, picture.height);
-    this.overviewSide = side > MOST_SIDE ? OVERVIEW_SIDE : side;
+    this.x = calibration.dimensions[picture.axes.indexOf("x")];
+    this.y = calibration.dimensions[picture.axes.indexOf("y")];
     /** How many pixels, along a side, each one of the overview stands for. */
-    this.shrink = side / this.overviewSide;
+    this.shrink = Math.max(picture.width / OVERVIEW_SIDE, picture.height / OVERVIEW_SIDE, 1);
+
+    const counters = countersOf(calibration.dimensions);
+    this.controls = new FrameControls(counters, (frame) => this.turnTo(frame));
+    /** The dimensions that a mean can be plotted along. */
+    this.counters = counters.filter(({ size }) => picture.components === 1 && size <= MOST_POINTS);
+    const along = this.counters.at(-1);
+    this.means = along && new Means(parts.plot, twin, along, calibration.quantity);
 
     const fail = (/** @type {string} */ message) => this.#isCurrent && alertWith(message);
     this.render = coalesced(
@@ -76,160 +84,196 @@ export class Showing {
       () => this.#readPixel(),
       () => {},
     );
-    this.plotSpectrum = coalesced(() => this.#plotSpectrum(), fail);
-    this.renderDetail = coalesced(() => this.#renderDetail(), fail);
+    this.refine = coalesced(() => this.#refine(), fail);
   }
 
-  /** The picture as the controls have it. @param {PreviewOptions} more */
-  preview(more) {
-    return this.picture.preview({ ...this.look, frame: this.#isFrameChosen ? this.frame : undefined, ...more });
-  }
-
-  /** @param {Look} change */
-  change(change) {
-    this.look = { ...this.look, ...change };
-    this.render();
-  }
-
-  /** Resolves once the first preview shows, or has failed. */
-  async start() {
-    const { width, height, frames } = this.picture;
-    this.stage.reset(width, height);
-    byId("stack").hidden = frames < 2 && !this.isLine;
-    byId("frames").hidden = frames < 2;
-    byId("frame", HTMLInputElement).max = String(frames - 1);
-    byId("spectrum").hidden = !this.hasSpectra;
-    byId("spectrum-heading").textContent = this.hasSpectra ? "Click a pixel to plot its spectrum." : "";
-    byId("part-section").hidden = !this.image.complex;
-    byId("part", HTMLSelectElement).value = "magnitude";
-    this.#mark(Math.floor(frames / 2));
-    if (this.isLine) this.plotSpectrum();
+  /** Resolves once the first preview shows, or has failed. @param {View} view What a link asks for. */
+  async start({ frame, range, scale, palette, colormap, part, region, along, fit }) {
+    const { width, height, frames, scale_factor: factor = 1, offset = 0 } = this.picture;
+    const isComplex = Boolean(this.image?.complex);
+    this.look = { range, scale, palette, colormap, part: isComplex ? part : undefined };
+    this.#parts.stage.reset(width, height, fit ? fit === "fill" : this.#opensFilled);
+    reveal("hold", frames > 1);
+    reveal("stack", frames > 1);
+    reveal("means", Boolean(this.means));
+    reveal("part-section", isComplex);
+    byId("part", HTMLSelectElement).value = part ?? "magnitude";
+    byId("range-note").textContent = factor === 1 && offset === 0 ? "" : ", as stored";
+    this.#isFrameChosen = frame !== undefined && frame < frames;
+    if (this.means) {
+      this.means.counter = this.counters.find(({ place }) => place === along) ?? this.means.counter;
+      this.means.offer(this.counters, () => this.#mark(this.frame));
+      const fits = region && region.x + region.width <= width && region.y + region.height <= height;
+      if (fits) this.#parts.stage.region = this.#flipped((this.means.region = region));
+    }
+    this.#mark(frame !== undefined && this.#isFrameChosen ? frame : Math.floor(frames / 2));
     await this.render();
+  }
+
+  /** Nothing speaks for square pixels in a strip whose axes measure different things. */
+  get #opensFilled() {
+    const { x, y } = this;
+    return Math.max(x.size / y.size, y.size / x.size) > STRIP_RATIO && x.units !== y.units;
   }
 
   /** From now on, answers that come in are dropped. */
   end() {
     this.#isCurrent = false;
+    this.controls.pause();
+    this.means?.end();
     clearTimeout(this.#settling);
+    for (const id of SAVE_BUTTONS) enable(id, false);
+  }
+
+  /** What a link needs to show the same. @returns {View} */
+  get view() {
+    const { picture, means } = this;
+    const frame = picture.frames > 1 && this.#isFrameChosen ? this.frame : undefined;
+    const along = means?.region && this.counters.length > 1 ? means.counter.place : undefined;
+    const { fills } = this.#parts.stage;
+    const fit = fills === this.#opensFilled ? undefined : fills ? "fill" : "square";
+    return { ...this.look, frame, region: means?.region, along, fit };
+  }
+
+  /** The frame that shows, at its full size. */
+  fullPreview() {
+    return this.picture.preview({ ...this.#shown, size: "full" });
+  }
+
+  /** @param {Look} change */
+  change(change) {
+    this.look = { ...this.look, ...change };
+    this.#mark(this.frame);
+    this.render();
   }
 
   /** @param {number} frame */
   turnTo(frame) {
     this.#isFrameChosen = true;
-    this.#mark(clamp(frame, 0, Math.max(this.picture.frames - 1, 0)));
-    this.render();
-    this.readPixel();
+    this.#mark(frame);
+    return this.render();
+  }
+
+  /** Turns to a point of the plot. @param {number} index */
+  turnAlongPlot(index) {
+    if (this.means) this.turnTo(frameAt(this.means.counter, this.frame, index));
+  }
+
+  /** Plots the mean of `region`, which is part of the upright picture. @param {Region | undefined} region */
+  pick(region) {
+    if (!this.means) return;
+    Object.assign(this.#parts.stage, { region }).draw();
+    this.means.region = region && this.#flipped(region);
+    this.#mark(this.frame);
+  }
+
+  /** What is not needed to see a frame waits until the frame and the zoom stay as they are. */
+  settleSoon() {
+    clearTimeout(this.#settling);
+    const settle = () => (this.controls.isPlaying ? this.settleSoon() : this.refine());
+    if (this.#isCurrent) this.#settling = window.setTimeout(settle, SETTLE_TIME);
   }
 
   /** Sets the controls to `frame`. @param {number} frame */
   #mark(frame) {
     this.frame = frame;
-    const position = this.axis?.positions?.[this.frame];
-    const place = position === undefined ? "" : ` · ${numeral(position)} ${unitOf(this.axis)}`;
-    const slider = byId("frame", HTMLInputElement);
-    slider.valueAsNumber = this.frame;
-    byId("frame-label").textContent = slider.ariaValueText = `${this.frame} / ${slider.max}${place}`;
-    this.plot.show(this.#spectrum, this.isLine ? -1 : this.frame);
+    this.controls.mark(frame);
+    this.means?.update(frame, this.look.part);
+    this.onchange();
   }
 
-  /** @param {Point} pixel */
-  pick(pixel) {
-    if (!this.hasSpectra || this.isLine) return;
-    this.stage.marker = pixel;
-    this.stage.draw();
-    this.plotSpectrum();
-  }
-
-  viewMoved() {
-    clearTimeout(this.#settling);
-    if (this.shrink > 1) this.#settling = window.setTimeout(this.renderDetail, SETTLE_TIME);
-  }
-
-  /** Where a pixel of the upright picture is stored. @param {Point} pixel */
-  #stored({ x, y }) {
-    const { width, height, origin } = this.picture;
-    return { x: origin[1] === "R" ? width - 1 - x : x, y: origin[0] === "L" ? height - 1 - y : y };
+  /** Where a part of the upright picture is stored, and the reverse. @param {Region} region */
+  #flipped({ x, y, width, height }) {
+    const { picture } = this;
+    return {
+      x: picture.origin[1] === "R" ? picture.width - width - x : x,
+      y: picture.origin[0] === "L" ? picture.height - height - y : y,
+      width,
+      height,
+    };
   }
 
   /** @param {string} message */
   #blank(message) {
     if (!this.#isCurrent) return;
-    this.stage.overview = this.stage.detail = undefined;
-    this.stage.draw();
+    const { stage, figure } = this.#parts;
+    this.controls.pause();
+    this.#shown = stage.overview = stage.detail = undefined;
+    figure.label(undefined);
+    stage.draw();
+    for (const id of SAVE_BUTTONS) enable(id, false);
     showNotice(message);
   }
 
   async #render() {
-    const { picture, stage, look } = this;
-    const preview = await this.preview({ size: this.overviewSide });
+    const [{ picture, look, x, y }, { stage, figure, rangeControl }] = [this, this.#parts];
+    clearTimeout(this.#settling);
+    const asked = { ...look, frame: this.#isFrameChosen ? this.frame : undefined };
+    const preview = await picture.preview({ ...asked, size: OVERVIEW_SIDE, legend: true });
+    const [{ width, height, origin, units }, { range, scale, legend }, frame] = [picture, preview, preview.frame ?? 0];
+    const shown = { ...look, frame, ...(range && { range, scale }) };
+    const detail = this.#isCurrent ? await this.#detail(shown, MOST_BLUR) : undefined;
     if (!this.#isCurrent) return;
-    const [{ width, height }, { range, scale }, frame] = [picture, preview, preview.frame ?? 0];
-    if (!this.#isFrameChosen) this.#mark(frame);
-    this.#isFrameChosen = true;
+    if (!this.#isFrameChosen) {
+      this.#isFrameChosen = true;
+      this.#mark(frame);
+    }
+    this.#shown = shown;
     showNotice("");
-    showWarnings([...this.warnings, ...preview.warnings]);
+    showWarnings([...this.#subject.warnings, ...preview.warnings]);
+    figure.label(legend && { x, y, origin, legend, title: titleOf(this.#subject.calibration.quantity, units) });
     stage.overview = { canvas: canvasOf(preview), x: 0, y: 0, width, height };
-    stage.detail = undefined;
+    stage.detail = detail;
+    stage.canvas.dataset.frame = String(frame);
     stage.draw();
-    this.#contrast = { range, scale };
+    for (const id of SAVE_BUTTONS) enable(id, true);
     // A thumb that has moved on since must not be pulled back.
-    if (look === this.look) this.rangeControl.show(range, scale);
-    if (this.shrink > 1) this.renderDetail();
-
-    const sampled = `${frame} ${look.part}`;
-    if (!range || this.#sampled === sampled) return;
-    this.#sampled = sampled;
-    const step = Math.ceil(Math.sqrt((width * height) / HISTOGRAM_PIXELS));
-    const values = await picture.values({ frame, part: look.part, step });
-    if (this.#isCurrent) this.rangeControl.setValues(values, picture.dtype);
+    if (look === this.look) rangeControl.show(range, scale, Array.isArray(look.range));
+    if (this.controls.isPlaying) showReadout([]);
+    this.settleSoon();
   }
 
-  async #renderDetail() {
-    const { stage } = this;
-    const [{ overview }, region] = [stage, stage.inSight];
+  /** The part in sight, if the overview would be magnified by more than `blur`. @param {PreviewOptions} shown @param {number} blur */
+  async #detail(shown, blur) {
+    const { stage } = this.#parts;
+    const [region, scale] = [stage.inSight, Math.max(stage.scale, stage.scaleDown)];
     const side = Math.max(region.width, region.height);
-    const size = Math.min(Math.ceil(side * stage.scale * devicePixelRatio), side, MOST_SIDE);
-    if (!this.#isCurrent || !overview || size <= Math.ceil(side / this.shrink)) return;
-    const { range, scale } = this.#contrast ?? {};
-    const preview = await this.preview({ region, size, ...(range && { range, scale }) });
-    if (stage.overview !== overview) return;
-    stage.detail = { canvas: canvasOf(preview), ...region };
-    stage.draw();
+    const size = Math.min(Math.ceil(side * scale * devicePixelRatio), side, MOST_SIDE);
+    const isSharp = size <= Math.ceil(side / this.shrink);
+    if (isSharp || scale * devicePixelRatio * this.shrink <= blur) return undefined;
+    return { canvas: canvasOf(await this.picture.preview({ ...shown, region, size })), ...region };
+  }
+
+  /** Brings the value under the pointer, the detail and the histogram up to date. */
+  async #refine() {
+    const [{ picture }, { stage, rangeControl }, shown] = [this, this.#parts, this.#shown];
+    const isStale = () => !this.#isCurrent || this.#shown !== shown || shown?.frame !== this.frame;
+    if (!shown || isStale()) return;
+    if (stage.cursor) this.readPixel();
+    const detail = await this.#detail(shown, 1);
+    if (isStale()) return;
+    if (detail) Object.assign(stage, { detail }).draw();
+
+    const [{ frame }, { part }] = [this, this.look];
+    const sampled = `${frame} ${part}`;
+    if (!shown.range || this.#sampled === sampled) return;
+    const step = Math.ceil(Math.sqrt((picture.width * picture.height) / HISTOGRAM_PIXELS));
+    const values = await picture.values({ frame, part, step });
+    if (isStale()) return;
+    this.#sampled = sampled;
+    rangeControl.setValues(values, picture.dtype);
   }
 
   async #readPixel() {
-    const [{ cursor }, readout] = [this.stage, byId("readout")];
-    if (!cursor) return readout.replaceChildren();
-    const { x, y } = this.#stored(cursor);
-    const value = await this.#valueIn({ x, y, width: 1, height: 1 }).catch(() => "unreadable");
-    const bold = (/** @type {string | number} */ text) => make("b", "", String(text));
-    if (this.#isCurrent) readout.replaceChildren("x ", bold(x), "   y ", bold(y), "   value ", bold(value));
-  }
-
-  /** A pixel's samples in words, with what the file says they mean. @param {Region} region */
-  async #valueIn(region) {
-    const { picture, frame, look } = this;
-    const options = { frame, part: look.part, region };
-    const [{ data, dtype }, values] = await Promise.all([picture.read(options), picture.values(options)]);
-    const stored = [...data].map((sample) => numeral(sample, dtype === "float64" ? 15 : 7)).join(", ");
-    const { scale_factor: factor = 1, offset = 0, units = "", undetected } = picture;
-    if (values.every(Number.isNaN)) return `${stored} (no data)`;
-    if (values.length > 1) return stored;
-    if (values[0] === undetected) return `${stored} (nothing detected)`;
-    if (factor === 1 && offset === 0) return `${stored} ${units}`.trim();
-    return `${stored} (${`${numeral(values[0] * Number(factor) + Number(offset))} ${units}`.trim()})`;
-  }
-
-  async #plotSpectrum() {
-    const [{ picture, axis, isLine }, { part }] = [this, this.look];
-    if (!isLine && !this.stage.marker) return;
-    const { x, y } = this.#stored(this.stage.marker ?? { x: 0, y: 0 });
-    const data = await (isLine ? picture.values({ part }) : picture.spectrum(x, y, { part }));
+    const { cursor } = this.#parts.stage;
+    if (!cursor || this.controls.isPlaying) return showReadout([]);
+    const pixel = this.#flipped({ ...cursor, width: 1, height: 1 });
+    const value = await this.#pixels.describe(pixel, this.frame, this.look.part).catch(() => "unreadable");
     if (!this.#isCurrent) return;
-    const unit = axis?.positions && unitOf(axis) ? ` (${unitOf(axis)})` : "";
-    const along = `${plain(axis?.name || (isLine ? "point" : "frame"))}${unit}`;
-    byId("spectrum-heading").textContent = `Spectrum${isLine ? "" : ` at x ${x}, y ${y}`}, by ${along}`;
-    this.#spectrum = { data, positions: axis?.positions };
-    this.plot.show(this.#spectrum, isLine ? -1 : this.frame);
+    showReadout([
+      ["x", placeText(this.x, pixel.x)],
+      ["y", placeText(this.y, pixel.y)],
+      ["value", value],
+    ]);
   }
 }

@@ -1,15 +1,17 @@
 // The canvas that shows the picture, and where the picture lies on it.
 
 /** @import { Region } from "../dist/index.js" */
-import { byId, clamp, color, contextOf, freshContext, keepDrawn, make } from "./dom.js";
+import { byId, clamp, color, contextOf, enable, freshContext, keepDrawn, make } from "./dom.js";
 
 /** @typedef {{ x: number, y: number }} Point */
 /** @typedef {Region & { canvas: HTMLCanvasElement }} Layer A part of the picture, perhaps averaged down. */
 
 const MOST_SCALE = 128;
-const FIT_MARGIN = 16;
+/** The keys' cursor stays this far from the edges. */
+const CURSOR_MARGIN = 16;
 /** So much of the picture always stays in sight. */
 const KEPT_IN_SIGHT = 48;
+const LEAST_OUTLINE = 10;
 
 /** Puts a length on the screen's grid, so that edges stay sharp. @param {number} at */
 const snap = (at) => Math.round(at * devicePixelRatio) / devicePixelRatio;
@@ -31,8 +33,12 @@ export class Stage {
   canvas = byId("picture", HTMLCanvasElement);
   width = 0;
   height = 0;
-  /** CSS pixels to a pixel of the picture. */
+  /** CSS pixels to a pixel of the picture, from left to right. */
   scale = 1;
+  /** A pixel's height, in its widths. */
+  stretch = 1;
+  /** Whether fitting fills the canvas, and so does not keep pixels square. */
+  fills = false;
   /** Where the picture's top left corner is. */
   corner = { x: 0, y: 0 };
   /** @type {Layer | undefined} The whole picture. */
@@ -41,43 +47,65 @@ export class Stage {
   detail;
   /** @type {Point | undefined} The pixel under the pointer, or the one that the keys have reached. */
   cursor;
-  /** @type {Point | undefined} The pixel whose spectrum is plotted. */
-  marker;
+  /** @type {Region | undefined} The pixels whose mean is plotted. */
+  region;
+  /** @type {string | undefined} What shows behind no-data. A picture with an alpha of its own has none. */
+  noDataColor;
+  /** Whether a drag draws a region, in place of panning. */
+  drawsRegion = false;
   showsCursor = false;
   onmove = () => {};
+  ondraw = () => {};
   #isFitted = true;
-  #backdrop = checkerboard();
+  #checkerboard = checkerboard();
 
   constructor() {
     keepDrawn(this.canvas, () => (this.#isFitted ? this.fit() : this.panBy(0, 0)));
   }
 
   /** Empties it, for a picture of this size. */
-  reset(width = 0, height = 0) {
-    Object.assign(this, { width, height });
-    this.overview = this.detail = this.cursor = this.marker = undefined;
+  reset(width = 0, height = 0, fills = false) {
+    Object.assign(this, { width, height, fills });
+    this.overview = this.detail = this.cursor = this.region = undefined;
     this.fit();
   }
 
   get #fittingScale() {
     const { clientWidth, clientHeight } = this.canvas;
-    const room = (/** @type {number} */ size) => Math.max(size - 2 * FIT_MARGIN, 1);
-    return Math.min(room(clientWidth) / this.width, room(clientHeight) / this.height, MOST_SCALE);
+    const [across, down] = [(clientWidth || 1) / this.width, (clientHeight || 1) / this.height / this.stretch];
+    return Math.min(across, down, MOST_SCALE);
+  }
+
+  /** CSS pixels to a pixel of the picture, from top to bottom. */
+  get scaleDown() {
+    return this.scale * this.stretch;
+  }
+
+  get #leastScale() {
+    return Math.min(this.#fittingScale / 2, 1);
   }
 
   get #middle() {
     return { x: this.canvas.clientWidth / 2, y: this.canvas.clientHeight / 2 };
   }
 
-  fit() {
-    const [scale, { x, y }] = [this.#fittingScale, this.#middle];
-    this.#place(scale, x - (this.width * scale) / 2, y - (this.height * scale) / 2);
+  fit(fills = this.fills) {
+    const { x, y } = this.#middle;
+    const [across, down] = [x / this.width, y / this.height].map((half) => Math.min(2 * half, MOST_SCALE));
+    Object.assign(this, { fills, stretch: (fills && down / across) || 1 });
+    const scale = this.#fittingScale;
+    this.#place(scale, x - (this.width * scale) / 2, y - (this.height * scale * this.stretch) / 2);
     this.#isFitted = true;
+  }
+
+  showActualSize() {
+    if (this.fills) this.fit(false);
+    this.zoomTo(1);
   }
 
   /** @param {number} wanted @param {Point} fixed The point of the canvas that stays in place. */
   zoomTo(wanted, fixed = this.#middle) {
-    const scale = clamp(wanted, Math.min(this.#fittingScale / 2, 1), MOST_SCALE);
+    const scale = clamp(wanted, this.#leastScale, MOST_SCALE);
     const ratio = scale / this.scale;
     this.#place(
       scale,
@@ -102,7 +130,7 @@ export class Stage {
   reveal(pixel) {
     const { x, y } = this.#centerOf(pixel);
     const shift = (/** @type {number} */ at, /** @type {number} */ size) =>
-      clamp(at, FIT_MARGIN, size - FIT_MARGIN) - at;
+      clamp(at, CURSOR_MARGIN, size - CURSOR_MARGIN) - at;
     const [right, down] = [shift(x, this.canvas.clientWidth), shift(y, this.canvas.clientHeight)];
     if (right || down) this.panBy(right, down);
   }
@@ -134,13 +162,13 @@ export class Stage {
   /** @param {Point} point */
   #toPicture({ x, y }) {
     const origin = this.#origin;
-    return { x: Math.floor((x - origin.x) / this.scale), y: Math.floor((y - origin.y) / this.scale) };
+    return { x: Math.floor((x - origin.x) / this.scale), y: Math.floor((y - origin.y) / this.scaleDown) };
   }
 
   /** @param {Point} pixel */
   #centerOf({ x, y }) {
     const origin = this.#origin;
-    return { x: origin.x + (x + 0.5) * this.scale, y: origin.y + (y + 0.5) * this.scale };
+    return { x: origin.x + (x + 0.5) * this.scale, y: origin.y + (y + 0.5) * this.scaleDown };
   }
 
   /** @param {number} scale @param {number} x @param {number} y */
@@ -152,7 +180,7 @@ export class Stage {
     };
     const { clientWidth, clientHeight } = this.canvas;
     this.scale = scale;
-    this.corner = { x: within(x, this.width, clientWidth), y: within(y, this.height, clientHeight) };
+    this.corner = { x: within(x, this.width, clientWidth), y: within(y, this.height * this.stretch, clientHeight) };
     this.#isFitted = false;
     const percent = scale * 100;
     byId("zoom").textContent = this.width
@@ -164,37 +192,47 @@ export class Stage {
 
   draw() {
     const context = freshContext(this.canvas);
-    if (!this.overview) return;
+    const isShown = Boolean(this.overview);
+    enable("zoom-in", isShown && this.scale < MOST_SCALE);
+    enable("zoom-out", isShown && this.scale > this.#leastScale);
+    for (const id of ["zoom-fit", "zoom-fill", "zoom-actual"]) enable(id, isShown);
+    this.ondraw();
+    if (!isShown) return;
     const { x, y } = this.#origin;
     context.save();
     context.beginPath();
-    context.rect(x, y, snapSize(this.width * this.scale), snapSize(this.height * this.scale));
+    context.rect(x, y, snapSize(this.width * this.scale), snapSize(this.height * this.scaleDown));
     context.clip();
-    context.fillStyle = this.#backdrop;
+    context.fillStyle = this.noDataColor ?? this.#checkerboard;
     context.imageSmoothingQuality = "high";
     for (const layer of [this.overview, this.detail]) {
       if (!layer) continue;
-      const [left, top] = [x + layer.x * this.scale, y + layer.y * this.scale].map(snap);
-      const [width, height] = [layer.width * this.scale, layer.height * this.scale].map(snapSize);
-      context.imageSmoothingEnabled = (layer.width / layer.canvas.width) * this.scale * devicePixelRatio < 1;
+      const [left, top] = [x + layer.x * this.scale, y + layer.y * this.scaleDown].map(snap);
+      const [width, height] = [layer.width * this.scale, layer.height * this.scaleDown].map(snapSize);
+      context.imageSmoothingEnabled = Math.min(width / layer.canvas.width, height / layer.canvas.height) * devicePixelRatio < 1;
       context.fillRect(left, top, width, height);
       context.drawImage(layer.canvas, left, top, width, height);
     }
     context.restore();
-    if (this.marker) this.#outline(context, this.marker, "marker");
-    if (this.cursor && this.showsCursor) this.#outline(context, this.cursor, "cursor");
+    if (this.region) this.#outline(context, this.region, color("marker"));
+    if (this.cursor && this.showsCursor) this.#outline(context, { ...this.cursor, width: 1, height: 1 }, "#fff");
   }
 
-  /** @param {CanvasRenderingContext2D} context @param {Point} pixel @param {"marker" | "cursor"} shape */
-  #outline(context, pixel, shape) {
-    const [{ x, y }, half] = [this.#centerOf(pixel), Math.max(this.scale / 2, 4)];
+  /** @param {CanvasRenderingContext2D} context @param {Region} region @param {string} stroke */
+  #outline(context, { x, y, width, height }, stroke) {
+    const center = this.#centerOf({ x: x + (width - 1) / 2, y: y + (height - 1) / 2 });
+    const [across, down] = [width, height * this.stretch].map((pixels) => Math.max(pixels * this.scale, LEAST_OUTLINE));
     context.beginPath();
-    if (shape === "marker") context.arc(x, y, half + 5, 0, 2 * Math.PI);
-    else context.rect(x - half, y - half, 2 * half, 2 * half);
+    context.rect(center.x - across / 2, center.y - down / 2, across, down);
     Object.assign(context, { strokeStyle: "#000a", lineWidth: 4.5 }).stroke();
-    Object.assign(context, {
-      strokeStyle: shape === "marker" ? color("accent") : "#fff",
-      lineWidth: 2,
-    }).stroke();
+    Object.assign(context, { strokeStyle: stroke, lineWidth: 2 }).stroke();
   }
 }
+
+/** The region that has these two pixels at its corners. @param {Point} one @param {Point} other */
+export const spanning = (one, other) => ({
+  x: Math.min(one.x, other.x),
+  y: Math.min(one.y, other.y),
+  width: Math.abs(one.x - other.x) + 1,
+  height: Math.abs(one.y - other.y) + 1,
+});

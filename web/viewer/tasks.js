@@ -31,19 +31,23 @@ export async function run(work, fail = alertWith) {
 
 /**
  * A function that starts `work`, or has it run once more if it is under way. A slider then never queues up frames.
+ * Its promise resolves once no run is left.
  * @param {() => Promise<unknown>} work
  * @param {(message: string) => void} fail
  */
 export function coalesced(work, fail) {
-  let [isRunning, isWanted] = [false, false];
-  return async () => {
-    isWanted = true;
-    if (isRunning) return;
-    isRunning = true;
+  let isWanted = false;
+  /** @type {Promise<void> | undefined} */
+  let runs;
+  async function runAll() {
     while (isWanted) {
       isWanted = false;
       await run(work, fail);
     }
-    isRunning = false;
+    runs = undefined;
+  }
+  return () => {
+    isWanted = true;
+    return (runs ??= runAll());
   };
 }

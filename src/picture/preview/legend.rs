@@ -90,8 +90,9 @@ impl Preview<'_> {
         let (one, other) = (min * factor + offset, max * factor + offset);
         let (low, high) = (one.min(other), one.max(other));
         let mut ticks: Vec<(f64, f64)> = Vec::new();
+        let place_of = |value: f64| self.painter.curve.place((value - offset) / factor);
         let mut offer = |value: f64| {
-            let place = self.painter.curve.place((value - offset) / factor);
+            let place = place_of(value);
             if (low..=high).contains(&value)
                 && ticks.iter().all(|(other, _)| (place - other).abs() >= LEAST_GAP)
             {
@@ -104,12 +105,13 @@ impl Preview<'_> {
             let is_whole = !self.picture.sample_type().is_float() && factor == 1.0;
             let top = decade(high.abs().max(low.abs()));
             let bottom = if is_whole { 0 } else { top - MOST_DECADES };
-            for digit in [1.0, 0.0, 5.0, 2.0] {
+            // Within a decade, there is either room for both 2 and 5, or for neither.
+            let has_room = (place_of(high) - place_of(high / 2.0)).abs() >= 1.5 * LEAST_GAP;
+            for digit in [1.0, 0.0, 5.0, 2.0].into_iter().take(if has_room { 4 } else { 2 }) {
                 for power in (bottom..=top).rev() {
                     // Zero is a better label than a small number in its place.
                     let value = scientific(digit, power);
-                    let gap = self.painter.curve.place((value - offset) / factor)
-                        - self.painter.curve.place(-offset / factor);
+                    let gap = place_of(value) - place_of(0.0);
                     if digit == 0.0 || low > 0.0 || gap.abs() >= LEAST_GAP {
                         offer(value);
                     }
