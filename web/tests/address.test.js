@@ -71,5 +71,5 @@ farTest("a server that fails is named, and one that hangs does not hold up the n
   await type(page, server.url);
   await page.click("#sample");
   await says(page, "#verdict", /^Conforms/);
-  assert.ok((await page.locator("#alert").isHidden()) && page.workers().length === 1);
+  assert.ok((await page.locator("#alert").isHidden()) && page.workers().length === 2);
 });

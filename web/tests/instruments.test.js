@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after } from "node:test";
-import { eventually, pick, saved, start, stop, viewerTest } from "./browser.js";
+import { eventually, pick, saved, says, start, stop, viewerTest } from "./browser.js";
 import { assertSamePicture, previewed, rgbaOf, run } from "./common.js";
 
 const folder = process.env.H5IMG_INSTRUMENTS;
@@ -14,20 +14,15 @@ assert.ok(names.size > 0);
 await start().catch(async (error) => (await stop(), Promise.reject(error)));
 after(stop);
 
-/** The two grays of the checkerboard behind transparent pixels. */
-const BACKDROP = [0x88, 0xbb];
-
 /** Whether `canvas` shows the part of `picture` that is in sight when its corner is at `left`, `top`. */
-function showsAt(canvas, picture, left, top) {
+function showsAt(canvas, picture, backdrop, left, top) {
   for (let y = Math.max(top, 0); y < Math.min(top + picture.height, canvas.height); y++) {
     for (let x = Math.max(left, 0); x < Math.min(left + picture.width, canvas.width); x++) {
       const [from, to] = [4 * ((y - top) * picture.width + x - left), 4 * (y * canvas.width + x)];
-      const isSame = (channel) => canvas.data[to + channel] === picture.data[from + channel];
       const alpha = picture.data[from + 3];
+      const isSame = (channel) => canvas.data[to + channel] === (alpha ? picture.data[from + channel] : backdrop[channel]);
       // A translucent pixel is a blend, which only the saved picture shows exactly.
-      if (alpha === 0 ? !BACKDROP.includes(canvas.data[to]) : alpha === 255 && ![0, 1, 2].every(isSame)) {
-        return false;
-      }
+      if (alpha % 255 === 0 && ![0, 1, 2].every(isSame)) return false;
     }
   }
   return true;
@@ -40,24 +35,32 @@ async function assertInSight(page, picture) {
     return { text: btoa(Array.from(data, (level) => String.fromCharCode(level)).join("")), width, height };
   });
   const canvas = { ...size, data: Buffer.from(text, "base64") };
+  const swatch = await page.locator("#nodata-swatch").evaluate((it) => it.style.backgroundColor);
+  const backdrop = swatch.match(/\d+/g)?.map(Number) ?? [];
   const margins = (room) => [Math.floor(room / 2), Math.ceil(room / 2)];
   const [lefts, tops] = [margins(canvas.width - picture.width), margins(canvas.height - picture.height)];
   assert.ok(
-    lefts.some((left) => tops.some((top) => showsAt(canvas, picture, left, top))),
+    lefts.some((left) => tops.some((top) => showsAt(canvas, picture, backdrop, left, top))),
     "the canvas does not show the command's picture",
   );
 }
 
 for (const name of names) {
   viewerTest(name, async (page) => {
-    const expected = previewed(`${folder}/${name}`, "--size", "full");
+    // A large picture keeps the range of its overview when it is zoomed into.
+    const usual = previewed(`${folder}/${name}`);
+    const contrast = ["--range", usual.range?.join(), "--scale", usual.scale];
+    const isAveraged = Math.max(usual.width, usual.height) === 1024;
+    const expected = isAveraged ? previewed(`${folder}/${name}`, "--size", "full", ...(usual.range ? contrast : [])) : usual;
     await pick(page, `${folder}/${name}`);
     await page.locator("#save-png:enabled").waitFor();
     assert.equal(await page.getAttribute("#images label:has(:checked)", "title"), expected.path);
-    assert.equal(Number(await page.inputValue("#frame")), expected.frame);
+    assert.equal(Number(await page.getAttribute("#picture", "data-frame")), expected.frame);
     await page.click("#zoom-actual");
     await eventually(() => assertInSight(page, expected));
     const { path } = await saved(page, "#save-png");
     assertSamePicture(rgbaOf(run("pngtopam", ["-alphapam", path])), expected, "the saved picture");
+    await says(page, "#verdict", /onform|marked/);
+    assert.ok(await page.isHidden("#alert"));
   });
 }
