@@ -34,14 +34,17 @@ export async function colorsFor(image, info) {
  */
 export function offered(options, coloring) {
   const option = optionFor(options, coloring);
-  return option ? coloringOf(option, option.name !== coloring.colormap) : {};
+  return option ? coloringOf(option, option.name !== mapNameOf(coloring)) : {};
 }
 
 /** @param {Option[]} options @param {Coloring} coloring */
-const optionFor = (options, { palette, colormap }) =>
-  options.find((option) =>
-    option.palette === undefined ? option.name === colormap?.replace(/_r$/, "") : option.palette === palette,
-  );
+function optionFor(options, coloring) {
+  const name = mapNameOf(coloring)?.replace(/_r$/, "");
+  return options.find((option) => (option.palette === undefined ? option.name === name : option.palette === coloring.palette));
+}
+
+/** Gray is what shows without a palette or a map. @param {Coloring} coloring */
+export const mapNameOf = ({ palette, colormap }) => colormap ?? (palette === "none" ? "gray" : undefined);
 
 /** @param {Option[]} options @param {Coloring} coloring @param {(coloring: Coloring) => void} choose */
 export function showColors(options, coloring, choose) {
@@ -69,7 +72,8 @@ export function showColors(options, coloring, choose) {
 /** @param {Option} option @param {boolean} isReversed @returns {Coloring} */
 function coloringOf({ name, palette }, isReversed) {
   if (palette !== undefined) return { palette, colormap: undefined };
-  return { palette: "none", colormap: isReversed ? `${name}_r` : name };
+  if (isReversed) return { palette: "none", colormap: `${name}_r` };
+  return { palette: "none", colormap: name === "gray" ? undefined : name };
 }
 
 /** @param {Uint8Array} colors Red, green and blue. */

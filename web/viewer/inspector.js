@@ -201,7 +201,7 @@ export class Inspector {
     const coloring = { palette: undefined, colormap: undefined, ...offered(colors ?? [], { ...view, colormap }) };
     /** @param {Coloring} chosen */
     const recolor = (chosen) => {
-      this.usualColormap = chosen.colormap ?? this.usualColormap;
+      if (chosen.palette === "none") this.usualColormap = chosen.colormap;
       showing.change(chosen);
     };
     if (colors) showColors(colors, coloring, recolor);

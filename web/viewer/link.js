@@ -1,6 +1,7 @@
 // The view in the page's address: `?url=…#path=…&frame=…`. Browsers send no server what follows the `#`.
 
 /** @import { Part, Range, Region, Scale } from "../dist/index.js" */
+import { mapNameOf } from "./colors.js";
 
 /** Browsers refuse a page that changes its address too often. */
 const WRITE_DELAY = 300;
@@ -65,10 +66,10 @@ function encoded(value) {
 
 /** @param {URL | undefined} url Of the file. @param {View} view */
 export function addressOf(url, view) {
-  const { file, path, as, axes, frame, range, scale, colormap, part, region, along, fit, log } = view;
+  const { file, path, as, axes, frame, range, scale, part, region, along, fit, log } = view;
   const palette = view.palette === "none" ? undefined : view.palette;
   const box = region && [region.x, region.y, region.width, region.height];
-  const keys = { file, path, as, axes, frame, range, scale, map: colormap, palette, part, region: box, along, fit, log };
+  const keys = { file, path, as, axes, frame, range, scale, map: mapNameOf(view), palette, part, region: box, along, fit, log };
   const stated = Object.entries(keys).filter(([, value]) => value !== undefined && value !== "");
   const fragment = stated.map(([key, value]) => `${key}=${encoded(value)}`).join("&");
   return `${location.origin}${location.pathname}${url ? `?url=${encoded(url)}` : ""}#${fragment}`;

@@ -24,6 +24,8 @@ export class RangeControl {
   /** The samples that are data, ascending. */
   #sorted = new Float64Array();
   #isWhole = true;
+  /** @type {number | undefined} The end whose box holds what the user has not yet entered. */
+  #typing;
   /** @type {Range} */
   #range = [0, 1];
   /** @type {Range} What the ends of the track stand for. */
@@ -33,6 +35,7 @@ export class RangeControl {
     keepDrawn(this.#canvas, () => this.#draw());
     for (const end of [0, 1]) {
       this.#thumbs[end].oninput = () => this.#slide(end);
+      this.#numbers[end].oninput = () => (this.#typing = end);
       this.#numbers[end].onchange = () => this.#type();
     }
     this.#scale.onchange = () => this.onchange({ scale: this.#shownScale });
@@ -86,6 +89,7 @@ export class RangeControl {
 
   #fillNumbers() {
     for (const [end, input] of this.#numbers.entries()) {
+      if (end === this.#typing && input === document.activeElement) continue;
       input.value = this.#thumbs[end].ariaValueText = boxed(this.#range[end]);
       input.setCustomValidity("");
     }
@@ -113,6 +117,7 @@ export class RangeControl {
   }
 
   #type() {
+    this.#typing = undefined;
     // An end that was not typed over keeps the digits that its box leaves out.
     const [low, high] = this.#numbers.map((input, end) =>
       input.value === boxed(this.#range[end]) ? this.#range[end] : input.valueAsNumber,

@@ -1,13 +1,13 @@
 // By keyboard alone, by touch, and at the width of a phone.
 
 import assert from "node:assert/strict";
-import { drawn, eventually, pick, says, shows, viewerTest } from "../browser.js";
+import { choose, drawn, eventually, pick, says, shows, viewerTest } from "../browser.js";
 import { assertSamePicture, fixture } from "../common.js";
 import { PHONE, doubled, keyboardOf, open, rampOf, row, stackFrame, titleOf } from "./page.js";
 
 viewerTest("pictures work by keyboard", async (page) => {
   const { press, tabTo } = keyboardOf(page);
-  const choose = async (name, button) => {
+  const openBy = async (name, button) => {
     const chooser = page.waitForEvent("filechooser");
     await tabTo(button);
     await press("Enter");
@@ -15,7 +15,7 @@ viewerTest("pictures work by keyboard", async (page) => {
     await says(page, "#file-name", new RegExp(name));
     await page.locator("#save-png:enabled").waitFor();
   };
-  await choose("pictures.h5", "#choose");
+  await openBy("pictures.h5", "#choose");
   await press("ArrowDown");
   await page.getByLabel("cool").waitFor();
   await tabTo("#picture");
@@ -31,7 +31,7 @@ viewerTest("pictures work by keyboard", async (page) => {
     assertSamePicture(await drawn(page), doubled(rampOf("/stack", "--frame", 0, "--range", range.join())));
   });
 
-  await choose("exchange.h5", "#open");
+  await openBy("exchange.h5", "#open");
   await tabTo("#picture");
   await press("1", "PageUp");
   await shows(page, stackFrame(1));

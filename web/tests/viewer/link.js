@@ -14,7 +14,7 @@ const addressHas = (page, pattern) =>
 
 /** As a colleague would: in a page that knows nothing. */
 async function follow(page, address) {
-  await page.goto("about:blank");
+  await page.goto(`${origin}/viewer/index.html`);
   await page.goto(address);
 }
 

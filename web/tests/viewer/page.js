@@ -52,15 +52,17 @@ export const titleOf = (page, axis, title) =>
 
 /** Where in the page an axis has the tick that is labelled `text`. */
 export const tickAt = (page, axis, text) =>
-  page.locator(axis).evaluate((group, text) => {
+  page.evaluate(([axis, text]) => {
+    const group = document.querySelector(axis);
     const tick = [...group.querySelectorAll(".label")].find((label) => label.textContent === text).previousSibling;
     const { x, y } = group.ownerSVGElement.getBoundingClientRect();
     return { x: x + tick.x1.baseVal.value, y: y + tick.y1.baseVal.value };
-  }, text);
+  }, [axis, text]);
 
 /** The corners of a plot's curve, in the page. A gap starts a new list. */
 export const curveOf = (page, plot) =>
-  page.locator(`${plot} .curve`).evaluate((path) => {
+  page.evaluate((plot) => {
+    const path = document.querySelector(`${plot} .curve`);
     const [corner, pieces] = [path.ownerSVGElement.getBoundingClientRect(), []];
     for (const [, move, one, other] of path.getAttribute("d").matchAll(/([MLV])([-\d.]+) ?([-\d.]*)/g)) {
       if (move === "M") pieces.push([]);
@@ -68,7 +70,7 @@ export const curveOf = (page, plot) =>
       pieces.at(-1).push({ x, y: corner.y + +(move === "V" ? one : other) });
     }
     return pieces;
-  });
+  }, plot);
 
 /** What Python prints as JSON for `expression`, with `h5py`, `np` and the paths in `files`. */
 export function numpy(expression, ...files) {
@@ -84,7 +86,7 @@ export const recordCalls = (page) =>
     Worker.prototype.postMessage = function (request, ...rest) {
       if (!waiting.has(this)) {
         waiting.set(this, []);
-        this.addEventListener("message", () => waiting.get(this).shift());
+        this.addEventListener("message", () => waiting.get(this).shift(), { capture: true });
       }
       const behind = waiting.get(this).filter((method) => method === request.method).length;
       window.calls.push({ ...request, behind, worker: [...waiting.keys()].indexOf(this) });

@@ -43,6 +43,7 @@ viewerTest("a mean is of the stored rows, in the file's units, and leaves out no
   await page.keyboard.up("Shift");
   const expected = `(200 + h5py.File(files[0])["air"][:, 44:, 8:12].mean((1, 2)) / 2).tolist()`;
   assert.deepEqual((await savedCsv(page)).columns[2], numpy(expected, fixture("weather.nc")));
+  await page.click("#region-clear");
   await drag(page, [2, 2], [2, 2]);
   await says(page, "#means-heading", /^The pixel at x 2, y 45$/);
   assert.deepEqual((await savedCsv(page)).columns[2], [NaN, NaN, NaN, NaN]);
@@ -58,6 +59,7 @@ viewerTest("a click plots that pixel, and a click on the plot turns to that fram
   await says(page, "#frames .place", /^3 \/ 4 · 281\.5 eV$/);
   await drag(page, [50, 20], [50, 20]);
   await says(page, "#means-heading", /x 50, y 20$/);
+  await page.locator("#save-csv:enabled").waitFor();
   const [dip] = await curveOf(page, "#spectrum");
   assert.ok(peak[2].y < peak[0].y - 50 && dip[2].y > dip[0].y + 50, JSON.stringify([peak, dip]));
 
