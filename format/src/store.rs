@@ -8,13 +8,18 @@ use core::ops::Range;
 use crate::fields::{Address, Cursor, Sizes};
 use crate::id::Issuer;
 use crate::work::{METADATA, Work};
-use crate::{Budget, Buffer, ReadAt, Result, error};
+use crate::{Budget, Buffer, ErrorKind, ReadAt, Result, error};
+
+/// Whether a file on disk can be opened, which another program may be recording to.
+const FILES_CAN_GROW: bool = cfg!(all(feature = "std", any(unix, windows)));
+/// How often to read what fails its checksum in a file that is changing.
+const MOST_ATTEMPTS: usize = 4;
 
 /// What every decoder reads through.
 #[derive(Clone)]
 pub(crate) struct Store<'s> {
     source: Arc<dyn ReadAt + 's>,
-    /// Bytes in the source.
+    /// Bytes in the source when it was opened.
     pub size: u64,
     /// The offset of address 0: the size of the user block.
     pub base: u64,
@@ -59,6 +64,31 @@ impl<'s> Store<'s> {
         self.work.excusing(bytes.min(64 << 10) * (METADATA - 1), load)
     }
 
+    /// Catches up with a program that is adding to the file, and returns whether one may be.
+    pub fn refresh(&self) -> bool {
+        FILES_CAN_GROW && self.source.refresh()
+    }
+
+    /// Bytes in the source at the last [`refresh`](Self::refresh).
+    pub fn present_size(&self) -> u64 {
+        if FILES_CAN_GROW { self.size.saturating_add(self.source.growth()) } else { self.size }
+    }
+
+    /// Runs `read`, and again if it may have met a structure in the middle of being overwritten.
+    pub fn patiently<T>(&self, mut read: impl FnMut() -> Result<T>) -> Result<T> {
+        let mut attempts = 1;
+        loop {
+            match read() {
+                Err(error)
+                    if error.kind() == ErrorKind::Checksum && attempts < MOST_ATTEMPTS && self.refresh() =>
+                {
+                    attempts += 1;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
     pub fn offset(&self, address: Address) -> u64 {
         address.plus(self.base).0
     }
@@ -66,7 +96,7 @@ impl<'s> Store<'s> {
     /// The offset of `address`, if `length` bytes there lie within the file.
     pub fn locate(&self, address: Address, length: u64, what: &str) -> Result<u64> {
         let offset = self.offset(address);
-        if offset.checked_add(length).is_some_and(|end| end <= self.size) {
+        if offset.checked_add(length).is_some_and(|end| end <= self.size || end <= self.present_size()) {
             return Ok(offset);
         }
         if let Some(refusal) = &self.other_files {
@@ -118,7 +148,7 @@ impl<'s> Store<'s> {
 
     /// Up to `most` bytes, for a structure whose size is inside it.
     pub fn peek(&self, address: Address, most: u64, what: &'static str) -> Result<Block<'_>> {
-        self.fetch(address, most.min(self.size.saturating_sub(self.offset(address))).max(1), what)
+        self.fetch(address, most.min(self.present_size().saturating_sub(self.offset(address))).max(1), what)
     }
 
     /// A block of bytes that were decoded or cut out of the file at `offset`.
@@ -131,7 +161,7 @@ impl<'s> Store<'s> {
 
     /// Starts a traversal.
     pub fn trail(&self) -> Trail {
-        Trail { seen: BTreeSet::new(), bytes_left: self.size, base: self.base }
+        Trail { seen: BTreeSet::new(), bytes_left: self.present_size(), base: self.base }
     }
 }
 

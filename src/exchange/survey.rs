@@ -182,6 +182,21 @@ impl<'s> Survey<'s> {
         Ok(())
     }
 
+    /// Whether frames have been committed since the sizes were read. The group is then read as it was, from the
+    /// start of the items that have grown.
+    fn is_being_recorded(&self) -> bool {
+        // Only a file on disk is seen to change.
+        let sizes = self.metadata.dimensions.split_last().filter(|_| cfg!(feature = "std"));
+        let Some((&count, frame)) = sizes else { return false };
+        let sizes = match Stored::find(&self.group, DIMENSIONS) {
+            Ok(Some(Stored::Dataset(sizes))) if sizes.element_count() == frame.len() as u64 + 1 => {
+                sizes.read::<u64>()
+            }
+            _ => return false,
+        };
+        sizes.is_ok_and(|sizes| sizes.starts_with(frame) && sizes.last() > Some(&count))
+    }
+
     fn complex_index(&mut self) -> Result<()> {
         let index = self.integer(COMPLEX_INDEX)?.and_then(|index| usize::try_from(index).ok());
         match index.and_then(|index| Some((index, *self.metadata.dimensions.get(index)?))) {
@@ -200,7 +215,7 @@ impl<'s> Survey<'s> {
         let (count, needed) = (stored.element_count(), self.metadata.point_count());
         if !matches!(stored.element_type(), ElementType::Number(_)) {
             self.note(Weight::Malformed, "item-type", POSITIONS, stored.describe(), "numbers");
-        } else if count == needed {
+        } else if count == needed || (count > needed && self.is_being_recorded()) {
             if stored.shape().len() != 1 {
                 self.note(Weight::Doubtful, "item-shape", POSITIONS, stored.describe(), "one dimension");
             }
@@ -208,7 +223,8 @@ impl<'s> Survey<'s> {
             if let Some(value) =
                 self.attempt(Weight::Malformed, POSITIONS, paid.and_then(|()| stored.value()))?
             {
-                self.metadata.positions = value.numbers().map(|number| number.to_f64()).collect();
+                self.metadata.positions =
+                    value.numbers().take(needed as usize).map(|it| it.to_f64()).collect();
             }
         } else if needed > 0 {
             let required = format_args!("{needed}, the sum of the {DIMENSIONS}");
@@ -234,7 +250,8 @@ impl<'s> Survey<'s> {
         let (count, needed) = (image.element_count(), volume(&sizes));
         if self.metadata.dimensions.is_empty() {
             return Ok(());
-        } else if count != needed {
+        } else if count != needed && !(count > needed && image.shape().len() == 1 && self.is_being_recorded())
+        {
             let required = format_args!("{needed}, the product of the {DIMENSIONS} {sizes:?}");
             self.note(Weight::Fatal, "item-count", IMAGE, format_args!("{count} samples"), required);
         } else if image.bytes() > i64::MAX as u64 {

@@ -47,6 +47,18 @@ pub trait ReadAt: Send + Sync {
         let _ = ranges;
         Ok(())
     }
+
+    /// Forgets what it has kept of a file that another program is changing, and returns whether one is.
+    #[doc(hidden)]
+    fn refresh(&self) -> bool {
+        false
+    }
+
+    /// The bytes past [`size`](Self::size) that the last [`refresh`](Self::refresh) found.
+    #[doc(hidden)]
+    fn growth(&self) -> u64 {
+        0
+    }
 }
 
 impl ReadAt for [u8] {

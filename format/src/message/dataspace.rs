@@ -41,6 +41,11 @@ impl Dataspace {
         });
         Ok(Self { maximum: maximum.collect::<Result<_>>()?, shape, is_null: false })
     }
+
+    /// Whether its slowest dimension is below its maximum.
+    pub fn can_grow(&self) -> bool {
+        self.maximum.first().is_some_and(|&most| most != self.shape.first().copied())
+    }
 }
 
 /// Refuses a shape that a file with narrow lengths cannot record.

@@ -135,6 +135,10 @@ impl Info {
                 sources => Some(sources),
             };
         }
+        // If it is being recorded, what was kept of the file may be older than its header.
+        if info.space.can_grow() {
+            object.file.store().refresh();
+        }
         info.filters.iter_mut().for_each(|filter| filter.bind(&object.file.0.codecs));
         info.cache = (crate::spare::IS_KEPT && !info.filters.is_empty()).then(Arc::default);
         Ok(info)

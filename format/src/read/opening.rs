@@ -17,12 +17,17 @@ use crate::{Budget, Error, ErrorKind, ReadAt, Result, ensure, error};
 impl<'s> Shared<'s> {
     pub(super) fn read(source: Box<dyn ReadAt + 's>, budget: Budget, name: Option<&str>) -> Result<Self> {
         let mut store = Store::new(source, budget)?;
-        let superblock = Superblock::find(&store).map_err(|error| with_hint(error, name))?;
+        let superblock =
+            store.patiently(|| Superblock::find(&store)).map_err(|error| with_hint(error, name))?;
         (store.base, store.sizes) = (superblock.offset, superblock.sizes);
         // Its error waits: the cause may be that the file is truncated, or is one of several.
         let extension = superblock.extension.map(|at| ObjectHeader::read(&store, at, &mut store.trail()));
         let driver = find_driver(&store, &superblock, extension.as_ref().and_then(|it| it.as_ref().ok()));
-        match (&driver, superblock.check_size(store.size)) {
+        // A recorder may have made the file longer, and said so, since its size was taken.
+        if superblock.end.plus(superblock.offset).0 > store.size {
+            store.refresh();
+        }
+        match (&driver, superblock.check_size(store.present_size())) {
             (Some(family @ Driver::Family { member_bytes }), Err(_)) if superblock.end.0 > *member_bytes => {
                 return Err(family.refusal(name));
             }

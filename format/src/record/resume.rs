@@ -117,7 +117,7 @@ impl<'a, 's> Found<'a, 's> {
         let is_within = shape.iter().zip(&maximum).all(|(&size, most)| most.is_none_or(|most| size <= most));
         ensure!(is_within, Damaged, "damaged dataset: it is larger than its maximum shape");
         let conversion = conversion.filter(|_| shape.len() == 1 && !dataset.is_null());
-        let is_extendable = maximum.first().is_some_and(|&most| most != shape.first().copied());
+        let is_extendable = dataset.info.space.can_grow();
         let chunk = match (&dataset.info.layout, conversion) {
             (Layout::Chunked(chunking), _) if is_extendable || conversion.is_some() => {
                 if !matches!(chunking.index, ChunkIndex::BTree1) {

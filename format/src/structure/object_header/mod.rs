@@ -70,7 +70,11 @@ impl ObjectHeader {
             start: prefix.position() as usize,
             lease,
         };
-        header.add_block(block, prefix.position())?;
+        let mut block = Some(block);
+        store.patiently(|| {
+            let block = block.take().map_or_else(|| store.copy(address, length, WHAT), Ok)?;
+            header.add_block(block, prefix.position())
+        })?;
 
         // Each continuation adds messages to the list that this loop is going through.
         let mut next = 0;
@@ -80,13 +84,15 @@ impl ObjectHeader {
                 let mut body = header.body(message)?;
                 let (address, length) = (body.address()?, body.length()?);
                 trail.enter(address, length, WHAT)?;
-                let block = store.copy(address, length, WHAT)?;
-                let mut prefix = block.cursor();
-                if version > 1 {
-                    prefix.signature(CONTINUATION_SIGNATURE)?;
-                }
-                let start = prefix.position();
-                header.add_block(block, start)?;
+                store.patiently(|| {
+                    let block = store.copy(address, length, WHAT)?;
+                    let mut prefix = block.cursor();
+                    if version > 1 {
+                        prefix.signature(CONTINUATION_SIGNATURE)?;
+                    }
+                    let start = prefix.position();
+                    header.add_block(block, start)
+                })?;
             }
         }
         Ok(header)
