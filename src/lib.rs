@@ -21,6 +21,7 @@
 //! | write an image | [`Writer`], [`ImageSpec`], [`Palette`] |
 //! | read or write a stack with its axes | [`exchange`] |
 //! | record frames as they come | [`record`] |
+//! | make a stack of pictures, arrays and datasets | `stack`, with the feature `std` |
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
 //! | convert between formats | [`Import`], `formats` with the feature `std`, [`rows`], [`pnm`] |
 //! | hold a file to the specifications | [`check`] |
@@ -77,6 +78,8 @@ pub mod rows;
 #[cfg(feature = "serde")]
 mod serialize;
 mod spec;
+#[cfg(feature = "std")]
+pub mod stack;
 // The command needs it, but it is no part of the API.
 #[doc(hidden)]
 pub mod text;

@@ -69,6 +69,8 @@ pub enum Reason {
     NotExtendable,
     /// The samples are in a colour model that the output cannot state.
     OtherColorModel,
+    /// A frame has no position, and its stack needs one for each.
+    NoPosition,
 }
 
 /// A failure: its [kind](Self::kind) and [reason](Self::reason), and the file, object and offset where they

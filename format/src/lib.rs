@@ -111,4 +111,5 @@ pub mod internal {
     pub use crate::sample::check_room;
     pub use crate::target::HAS_ROOM;
     pub use crate::work::Work;
+    pub use crate::text::ShellWord;
 }

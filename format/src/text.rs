@@ -45,7 +45,7 @@ impl fmt::Display for Escaped<'_> {
 }
 
 /// Displays a file's name, escaped, as one argument for a POSIX shell.
-pub(crate) struct ShellWord<'a>(pub &'a [u8]);
+pub struct ShellWord<'a>(pub &'a [u8]);
 
 impl fmt::Display for ShellWord<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -36,7 +36,7 @@ mod selection;
 mod serde;
 mod spectrum;
 #[cfg(feature = "std")]
-mod stack;
+pub(crate) mod stack;
 mod stored;
 mod strings;
 pub(crate) mod survey;

@@ -60,6 +60,24 @@ impl InputFormat {
         })
     }
 
+    /// Reads the first bytes of `source`, for [`of`](Self::of). It waits for no more of a pipe than it takes to
+    /// tell the format, since a small frame may be all that there is for now.
+    pub fn read_start(mut source: impl Read) -> Result<Vec<u8>> {
+        /// No picture is shorter, and no signature longer.
+        const LEAST_BYTES: usize = 8;
+        let (mut start, mut piece) = (Vec::new(), [0; Self::START_BYTES]);
+        while start.len() < LEAST_BYTES || !INPUTS.iter().any(|format| (format.recognize)(&start)) {
+            let room = piece.get_mut(start.len()..).unwrap_or_default();
+            match if room.is_empty() { Ok(0) } else { source.read(room) } {
+                Ok(0) => break,
+                Ok(count) => start.extend(room.iter().take(count)),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(start)
+    }
+
     /// The format that the extension of `path` suggests, in any letter case.
     pub fn for_path(path: impl AsRef<Path>) -> Option<Self> {
         let extension = path.as_ref().extension()?;
@@ -131,13 +149,13 @@ impl<'a> Input<'a> {
     /// The whole of `source`, which can be read any number of times. It needs no buffer of its own.
     pub fn new(mut source: impl Read + Seek + 'a, limits: &Limits) -> Result<Self> {
         source.rewind()?;
-        let start = read_start(&mut source)?;
+        let start = InputFormat::read_start(&mut source)?;
         Ok(Self { source: Box::new(source), start, name: None, limits: limits.clone(), warnings: Vec::new() })
     }
 
     /// The rest of `stream`, such as a pipe, which can be read once.
     pub fn from_stream(mut stream: impl Read + 'a, limits: &Limits) -> Result<Self> {
-        let start = read_start(&mut stream)?;
+        let start = InputFormat::read_start(&mut stream)?;
         let source = Box::new(Once { bytes: io::Cursor::new(start.clone()).chain(stream), has_begun: false });
         Ok(Self { source, start, name: None, limits: limits.clone(), warnings: Vec::new() })
     }
@@ -204,12 +222,6 @@ impl fmt::Debug for Input<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
     }
-}
-
-fn read_start(source: impl Read) -> Result<Vec<u8>> {
-    let mut start = Vec::new();
-    source.take(InputFormat::START_BYTES as u64).read_to_end(&mut start)?;
-    Ok(start)
 }
 
 pub(crate) fn named(error: Error, name: Option<&str>) -> Error {

@@ -28,7 +28,7 @@ mod stored;
 mod tiff;
 
 pub use folder::Folder;
-pub(crate) use input::named;
+pub(crate) use input::{Bytes, named};
 pub use input::{Input, InputFormat};
 #[cfg(feature = "tiff")]
 pub(crate) use input::{Source, Take};

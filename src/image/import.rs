@@ -278,7 +278,7 @@ fn make_indexed(properties: &mut Properties) {
     }
 }
 
-pub(super) fn describe(layout: &Layout) -> Description {
+pub(crate) fn describe(layout: &Layout) -> Description {
     let subclass = match layout.channels() {
         Channels::Bitmap => Subclass::Bitmap,
         Channels::Gray => Subclass::Gray,

@@ -14,7 +14,7 @@ use crate::Subclass;
 const MOST_ATTRIBUTE_BYTES: u64 = 60 << 10;
 
 /// The nearest conforming description of `source`, without its palettes.
-pub(super) fn mend(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Description> {
+pub(crate) fn mend(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Description> {
     let (components, mut properties) = (source.components(), source.properties().clone());
     ensure!(
         matches!(components, 1 | 3 | 4),

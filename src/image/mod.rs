@@ -23,7 +23,13 @@ pub use write::ImageWriter;
 #[cfg(feature = "pictures")]
 pub(crate) use encoded::Encoded;
 pub(crate) use geometry::Geometry;
-#[cfg(feature = "std")]
-pub(crate) use mend::portable;
 #[cfg(feature = "pictures")]
 pub(crate) use numbers::Numbers;
+#[cfg(feature = "std")]
+pub(crate) use {
+    import::describe,
+    mend::{mend, portable},
+};
+
+/// NeXus's attribute for what the last dimensions of a dataset are.
+pub(crate) const INTERPRETATION: &str = "interpretation";

@@ -101,7 +101,13 @@ impl<'s> Image<'s> {
             (properties.subclass, properties.interlace) = (Some(Subclass::Truecolor), Some(Interlace::Pixel));
             properties.color_model = None;
         }
-        let geometry = Geometry::of(dataset.shape(), properties.subclass, properties.interlace)?;
+        let is_gray = HAS_ROOM && properties.subclass.is_none() && is_narrow_stack(dataset)?;
+        let geometry = match *dataset.shape() {
+            [frames, height, width] if is_gray => {
+                Geometry { stack: alloc::vec![frames], height, width, components: None }
+            }
+            _ => Geometry::of(dataset.shape(), properties.subclass, properties.interlace)?,
+        };
         let palettes = PaletteLinks::read(&mut found);
         found.warnings.extend(dataset.filter_warning().map(String::from));
         Ok(Self { numbers, encoded: None, geometry, sample, properties, palettes, warnings: found.warnings })
@@ -134,7 +140,7 @@ impl<'s> Image<'s> {
     }
 
     /// The same image, with the size, the type and the colours of frame number `index`.
-    pub(super) fn as_in_frame(&self, index: u64) -> Result<Cow<'_, Self>> {
+    pub(crate) fn as_in_frame(&self, index: u64) -> Result<Cow<'_, Self>> {
         let Some(encoded) = self.encoded().filter(|encoded| encoded.described != index) else {
             return Ok(Cow::Borrowed(self));
         };
@@ -359,6 +365,15 @@ impl<'s> Image<'s> {
         encoded.frames.is_widened = true;
         self.described_by(&encoded, encoded.described)
     }
+}
+
+/// Whether it is a recorded stack of gray frames, so narrow that it has the shape of one colour picture.
+fn is_narrow_stack(dataset: &Dataset<'_>) -> Result<bool> {
+    if !matches!((dataset.shape(), dataset.chunk_shape()), ([_, _, 1 | 3 | 4], Some([1, ..]))) {
+        return Ok(false);
+    }
+    let value = dataset.attribute(super::INTERPRETATION)?.and_then(|attribute| attribute.value().ok());
+    Ok(value.is_some_and(|value| value.texts().any(|text| text == "image")))
 }
 
 struct ImageRaster<'s> {

@@ -30,3 +30,5 @@ mod stack;
 
 pub use recorder::{Durability, Recorder};
 pub use spec::RecordSpec;
+#[cfg(feature = "std")]
+pub(crate) use stack::{FRAME_POSITIONS, positions_of};

@@ -7,11 +7,10 @@ use h5img_format::{Dataset, DatasetSpec, ErrorKind, ObjectPath, Result, Value, e
 
 use super::RecordSpec;
 use crate::exchange::growing::positions_spec;
+use crate::image::INTERPRETATION;
 
-/// NeXus's attribute for what the last dimensions of a dataset are.
-const INTERPRETATION: &str = "interpretation";
 /// The attribute that names the list of positions.
-const FRAME_POSITIONS: &str = "frame_positions";
+pub(crate) const FRAME_POSITIONS: &str = "frame_positions";
 /// What fits in libhdf5's cache of chunks.
 const MOST_CHUNK_BYTES: u64 = 1 << 20;
 
@@ -77,7 +76,7 @@ pub(super) fn members(frames: Dataset<'_>) -> Result<(Members<'_>, Vec<u64>)> {
 }
 
 /// A stack that was copied alone keeps its attribute, but has no positions.
-fn positions_of<'s>(frames: &Dataset<'s>) -> Result<Option<Dataset<'s>>> {
+pub(crate) fn positions_of<'s>(frames: &Dataset<'s>) -> Result<Option<Dataset<'s>>> {
     let Some(attribute) = frames.attribute(FRAME_POSITIONS)? else { return Ok(None) };
     let value = attribute.value()?;
     let Some(name) = value.texts().next().filter(|name| is_name(name)) else { return Ok(None) };

@@ -170,7 +170,7 @@ fn images_and_a_group_share_a_file() {
     folder.ok("import b.pgm stack.h5:/overview --append");
     folder.ok("import a.pgm other.h5");
     folder.ok("import --exchange a.pgm b.pgm other.h5 --append");
-    folder.fails("import --exchange a.pgm other.h5 --append", 1, &["/image_exchange"]);
+    folder.ok("import --exchange a.pgm other.h5 --append");
     for file in ["stack.h5", "other.h5"] {
         assert_eq!(folder.ok(&format!("check {file} --json")).json()[0]["objects_checked"], 2);
         assert_eq!(

@@ -1,6 +1,7 @@
 //! `h5img import`.
 
 mod folders;
+mod growing;
 mod options;
 mod stacks;
 mod tables;

@@ -138,6 +138,48 @@ class Appending(Advice):
         self.assertEqual(self.add_as_advised("/image"), b"P2 2 2 255 1 2 3 4".split())
 
 
+class Growing(Advice):
+    OLD, NEW = np.split(RANDOM.integers(0, 255, (5, 4, 6), dtype=np.uint8), [3])
+
+    def test_a_stack_that_cannot_grow_is_converted(self):
+        np.save(self.dir / "new.npy", self.NEW)
+        kinds = [
+            ("earliest", {}),
+            ("earliest", {"chunks": (1, 4, 6), "compression": "gzip"}),
+            ("latest", {"maxshape": (None, 4, 6)}),
+            ("latest", {"maxshape": (None, None, 6)}),
+            ("earliest", {"maxshape": (None, 4, 6), "scaleoffset": 0}),
+        ]
+        for libver, options in kinds:
+            with self.subTest(libver=libver, options=options):
+                with h5py.File(path := self.dir / "Jo's scan.h5", "w", libver=libver) as file:
+                    file.create_dataset("run 1", data=self.OLD, **options).attrs["gain"] = 3
+                before = path.read_bytes()
+                line = self.advised("import", "--stack", "--append", "new.npy", "Jo's scan.h5:/run 1")
+                self.assertEqual(path.read_bytes(), before)
+                self.ours(*line[1:])
+                self.ours("import", "--stack", "--append", "new.npy", line[4])
+                with h5py.File(self.dir / line[4].partition(":")[0]) as file:
+                    assert_array_equal(file["run 1"], [*self.OLD, *self.NEW])
+                    self.assertEqual(file["run 1"].attrs["gain"], 3)
+
+    def test_an_exchange_group_that_cannot_grow_is_converted(self):
+        np.save(self.dir / "new.npy", self.NEW)
+        with h5py.File(self.dir / "in.h5", "w") as file:
+            file.create_group("image_exchange").attrs.update(n_dimensions=3, dimensions=[6, 4, 3], image=self.OLD.ravel())
+        line = self.advised("import", "--exchange", "--append", "new.npy", "in.h5")
+        self.ours(*line[1:])
+        self.ours("import", "--exchange", "--append", "new.npy", line[4])
+        assert_array_equal(self.stored("image_exchange/image", line[4].partition(":")[0]), np.ravel([*self.OLD, *self.NEW]))
+
+    def test_frames_get_their_positions(self):
+        np.save(self.dir / "new.npy", self.NEW)
+        self.ours("import", "--stack", "new.npy", "out.h5", "--positions", "1,2")
+        line = ["import", "--stack", "--append", "new.npy", "out.h5"]
+        self.ours(*line, self.flag(*line), "3,4")
+        assert_array_equal(self.stored("image_positions"), [1, 2, 3, 4])
+
+
 class OwnCommands(Advice):
     def test_the_flag_of_each_limit_lifts_it(self):
         # A small file that asks for much work, since a file's size earns it some.

@@ -10,12 +10,21 @@ use crate::name::is_dash;
 
 /// Has `change` add to the file at `path`. Errors that name no other file are taken to be about this one.
 pub fn edit(path: &Path, limits: &Limits, change: impl FnOnce(&mut Appender<'_>) -> Outcome) -> Outcome {
+    hand_over(path, limits, |mut appender| change(&mut appender).and_then(|()| Ok(appender.commit()?)))
+}
+
+pub fn open(path: &Path, limits: &Limits) -> Outcome<Appender<'static>> {
     if is_dash(path) {
         return Err(Failure::usage("a pipe cannot be changed in place; name a file"));
     }
-    let mut appender = OpenOptions::new().with_limits(limits).append(path)?;
+    Ok(OpenOptions::new().with_limits(limits).append(path)?)
+}
+
+/// As [`edit`], but it is for `change` to commit.
+pub fn hand_over(path: &Path, limits: &Limits, change: impl FnOnce(Appender<'static>) -> Outcome) -> Outcome {
+    let appender = open(path, limits)?;
     interrupt::cancel_with(appender.canceller());
-    let outcome = change(&mut appender).and_then(|()| Ok(appender.commit()?));
+    let outcome = change(appender);
     // If an interrupt is why it failed, this waits for the interrupt to end the process.
     drop(interrupt::unfinished());
     outcome.map_err(|failure| failure.in_file(path.display()))

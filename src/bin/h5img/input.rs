@@ -52,8 +52,7 @@ impl Input {
             // Windows fails to describe a pipe, or calls it a file.
             let may_seek = !(cfg!(windows) && is_dash(path));
             let is_file = may_seek && file.metadata()?.is_file() && file.stream_position()? == 0;
-            let mut start = Vec::new();
-            (&file).take(InputFormat::START_BYTES as u64).read_to_end(&mut start)?;
+            let start = InputFormat::read_start(&file)?;
             Ok(Self { label: label.clone(), path: path.into(), limits: limits.clone(), file, start, is_file })
         };
         open().map_err(|error| error.in_file(&label))

@@ -1,4 +1,4 @@
-//! Removes unfinished files, and undoes an unfinished append, when the command is interrupted.
+//! When the command is interrupted: removes unfinished files, undoes an unfinished append, closes a recording.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
@@ -7,6 +7,7 @@ use h5img::format::Canceller;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 static APPEND: OnceLock<Option<Canceller>> = OnceLock::new();
+static FIRST: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
 
 /// The files to remove. While the list is held, an interrupt waits.
 pub fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
@@ -21,10 +22,17 @@ pub fn cancel_with(canceller: Option<Canceller>) {
     APPEND.get_or_init(|| canceller);
 }
 
+/// Has an interrupt do `work` before anything else.
+pub fn first_do(work: impl Fn() + Send + Sync + 'static) {
+    let _held = unfinished();
+    FIRST.get_or_init(|| Box::new(work));
+}
+
 /// Keeps the list locked, so that no file is begun or finished before the process ends.
 ///
 /// Does nothing if an append is down to its last few writes: the command is about to succeed.
 fn clean_up() -> Option<MutexGuard<'static, Vec<PathBuf>>> {
+    FIRST.get().into_iter().for_each(|work| work());
     let paths = unfinished();
     if let Some(Some(append)) = APPEND.get()
         && matches!(append.cancel(), Ok(false))

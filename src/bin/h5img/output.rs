@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use h5img::{Error, ErrorKind};
 use tempfile::NamedTempFile;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, refusal};
 use crate::name::is_dash;
 use crate::{console, interrupt};
 
@@ -31,12 +31,10 @@ impl Output {
                 .map_err(|it| it.in_file("standard output"));
         }
         let outcome = match path.metadata() {
-            Ok(found) if found.is_dir() => Err(io::Error::from(io::ErrorKind::IsADirectory).into()),
-            Ok(found) if !found.is_file() => {
+            Ok(found) if !found.is_file() && !found.is_dir() => {
                 self.write_stream(fs::File::options().write(true).open(path), fill)
             }
-            Ok(_) if !self.replaces => Err(exists(FORCE)),
-            found => self.write_file(path, found.ok(), fill),
+            _ => self.write_file(path, fill),
         };
         outcome.map_err(|failure| failure.in_file(path.display()))
     }
@@ -58,22 +56,47 @@ impl Output {
         Ok(())
     }
 
-    fn write_file(
-        self,
-        path: &Path,
-        old: Option<fs::Metadata>,
-        fill: impl FnOnce(&fs::File) -> Outcome,
-    ) -> Outcome {
+    /// Begins the regular file at `path` under a hidden name.
+    pub fn draft(self, path: &Path) -> Outcome<Draft> {
+        let old = path.metadata().ok();
+        match &old {
+            Some(old) if old.is_dir() => return Err(io::Error::from(io::ErrorKind::IsADirectory).into()),
+            Some(old) if !old.is_file() => return Err(refusal("it is not a regular file").into()),
+            Some(_) if !self.replaces => return Err(exists(FORCE)),
+            Some(old) if old.permissions().readonly() => {
+                return Err(io::Error::from(io::ErrorKind::PermissionDenied).into());
+            }
+            _ => {}
+        }
         // A symbolic link stays one, and its target is replaced.
         let path = if old.is_some() { path.canonicalize()? } else { path.into() };
-        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-            return Err(io::Error::from(io::ErrorKind::PermissionDenied).into());
-        }
-        let file = begin_beside(&path)?;
-        let filled = fill(file.as_file());
+        Ok(Draft { file: begin_beside(&path)?, path, old, replaces: self.replaces })
+    }
+
+    fn write_file(self, path: &Path, fill: impl FnOnce(&fs::File) -> Outcome) -> Outcome {
+        let draft = self.draft(path)?;
+        let filled = fill(draft.file.as_file());
+        // If an interrupt is why it failed, this waits for the interrupt to end the process.
+        drop(interrupt::unfinished());
+        filled.and_then(|()| draft.publish())
+    }
+}
+
+/// A file under a hidden name. Unless it is published, it is removed.
+pub struct Draft {
+    pub file: NamedTempFile,
+    path: PathBuf,
+    /// Of the file that it is to replace.
+    old: Option<fs::Metadata>,
+    replaces: bool,
+}
+
+impl Draft {
+    /// Gives it its name.
+    fn publish(self) -> Outcome {
         let mut unfinished = interrupt::unfinished();
+        let Self { file, path, old, replaces } = self;
         unfinished.retain(|listed| listed != file.path());
-        filled?;
         // Which files an input leads to is known only once it has been read.
         if crate::links::have_reached(&path) {
             return Err(both_input_and_output(&path));
@@ -81,11 +104,20 @@ impl Output {
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions())?;
         }
-        match if self.replaces { file.persist(&path) } else { file.persist_noclobber(&path) } {
+        match if replaces { file.persist(&path) } else { file.persist_noclobber(&path) } {
             Ok(_) => Ok(()),
             Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => Err(exists(FORCE)),
             Err(failed) => Err(failed.error.into()),
         }
+    }
+
+    /// Gives it its name, in such a way that the name outlasts a power cut.
+    pub fn publish_for_good(self) -> Outcome {
+        let folder = folder_of(&self.path).to_owned();
+        self.publish()?;
+        // Windows and some file systems cannot sync a folder, and there is no other way.
+        let _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
+        Ok(())
     }
 }
 
@@ -96,19 +128,22 @@ pub fn exists(advice: &str) -> Failure {
     Failure::advised(Error::new(ErrorKind::AlreadyExists, "the file exists"), advice)
 }
 
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// A hidden file in the same folder, so that renaming it is atomic.
 fn begin_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut unfinished = interrupt::unfinished();
     // Opening it here gives it a new file's usual permissions, and keeps its name out of any error.
     let create = |path: &Path| fs::File::options().read(true).write(true).create_new(true).open(path);
-    let file = tempfile::Builder::new().prefix(".h5img-").make_in(folder, create)?;
+    let file = tempfile::Builder::new().prefix(".h5img-").make_in(folder_of(path), create)?;
     unfinished.push(PathBuf::from(file.path()));
     Ok(file)
 }
 
 fn both_input_and_output(path: &Path) -> Failure {
-    let error = crate::failure::refusal("it is both an input and the output").in_file(path.display());
+    let error = refusal("it is both an input and the output").in_file(path.display());
     Failure::advised(error, "write to another name")
 }
 

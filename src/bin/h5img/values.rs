@@ -3,6 +3,7 @@
 use h5img::exchange::Part;
 use h5img::formats::OutputFormat;
 use h5img::picture::{Axes, Range, Scale};
+use h5img::stack::Positions;
 use h5img::{Depth, Interlace, Number, Origin, Rect};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -64,6 +65,25 @@ pub fn shown_range(text: &str) -> Parsed<Range> {
         _ => range(text)
             .map(|(min, max)| Range::Between(min, max))
             .map_err(|advice| advice + "; or auto, or full"),
+    }
+}
+
+pub fn positions(text: &str) -> Parsed<Positions> {
+    let text = text.trim().to_ascii_lowercase();
+    let items: Vec<&str> = text.split(',').collect();
+    let real = |text: &str| number(text).map(Number::to_f64);
+    let named = |key: &str| {
+        let mut pairs = items.iter().filter_map(|item| item.split_once('='));
+        pairs.find(|(name, _)| name.trim() == key).and_then(|(_, value)| real(value))
+    };
+    match (named("start"), named("step")) {
+        _ if text == "time" => Ok(Positions::time()),
+        (Some(start), Some(step)) if items.len() == 2 => Ok(Positions::steps(start, step)),
+        _ => {
+            items.into_iter().map(real).collect::<Option<Vec<_>>>().map(Positions::listed).ok_or_else(|| {
+                "give a number for each frame, such as 280,281.5,284; or start=280,step=0.5; or time".into()
+            })
+        }
     }
 }
 

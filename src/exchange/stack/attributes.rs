@@ -13,14 +13,14 @@ use crate::image::portable;
 use crate::spec::{IMAGE_ATTRIBUTES, PALETTE_ATTRIBUTES};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Attributes {
+pub(crate) struct Attributes {
     /// Those that every input so far has, with one value.
     common: Vec<(String, Value)>,
     others: BTreeSet<String>,
 }
 
 impl Attributes {
-    pub(super) fn keep_common(&mut self, found: Vec<(String, Value)>, is_first: bool) {
+    pub(crate) fn keep_common(&mut self, found: Vec<(String, Value)>, is_first: bool) {
         if is_first {
             self.common = found;
             return;
@@ -30,6 +30,10 @@ impl Attributes {
         self.others.extend(differing.map(|(name, _)| name));
         let kept: BTreeSet<_> = self.common.iter().map(|(name, _)| name).collect();
         self.others.extend(by_name.into_keys().filter(|name| !kept.contains(name)));
+    }
+
+    pub(crate) fn has(&self, attribute: &(String, Value)) -> bool {
+        self.common.contains(attribute)
     }
 
     pub(super) fn apply(&self, spec: ExchangeSpec, warnings: &mut Vec<String>) -> ExchangeSpec {

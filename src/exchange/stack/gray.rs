@@ -5,7 +5,7 @@ use h5img_format::{Error, Result, SampleType, error};
 use crate::rows::{Channels, Layout, RowSource, Widen};
 
 /// Lends `picture` as gray. The format cannot say that 1 is black or an index, so those become levels.
-pub(super) fn with_gray<T>(
+pub(crate) fn with_gray<T>(
     picture: &mut dyn RowSource,
     work: impl FnOnce(&mut dyn RowSource) -> Result<T>,
 ) -> Result<T> {
@@ -14,6 +14,12 @@ pub(super) fn with_gray<T>(
         Channels::Indexed => work(&mut GrayEntries::new(picture)?),
         _ => work(&mut Widen::new(picture, Channels::Gray).map_err(|_| not_gray())?),
     }
+}
+
+/// Whether the indices have 8 bits, and all their colours are gray.
+pub(crate) fn is_gray(indexed: &Layout) -> bool {
+    let is_gray = |&[red, green, blue]: &[u8; 3]| red == green && green == blue;
+    indexed.sample_type() == SampleType::U8 && indexed.colors().iter().all(is_gray)
 }
 
 /// A picture of 8-bit indices whose colours are all gray, as optimisers save a gray PNG.
@@ -25,8 +31,7 @@ struct GrayEntries<'a> {
 impl<'a> GrayEntries<'a> {
     fn new(picture: &'a mut dyn RowSource) -> Result<Self> {
         let indexed = picture.layout();
-        let is_gray = indexed.colors().iter().all(|&[red, green, blue]| red == green && green == blue);
-        if !is_gray || indexed.sample_type() != SampleType::U8 {
+        if !is_gray(indexed) {
             return Err(not_gray());
         }
         Ok(Self {
@@ -52,7 +57,7 @@ impl RowSource for GrayEntries<'_> {
     }
 }
 
-pub(super) fn not_gray() -> Error {
+pub(crate) fn not_gray() -> Error {
     error!(
         InvalidRequest,
         "it has colour or alpha, and a frame of the exchange format has one sample a pixel; make it gray"

@@ -22,19 +22,30 @@ pub(super) struct Layer {
     pub maxval: Option<u16>,
     /// What its source says of its looks, which the format has no place for.
     pub lost: Vec<&'static str>,
+    pub description: Option<String>,
 }
 
 impl Layer {
     fn array(shape: &[u64], sample: SampleType, is_complex: bool) -> Result<Self> {
         ensure!(!shape.contains(&0), InvalidRequest, "it has no samples: a dimension is zero");
-        Ok(Self { shape: shape.to_vec(), sample, is_complex, maxval: None, lost: Vec::new() })
+        Ok(Self {
+            shape: shape.to_vec(),
+            sample,
+            is_complex,
+            maxval: None,
+            lost: Vec::new(),
+            description: None,
+        })
     }
 
     fn picture(picture: &mut dyn RowSource) -> Result<Self> {
         let gray = with_gray(picture, |gray| Ok(Layout::clone(gray.layout())))?;
         let layer = Self::array(&[gray.height(), gray.width()], gray.sample_type(), false)?;
         let layout = picture.layout();
-        Ok(Self { maxval: gray.maxval(), ..layer }.without([
+        let description = layout.description().map(Into::into);
+        Ok(Self { maxval: gray.maxval(), description, ..layer }.without([
+            ("white-is-zero", layout.is_white_zero()),
+            ("origin", layout.origin() != Origin::UpperLeft),
             ("transparency", layout.transparent().is_some()),
             ("background", layout.background().is_some()),
             ("gamma", layout.gamma().is_some()),
@@ -90,12 +101,12 @@ impl fmt::Display for Layer {
 /// What a [`Stack`](super::Stack) is made of: an [`Input`], a [`Dataset`] or an [`Exchange`], through `From`.
 #[derive(Debug)]
 pub struct StackInput<'a> {
-    source: Source<'a>,
-    pub(super) warnings: Vec<String>,
+    pub(crate) source: Source<'a>,
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(Debug)]
-enum Source<'a> {
+pub(crate) enum Source<'a> {
     File(Input<'a>),
     Dataset(Dataset<'a>),
     Group(Exchange<'a>),
@@ -185,7 +196,7 @@ impl StackInput<'_> {
         if let Source::Group(group) = &self.source { Some(group.metadata()) } else { None }
     }
 
-    pub(super) fn file_name(&self) -> Option<String> {
+    pub(crate) fn file_name(&self) -> Option<String> {
         let name = match &self.source {
             Source::File(input) => input.name(),
             Source::Dataset(dataset) => dataset.file().name(),

@@ -1,9 +1,10 @@
 //! Pictures, arrays and datasets, stacked into one exchange group.
 
-mod attributes;
+pub(crate) mod attributes;
 mod fit;
-mod gray;
-mod input;
+pub(crate) mod gray;
+mod grow;
+pub(crate) mod input;
 
 use alloc::collections::BTreeSet;
 use alloc::format;
@@ -16,6 +17,7 @@ use h5img_format::{Result, ensure, error};
 use super::{ExchangeSpec, Metadata};
 use crate::formats::named;
 use attributes::Attributes;
+pub(crate) use grow::Addition;
 use input::Layer;
 pub use input::StackInput;
 
@@ -175,7 +177,11 @@ impl Stack {
             self.warnings
                 .push(format!("complex input is stored as pairs, so its axis moves from {index} to 0"));
         }
-        Ok(self.attributes.apply(ExchangeSpec::new(metadata, layer.sample), &mut self.warnings))
+        let mut spec = ExchangeSpec::new(metadata, layer.sample);
+        if let Some(text) = &layer.description {
+            spec = spec.with_attribute(crate::rows::DESCRIPTION, h5img_format::Value::text(text));
+        }
+        Ok(self.attributes.apply(spec, &mut self.warnings))
     }
 
     /// The type of the samples, once there is an input.

@@ -5,35 +5,39 @@
 
 use std::path::Path;
 
-use h5img::exchange::{Exchange, PATH, Stack, StackInput};
-use h5img::format::{Escaped, ObjectPath};
+use h5img::exchange::{PATH, Stack};
+use h5img::format::ObjectPath;
 use h5img::rows::RowSink;
-use h5img::{Limits, Result, Role, Writer};
+use h5img::{Limits, Result, Writer};
 
 use super::Arguments;
+use super::source::Source;
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
 use crate::name::{Name, is_dash};
-use crate::{console, progress, select};
+use crate::{console, progress};
 
-pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
-    let (inputs, target) = (&arguments.inputs, arguments.output.path.as_ref().map(ObjectPath::new));
+/// A stack without inputs, but with the metadata and the names of the files.
+pub fn description(arguments: &Arguments, limits: &Limits) -> Outcome<Stack> {
+    let target = arguments.output.path.as_ref().map(ObjectPath::new);
     if target.is_some_and(|target| !target.name().is_empty() && target.as_bytes() != PATH.as_bytes()) {
         return Err(Failure::usage(format!("--exchange always writes {PATH}; name the file alone")));
     }
+    let stack = Stack::new().with_file_names(file_names(&arguments.inputs));
+    let Some(meta) = &arguments.meta else { return Ok(stack) };
+    Ok(stack.with_json(&mut Input::open(&meta.file, limits)?.into_formats()?)?)
+}
+
+pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
+    let (inputs, mut stack) = (&arguments.inputs, description(arguments, limits)?);
     writer.check_free(PATH)?;
-    let mut stack = Stack::new().with_file_names(file_names(inputs));
-    if let Some(meta) = &arguments.meta {
-        stack = stack.with_json(&mut Input::open(&meta.file, limits)?.into_formats()?)?;
-    }
 
     let mut pipes = Vec::new();
     for name in inputs {
-        let mut source = Source::open(name, limits)?;
+        let mut source = Source::open_kept(name, limits)?;
         stack.add(&mut source.input)?;
         source.warn();
-        // Files are opened again, since there may be more than can be open at once.
-        pipes.push((is_dash(&name.file) || !name.file.is_file()).then_some(source));
+        pipes.push((!source.can_reopen).then(|| Box::new(source)));
     }
     let spec = stack.spec()?.with_compression(arguments.compression());
     console::warn(PATH, stack.take_warnings());
@@ -42,39 +46,11 @@ pub fn write(arguments: &Arguments, writer: &mut Writer<'_>, limits: &Limits) ->
     let mut samples = spec.begin(writer)?;
     progress::begin(PATH, Some(stack.data_bytes()));
     for (name, pipe) in inputs.iter().zip(pipes) {
-        let mut source = pipe.map_or_else(|| Source::open(name, limits), Ok)?;
+        let mut source = pipe.map_or_else(|| Source::open(name, limits), |source| Ok(*source))?;
         source.input.copy_to(&mut Counted(&mut samples))?;
         source.warn();
     }
     Ok(samples.finish()?)
-}
-
-struct Source {
-    input: StackInput<'static>,
-    /// What warnings call it; escaped.
-    subject: String,
-}
-
-impl Source {
-    fn open(name: &Name, limits: &Limits) -> Outcome<Self> {
-        let mut input = Input::open(&name.file, limits)?;
-        if name.path.is_none() && input.has_pictures() {
-            input.keep()?;
-            let subject = Escaped::new(&input.label).to_string();
-            return Ok(Self { input: input.into_formats()?.into(), subject });
-        }
-        let object = select::one(&input.into_hdf5_to_import()?, name)?;
-        let subject = console::full_name(&object);
-        let input = match Role::of(&object)? {
-            Role::Exchange => Exchange::from_group(object.into_group()?)?.into(),
-            _ => object.into_dataset()?.into(),
-        };
-        Ok(Self { input, subject })
-    }
-
-    fn warn(&mut self) {
-        console::warn(&self.subject, self.input.take_warnings());
-    }
 }
 
 /// A sink whose rows move the progress bar.

@@ -2,11 +2,16 @@
 
 mod exchange;
 mod images;
+mod live;
 mod names;
+mod source;
+mod stack;
 
 use h5img::format::Escaped;
 use h5img::formats::{Folder, InputFormat};
-use h5img::{Colormap, Compression, Interlace, Limits, Origin, SampleType, Writer};
+use h5img::record::Durability;
+use h5img::stack::Positions;
+use h5img::{Colormap, Compression, Interlace, Limits, OpenOptions, Origin, SampleType, Writer};
 
 use crate::failure::{Failure, Outcome};
 use crate::name::{Name, is_dash};
@@ -25,10 +30,13 @@ use crate::{append, console, values};
   h5img import *.png album.h5:/2026
   h5img import heat.pgm heat.h5 --colormap viridis
   h5img import classes.pgm map.h5 --palette legend.csv
+  h5img import --stack frame_*.pgm scan.h5:/frames --shuffle --deflate 4
+  h5img import --stack --append --live more.pgm scan.h5:/frames
   h5img import --exchange --meta scan.json frame_*.pgm scan.h5
   h5img import --exchange counts.npy counts.h5 --compress bitshuffle
   h5img import --append dark.pgm scan.h5:/calibration/dark
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
+#[command(group(clap::ArgGroup::new("stacking").args(["stack", "exchange"])))]
 pub struct Arguments {
     /// The files or folders to read, and last the file to write; - is standard input or output
     #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::AnyPath)]
@@ -45,7 +53,8 @@ pub struct Arguments {
     #[arg(long)]
     force: bool,
 
-    /// Add to OUT in place if it exists; whatever fails, it keeps all that it had
+    /// Add to OUT in place if it exists, and to its stack or exchange group; whatever fails, it keeps all that it
+    /// had
     #[arg(long, conflicts_with = "force")]
     append: bool,
 
@@ -96,6 +105,20 @@ pub struct Arguments {
     /// _r after the name reverses it
     #[arg(long, value_name = "NAME", conflicts_with = "indexed", help_heading = "Images")]
     colormap: Option<Colormap>,
+
+    /// Store all the frames in one dataset that can grow: [frames, height, width], and then any colours
+    #[arg(long, conflicts_with_all = ["interlace", "origin", "indexed", "palette", "colormap"])]
+    #[arg(help_heading = "Stacks")]
+    stack: bool,
+
+    /// Keep each frame as it comes, within a second; Ctrl-C or a failure loses none that is on disk
+    #[arg(long, requires = "stacking", help_heading = "Stacks")]
+    live: bool,
+
+    /// Give each frame a position: a list as 280,281.5,284, or start=280,step=0.5, or time for the clock's
+    #[arg(long, value_name = "POSITIONS", requires = "stacking", value_parser = values::positions)]
+    #[arg(allow_hyphen_values = true, help_heading = "Stacks")]
+    positions: Option<Positions>,
 
     /// Stack the inputs into /image_exchange: gray frames of one size, or arrays of any rank, real or complex
     #[arg(long, conflicts_with_all = ["chunk", "interlace", "origin", "indexed", "palette", "colormap"])]
@@ -173,13 +196,20 @@ impl Arguments {
     /// Writes every input, into a new file or an old one.
     fn write(&self, writer: &mut Writer<'_>, limits: &Limits) -> Outcome {
         let write = if self.exchange { exchange::write } else { images::write };
-        write(self, writer, limits)?;
+        write(self, writer, limits).inspect(|()| self.warn_of_shuffle())
+    }
+
+    /// Whether the frames are recorded even where there is no stack yet, and not written as a whole.
+    fn records(&self) -> bool {
+        self.stack || self.live || self.positions.is_some()
+    }
+
+    fn warn_of_shuffle(&self) {
         if self.shuffle && self.deflate.unwrap_or(0) == 0 && self.compress.is_none() {
             console::say("warning: --shuffle saves nothing without --deflate 1 or more, or --compress");
         } else if self.shuffle && self.compress == Some(Plugin::Bitshuffle) {
             console::say("warning: bitshuffle does its own shuffling, and does it better without --shuffle");
         }
-        Ok(())
     }
 }
 
@@ -198,15 +228,52 @@ pub fn run(arguments: &Arguments, limits: &Limits) -> Outcome {
     }
     let arguments = &arguments.with_folders_listed()?;
     if arguments.append && (is_dash(path) || path.exists()) {
-        return append::edit(path, limits, |appender| arguments.write(appender.writer(), limits));
+        return add_to_file(arguments, limits);
     }
     arguments.sources().try_for_each(|name| output::check_differs(path, &name.file))?;
     if !arguments.force && !is_dash(path) && path.is_file() {
         return Err(output::exists("--force replaces it, and --append adds to it").in_file(path.display()));
     }
-    Output { replaces: arguments.force, seeks: true, is_text: false }.write(path, |file| {
+    write_file(arguments, limits).map_err(|failure| failure.in_file(path.display()))
+}
+
+fn add_to_file(arguments: &Arguments, limits: &Limits) -> Outcome {
+    let path = &arguments.output.file;
+    if arguments.live {
+        let recorded = live::record(arguments, append::open(path, limits)?, None, limits);
+        return recorded.map_err(|failure| failure.in_file(path.display()));
+    }
+    append::hand_over(path, limits, |mut appender| {
+        if arguments.records() || arguments.exchange && appender.file().object(h5img::exchange::PATH).is_ok()
+        {
+            return stack::write(arguments, appender, Durability::Synced, limits);
+        }
+        arguments.write(appender.writer(), limits)?;
+        Ok(appender.commit()?)
+    })
+}
+
+fn write_file(arguments: &Arguments, limits: &Limits) -> Outcome {
+    let (path, output) =
+        (&arguments.output.file, Output { replaces: arguments.force, seeks: true, is_text: false });
+    let options = OpenOptions::new().with_limits(limits);
+    if arguments.live {
+        if is_dash(path) {
+            return Err(Failure::usage("--live records into a file, not a pipe"));
+        }
+        let draft = output.draft(path)?;
+        Writer::new(draft.file.as_file()).finish()?;
+        let appender = options.with_name(path.display().to_string()).append(draft.file.path())?;
+        return live::record(arguments, appender, Some(draft), limits);
+    }
+    output.write(path, |file| {
         let mut writer = Writer::with_limits(file, limits);
-        arguments.write(&mut writer, limits)?;
-        Ok(writer.finish()?)
+        if !arguments.records() {
+            arguments.write(&mut writer, limits)?;
+            return Ok(writer.finish()?);
+        }
+        writer.finish()?;
+        // The file gets its name only when it is whole, so it has nothing to lose to a crash.
+        stack::write(arguments, options.append_to(file)?, Durability::Ordered, limits)
     })
 }

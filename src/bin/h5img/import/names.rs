@@ -57,6 +57,12 @@ impl Names {
     }
 }
 
+/// The path of a stack: as it is named, or else the default, in the group that is named.
+pub fn of_stack(output: &Name) -> ObjectPath {
+    let Names { target, is_group, .. } = Names::new(output, false);
+    if is_group { target.join(DEFAULT) } else { target }
+}
+
 fn with_ending(path: &ObjectPath, ending: &str) -> ObjectPath {
     ObjectPath::new([path.as_bytes(), ending.as_bytes()].concat())
 }
