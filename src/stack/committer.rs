@@ -2,10 +2,16 @@
 
 use alloc::sync::Arc;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use h5img_format::{Result, error};
 
 use crate::record::Recorder;
+
+/// Commits that the writing thread makes itself take at most one part in so many of its time.
+const WRITERS_SHARE: u32 = 10;
+/// The most that they may take in a row, and so hold up a burst of frames.
+const MOST_DELAY: Duration = Duration::from_millis(250);
 
 /// Commits the frames of a [`Stacking`](super::Stacking) from another thread, while that waits for its input.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +32,8 @@ struct State<'s> {
     /// The frames that the stack had before.
     old: u64,
     committed: u64,
+    /// When the writing thread's own commits will be back within their share of its time.
+    repaid_at: Option<Instant>,
 }
 
 impl<'s> Committer<'s> {
@@ -58,6 +66,18 @@ impl<'s> Committer<'s> {
     /// How many of the added frames the file has for good.
     pub fn committed_count(&self) -> u64 {
         self.state().committed
+    }
+
+    /// Commits from the writing thread, unless frames come too fast for that. It matters when the disk fills
+    /// up, since a write that fails takes the uncommitted frames with it.
+    pub(super) fn commit_if_affordable(&self) -> Result<()> {
+        let (mut state, now) = (self.state(), Instant::now());
+        let repaid_at = state.repaid_at.unwrap_or(now).max(now);
+        if repaid_at - now < MOST_DELAY * WRITERS_SHARE {
+            state.commit()?;
+            state.repaid_at = Some(repaid_at + now.elapsed() * WRITERS_SHARE);
+        }
+        Ok(())
     }
 
     pub(super) fn start(&self, recorder: Recorder<'s>) {

@@ -19,6 +19,7 @@ pub(super) struct Feed<'s> {
     frame_bytes: u64,
     /// A batch goes to the recorder once it has this much. With 0, nothing waits.
     batch_bytes: u64,
+    is_live: bool,
     batch: Option<Buffer>,
     filled: usize,
     /// The bytes that have gone to the recorder.
@@ -39,6 +40,7 @@ impl<'s> Feed<'s> {
             budget: budget.clone(),
             frame_bytes,
             batch_bytes,
+            is_live: false,
             batch: None,
             filled: 0,
             passed: 0,
@@ -50,9 +52,9 @@ impl<'s> Feed<'s> {
         budget.limits().max_memory() / 16
     }
 
-    /// Has every later sample go to the recorder at once.
-    pub fn stop_batching(&mut self) {
-        self.batch_bytes = 0;
+    /// Has every later sample go to the recorder at once, and frames be committed as they come.
+    pub fn go_live(&mut self) {
+        (self.is_live, self.batch_bytes) = (true, 0);
     }
 
     /// Has `read` supply one frame, in pieces that are multiples of `row_bytes`.
@@ -115,6 +117,9 @@ impl<'s> Feed<'s> {
                 recorder.write_rows(piece)
             })?;
             self.passed += piece.len() as u64;
+            if self.is_live {
+                self.committer.commit_if_affordable()?;
+            }
         }
         Ok(())
     }

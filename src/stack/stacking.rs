@@ -116,10 +116,11 @@ impl<'s> Stacking<'s> {
         Ok(())
     }
 
-    /// A handle that commits the frames so far from another thread. From now on no frame waits for the next.
+    /// A handle that commits the frames so far from another thread. From now on no frame waits for the next,
+    /// and each is committed at once for as long as that takes little of the time.
     pub fn committer(&mut self) -> Committer<'s> {
         self.is_live = true;
-        self.feed.iter_mut().for_each(Feed::stop_batching);
+        self.feed.iter_mut().for_each(Feed::go_live);
         self.committer.clone()
     }
 
@@ -242,7 +243,7 @@ impl<'s> Stacking<'s> {
             Feed::new(self.committer.clone(), self.file.budget(), target.form.bytes(), target.is_filtered);
         feed.positions = positions;
         if self.is_live {
-            feed.stop_batching();
+            feed.go_live();
         }
         (self.target, self.feed) = (Some(target), Some(feed));
     }

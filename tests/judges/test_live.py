@@ -80,16 +80,20 @@ class Live(StackCase):
             self.assert_kept(stack)
             self.assert_goes_on(stack)
 
-    def test_a_full_disk_keeps_the_frames_that_fit(self):
+    def test_a_full_disk_keeps_the_frames_before(self):
         stack = frames(60, 100, 100)
-        for kind, room in [("--stack", 300_000), ("--stack", 611_111), ("--exchange", 500_000)]:
+        for kind, room, early in [("--stack", 300_000, 1), ("--stack", 611_111, 25), ("--exchange", 500_000, 20)]:
             with self.subTest(kind=kind, room=room):
                 process = self.start(kind, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
-                message = process.communicate(pnm(stack), TIMEOUT_SECONDS)[1].decode()
+                process.stdin.write(pnm(stack[:early]))
+                # The first frame needs no pause after it, even if the disk fills up at once.
+                if early > 1:
+                    self.wait_for(stack[:early], kind)
+                message = process.communicate(pnm(stack[early:]), TIMEOUT_SECONDS)[1].decode()
                 self.assertEqual(process.returncode, 1)
-                self.assertRegex(message, r"^error: x.h5.*too large.*\nx.h5: \d+ frames recorded\n$")
-                count = int(re.search(r"(\d+) frames recorded", message)[1])
-                self.assertGreaterEqual(count, room // stack[0].nbytes - 2)
+                self.assertRegex(message, r"^error: x.h5.*too large.*\nx.h5: \d+ frames? recorded\n$")
+                count = int(re.search(r"(\d+) frames? recorded", message)[1])
+                self.assertGreaterEqual(count, early)
                 self.assert_kept(stack[:count], kind)
                 self.assert_goes_on(stack[:count], kind)
 
