@@ -55,10 +55,12 @@ function finite(name, value) {
   throw invalid(`${name} must be a finite number, not ${String(value)}`);
 }
 
-/** @typedef {{ width: number, height: number }} Size */
+/** @typedef {{ width: number, height: number, encoding?: string }} Size */
 
 /** @param {Size} image @param {Api.Region} region */
-function regionIn({ width, height }, region) {
+function regionIn(image, region) {
+  // Each encoded frame has a size of its own, which only the module knows.
+  const { width, height } = image.encoding ? { width: MOST_INDEX, height: MOST_INDEX } : image;
   const [x, y] = [whole("region.x", region?.x, 0, width - 1), whole("region.y", region?.y, 0, height - 1)];
   return [
     x,

@@ -3,6 +3,7 @@
 /** @import * as Api from "./index.js" */
 /** @import { Look, Storage, View } from "./arguments.js" */
 /** @import { Other } from "./others.js" */
+import { forgetDecoded } from "./decoder.js";
 import { H5imgError } from "./error.js";
 import { OpenFiles } from "./others.js";
 import { samplesOf } from "./samples.js";
@@ -202,8 +203,8 @@ export class Engine {
 
   /** @param {string} path @returns {Api.ImageFacts} */
   image(path) {
-    const { axes, ...facts } = JSON.parse(this.#images.at(path).summary());
-    return { path, ...facts, axes: axes.map(axisOf) };
+    const { axes, encoding, ...facts } = JSON.parse(this.#images.at(path).summary());
+    return { path, ...facts, ...(encoding && { encoding }), axes: axes.map(axisOf) };
   }
 
   /** @param {string} path @param {number} index */
@@ -236,8 +237,8 @@ export class Engine {
         writer.copy(forModule(this.#hdf5), this.#settings, this.#othersFor(writer), bytes, view.frame, storage);
       return new Uint8Array(bufferOf(at(path, copy)));
     }
-    const { width, dtype, data } = unpack(image.read(view));
-    const written = writer.write(new Uint8Array(data), dtype, width, 1, undefined, new Uint8Array(), storage);
+    const { width, components, dtype, data } = unpack(image.read(view));
+    const written = writer.write(new Uint8Array(data), dtype, width, components, undefined, new Uint8Array(), storage);
     return new Uint8Array(bufferOf(written));
   }
 
@@ -268,6 +269,11 @@ export class Engine {
   /** @param {string} path @param {View} view @returns {Api.PictureFacts} */
   picture(path, view) {
     return JSON.parse(this.#pictures.at(path).summary(view));
+  }
+
+  /** @param {string} path @param {View} view @returns {Api.FrameFacts} */
+  frame(path, view) {
+    return JSON.parse(this.#pictures.at(path).frame(view));
   }
 
   /** @param {string} path @param {View} view @returns {Api.Calibration} */
@@ -315,6 +321,7 @@ export class Engine {
     this.#index.free();
     this.#file.free();
     this.#others.close();
+    forgetDecoded();
     this.#source.close?.();
   }
 }

@@ -137,6 +137,7 @@ async function pictureOn(link, path, axes) {
       only(options, ["part"]);
       return link.call("pictureSpectrum", path, viewOf({ ...options, region: { x, y, width: 1, height: 1 } }));
     },
+    frame: async (index = 0) => link.call("frame", path, viewOf({ frame: index })),
     calibration: () => link.call("calibration", path, plain),
     async means(options) {
       only(options, ["part", "frame", "region", "along", "count"]);

@@ -129,8 +129,10 @@ export interface ImageFacts {
   /** The corner of the upright picture where the first stored pixel shows. */
   readonly origin: Origin;
   readonly paletteCount: number;
-  /** Whether it is an exchange group of complex data. */
+  /** Whether its samples are complex, so that `part` chooses among them. */
   readonly complex: boolean;
+  /** If its frames are stored as such files. Each then has its own size and type, and these are the first's. */
+  readonly encoding?: Encoding;
   /** An exchange group's axes but the complex one, fastest first: x, y, then those that count frames. */
   readonly axes: Axis[];
   /** The attributes or items that were ignored, and why. */
@@ -163,6 +165,10 @@ export interface PictureEntry {
   readonly axes: string;
   /** Such as `nexus`, `odim` or `image`; null if there is only its shape to go by. */
   readonly convention: string | null;
+  /** If its frames are stored as such files. Each then has its own size and type, and these are the first's. */
+  readonly encoding?: Encoding;
+  /** The part that shows by default, if its samples are complex. */
+  readonly part?: Part;
   /** The samples that are not data, besides NaN and the infinities. */
   readonly nodata?: number[];
   readonly valid_min?: InfoNumber;
@@ -184,6 +190,10 @@ export interface PictureFacts extends PictureEntry {
   readonly origin: Origin;
 }
 
+export type Encoding = "png" | "jpeg";
+
+export type FrameFacts = Pick<PictureEntry, "width" | "height" | "components" | "dtype">;
+
 export interface H5Picture extends PictureFacts {
   /** As `h5img preview` shows it. */
   preview(options?: PreviewOptions & { part?: Part }): Promise<Preview>;
@@ -193,6 +203,8 @@ export interface H5Picture extends PictureFacts {
   values(options?: ReadOptions): Promise<Float64Array>;
   /** The values of the stored pixel at `x`, `y`, in one frame after another. A pixel of colour has none. */
   spectrum(x: number, y: number, options?: { part?: Part }): Promise<Float64Array>;
+  /** The size and the type of one frame, which are the picture's own unless it has an `encoding`. */
+  frame(index?: number): Promise<FrameFacts>;
   /** The names, units and positions that the file states. */
   calibration(): Promise<Calibration>;
   /** The mean of a region of stored pixels in each of some frames, in `units`; NaN where it holds no data. */

@@ -3,6 +3,7 @@
 /** @import * as Api from "./index.js" */
 /** @import { Settings } from "./engine.js" */
 /** @import { Fault } from "./error.js" */
+import { loadingDecoder } from "./decoder.js";
 import { Engine, guarded } from "./engine.js";
 import { H5imgError, invalid } from "./error.js";
 import { loadingWriter } from "./writer.js";
@@ -20,6 +21,13 @@ export const closed = () => invalid("the file is closed");
 export const cancelled = () => new H5imgError({ kind: "io", message: "reading was cancelled" });
 
 /**
+ * Runs `work`, and runs it again for each further module that it turns out to need.
+ * @template T
+ * @param {() => T | Promise<T>} work
+ */
+export const loadingModules = (work) => loadingDecoder(() => loadingWriter(work));
+
+/**
  * @param {Api.Source} source
  * @param {Settings} settings
  * @returns {Promise<Link>}
@@ -32,7 +40,7 @@ export async function linkHere(source, settings) {
   });
   return {
     call: (method, ...args) =>
-      loadingWriter(() => {
+      loadingModules(() => {
         const open = engine;
         if (!open) throw closed();
         return guarded(() => Reflect.apply(open[method], open, args));

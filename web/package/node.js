@@ -5,6 +5,7 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { setDecoderSource } from "./decoder.js";
 import { load, namedColormaps } from "./engine.js";
 import { H5imgError, messageOf } from "./error.js";
 import { fileOn, settingsOf } from "./file.js";
@@ -18,6 +19,7 @@ import { loadWriter } from "./writer.js";
 export { H5imgError };
 
 const readModule = () => readFile(new URL("./wasm/h5img_bg.wasm", import.meta.url));
+const readDecoder = () => readFile(new URL("./wasm/decoder_bg.wasm", import.meta.url));
 const readWriter = () => readFile(new URL("./wasm/writer_bg.wasm", import.meta.url));
 
 /**
@@ -61,6 +63,7 @@ const PATHS = {
 export async function open(input, options = {}) {
   if (input instanceof URL && input.protocol === "file:") input = fileURLToPath(input);
   const settings = await withOthersAtHand(settingsOf(input, options, PATHS));
+  setDecoderSource(readDecoder);
   await Promise.all([load(readModule), loadWriter(readWriter)]);
   if (typeof input !== "string") return fileOn(await linkTo(input, settings, options.signal), settings.name);
   return fileOn(await linkHere(await sourceOf(fromPath(input)), settings), settings.name);

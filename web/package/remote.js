@@ -9,7 +9,7 @@ import { BLOCK_BYTES, Blocks } from "./blocks.js";
 import { Engine, guarded } from "./engine.js";
 import { H5imgError, invalid, messageOf } from "./error.js";
 import { HttpSource } from "./http.js";
-import { cancelled, closed, linkHere } from "./link.js";
+import { cancelled, closed, linkHere, loadingModules } from "./link.js";
 import { withOthersAtHand } from "./others.js";
 import { FIRST_READ_BYTES, sourceOf } from "./source.js";
 import { loadingWriter } from "./writer.js";
@@ -196,7 +196,7 @@ async function linkAwaiting(source, start, settings, signal) {
     throw error;
   }
   return {
-    call: (method, ...args) => loadingWriter(() => run((open) => Reflect.apply(open[method], open, args))),
+    call: (method, ...args) => loadingModules(() => run((open) => Reflect.apply(open[method], open, args))),
     close: () => end(closed()),
   };
 }

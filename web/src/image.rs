@@ -66,6 +66,17 @@ impl View {
         stack.part(self.part().map_or(Ok(usual), |name| name.parse())?)
     }
 
+    fn part_of_image(&self, image: &h5img::Image<'static>) -> Result<h5img::Image<'static>> {
+        match self.part() {
+            Some(name) if image.part().is_some() => image.clone().with_part(name.parse()?),
+            Some(name) if name != Part::Real.name() => {
+                let error = Error::new(ErrorKind::InvalidRequest, "only complex data has that part");
+                Err(image.dataset().locate(error))
+            }
+            _ => Ok(image.clone()),
+        }
+    }
+
     fn options(&self) -> RenderOptions {
         let options = RenderOptions::new();
         let options = match self.palette() {
@@ -102,10 +113,7 @@ impl Image {
 
     fn frame(&self, view: &View) -> Result<Frame<'static>> {
         match &self.content {
-            Content::Image(_) if view.part().is_some_and(|part| part != Part::Real.name()) => Err(self
-                .object
-                .locate(Error::new(ErrorKind::InvalidRequest, "only complex data has that part"))),
-            Content::Image(image) => image.frame(view.frame() as u64),
+            Content::Image(image) => view.part_of_image(image)?.frame(view.frame() as u64),
             Content::Exchange(stack) => view.part_of(stack)?.frame(view.frame() as u64),
         }
     }
@@ -124,7 +132,7 @@ impl Image {
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
                 "dtype": it.sample_type().name(), "warnings": it.warnings(), "components": it.components(),
                 "origin": it.properties().origin.unwrap_or_default(), "paletteCount": it.palette_count(),
-                "complex": false, "axes": [],
+                "complex": it.part().is_some(), "axes": [], "encoding": it.encoding(),
             }),
             Content::Exchange(it) => json!({
                 "width": it.width(), "height": it.height(), "frames": it.frame_count(),
@@ -166,7 +174,7 @@ impl Image {
             Content::Image(image) => {
                 let region = image.region(None, rect)?;
                 bytes = self.zeros(region.element_count(), sample.size())?;
-                image.dataset().read_bytes(&region, &mut bytes)?;
+                view.part_of_image(image)?.dataset().read_bytes(&region, &mut bytes)?;
             }
             Content::Exchange(stack) => {
                 self.zeros(stack.frame_count(), sample.size())?;
@@ -176,9 +184,10 @@ impl Image {
         Ok(Answer::new(json!({"dtype": sample.name()}), bytes))
     }
 
-    /// Whether it has palettes and attributes to copy, which an exchange stack has not.
+    /// Whether it has palettes and attributes to copy, which an exchange stack and a part of complex data
+    /// have not.
     pub fn is_image(&self) -> bool {
-        matches!(self.content, Content::Image(_))
+        matches!(&self.content, Content::Image(image) if image.part().is_none())
     }
 }
 

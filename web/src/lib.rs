@@ -8,6 +8,7 @@
 extern crate alloc;
 
 mod calibration;
+mod decoding;
 mod file;
 mod image;
 mod opening;
@@ -15,5 +16,6 @@ mod picture;
 mod runtime;
 mod source;
 mod tree;
+mod wire;
 
 use runtime::{Outcome, text_of};

@@ -7,6 +7,7 @@ use h5img::picture::master_stack;
 use h5img::{Error, File, Limits, OpenOptions, Result};
 use wasm_bindgen::prelude::*;
 
+use crate::decoding::DECODER;
 use crate::source::{Others, Source};
 
 #[wasm_bindgen]
@@ -42,6 +43,7 @@ impl Settings {
 
     pub fn open(&self, source: Source, others: Option<Others>) -> Result<File<'static>> {
         let (mut options, name) = (OpenOptions::new().with_limits(&self.limits()), self.name());
+        options = options.with_extension(&DECODER);
         if !name.is_empty() {
             options = options.with_name(&name);
         }

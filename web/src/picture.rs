@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use h5img::format::ElementType;
 use h5img::picture::{self, Preview, PreviewOptions, Range};
 use h5img::rows::RowSource;
-use h5img::{Colormap, Rect, Result, describe, npy};
+use h5img::{Colormap, Image, Rect, Result, describe, npy};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
@@ -106,8 +106,19 @@ impl Picture {
     pub fn summary(&self, view: &View) -> Outcome<String> {
         let picture = self.part(view)?;
         let mut summary = describe::picture(&picture);
-        summary.insert("origin".into(), json!(picture.frame(0)?.origin()));
+        // The first of encoded frames may be empty.
+        let origin = match picture.dataset().filter(|_| picture.encoding().is_some()) {
+            Some(dataset) => Image::from_dataset(dataset.clone())?.properties().origin.unwrap_or_default(),
+            None => picture.frame(0)?.origin(),
+        };
+        summary.insert("origin".into(), json!(origin));
         text_of(&summary)
+    }
+
+    pub fn frame(&self, view: &View) -> Outcome<String> {
+        let frame = self.part(view)?.frame(view.frame() as u64)?;
+        let (width, height, dtype) = (frame.width(), frame.height(), frame.sample_type().name());
+        text_of(&json!({"width": width, "height": height, "components": frame.components(), "dtype": dtype}))
     }
 
     pub fn preview(&self, look: &Look) -> Outcome<Answer> {

@@ -8,6 +8,8 @@
 
 extern crate alloc;
 
+#[path = "../../decoding.rs"]
+mod decoding;
 #[path = "../../opening.rs"]
 mod opening;
 mod pnm;
@@ -15,4 +17,6 @@ mod pnm;
 mod runtime;
 #[path = "../../source.rs"]
 mod source;
+#[path = "../../wire.rs"]
+mod wire;
 mod write;
