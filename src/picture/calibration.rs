@@ -98,6 +98,7 @@ impl Picture<'_> {
         let rank = self.axes().rank;
         let mut shape = match (&self.source, self.dataset()) {
             (Source::Exchange(exchange, _), _) => exchange.shape(),
+            (Source::Encoded(image), _) => image.geometry.shape(),
             (_, Some(dataset)) => self.hints.shape(dataset),
             (_, None) => Vec::new(),
         };
@@ -109,8 +110,9 @@ impl Picture<'_> {
         let mut calibration = Calibration::blank(self.object(), shape)?;
         match (&self.source, self.dataset()) {
             (Source::Exchange(exchange, _), _) => calibration.read_exchange(exchange.metadata()),
+            // What the file says of an encoded picture's dimensions is about its bytes.
+            (Source::Encoded(_), _) | (_, None) => Ok(()),
             (_, Some(dataset)) => calibration.read(dataset),
-            (_, None) => Ok(()),
         }
         .map_err(|error| self.object().locate(error))?;
         Ok(calibration)

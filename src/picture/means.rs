@@ -37,6 +37,7 @@ impl Picture<'_> {
 
     fn read_means(&self, rect: Rect, first: u64, along: usize, count: u64) -> Result<Vec<f64>> {
         ensure!(self.components() == 1, InvalidRequest, "a region of colour has no mean");
+        ensure!(self.encoding().is_none(), InvalidRequest, "encoded frames have no means");
         let (axes, shape, sample) = (self.axes(), self.shape(), self.frame(first)?.sample_type());
         rect.check_within(self.width(), self.height())?;
 
