@@ -17,10 +17,12 @@
 //! [`Appender`] adds to an existing file in place.
 //!
 //! No input makes it panic, hang, allocate past its [`Limits`], or open a file that no [`Resolver`] allows. It
-//! needs `alloc` but not `std`. Its only `unsafe` code is the memory map, the request for huge pages, and the
-//! choice of vector instructions.
+//! needs `alloc` but not `std`. Its only `unsafe` code is the memory map, the request for huge pages, the
+//! choice of vector instructions, and the promise that WebAssembly without atomics has one thread.
 
 #![no_std]
+// The npm package is optimised for size, but for the loops that are marked so.
+#![cfg_attr(h5img_hot_loops, feature(optimize_attribute))]
 #![deny(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 

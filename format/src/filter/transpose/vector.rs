@@ -13,6 +13,7 @@ const LANES: usize = 32;
 
 /// Joins `size` planes into elements, and returns how many it did. With `BITS`, they are eight bit planes, and
 /// an element is a group of eight bytes.
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 pub(super) fn join<const BITS: bool>(size: usize, planes: &[u8], elements: &mut [u8]) -> usize {
     dispatch!(vector_level(), simd => match size {
         2 if !BITS => join_tiles::<_, 2, false>(simd, planes, elements),
@@ -50,13 +51,8 @@ fn join_tiles<S: Simd, const N: usize, const BITS: bool>(
         if BITS {
             mirror_bits(&mut tile);
         }
-        // Each round riffles the two halves together, as in a perfect shuffle of cards.
         for _ in 0..N.ilog2() {
-            let before = tile;
-            let halves = before.iter().zip(before.iter().skip(N / 2));
-            for ([first, second], (low, high)) in tile.as_chunks_mut().0.iter_mut().zip(halves) {
-                (*first, *second) = low.interleave(*high);
-            }
+            riffle(&mut tile);
         }
         for (bytes, vector) in place.iter_mut().zip(&tile) {
             vector.store_array(bytes);
@@ -99,25 +95,49 @@ fn separate_tiles<S: Simd, const N: usize, const BITS: bool>(
     tiles.len() * LANES
 }
 
+/// Interleaves the bytes of the two halves of a tile, as in a perfect shuffle of cards.
+#[inline(always)]
+fn riffle<S: Simd>(tile: &mut [u8x32<S>]) {
+    // Written out, the tile stays in registers even in a build that is optimised for size.
+    match tile {
+        [a, b] => (*a, *b) = a.interleave(*b),
+        [a, b, c, d] => ((*a, *b), (*c, *d)) = (a.interleave(*c), b.interleave(*d)),
+        [a, b, c, d, e, f, g, h] => {
+            ((*a, *b), (*c, *d), (*e, *f), (*g, *h)) =
+                (a.interleave(*e), b.interleave(*f), c.interleave(*g), d.interleave(*h));
+        }
+        _ => {}
+    }
+}
+
 /// In each lane of eight vectors, bit `i` of vector `j` changes places with bit `j` of vector `i`.
 #[inline(always)]
 fn mirror_bits<S: Simd>(tile: &mut [u8x32<S>]) {
-    swap_corners::<S, 4>(tile, 0x0f0f_0f0f);
-    swap_corners::<S, 2>(tile, 0x3333_3333);
-    swap_corners::<S, 1>(tile, 0x5555_5555);
+    let [a, b, c, d, e, f, g, h] = tile else { return };
+    swap_corners::<S, 4>([a, b, c, d], [e, f, g, h], 0x0f0f_0f0f);
+    swap_corners::<S, 2>([a, b, e, f], [c, d, g, h], 0x3333_3333);
+    swap_corners::<S, 1>([a, c, e, g], [b, d, f, h], 0x5555_5555);
 }
+
+/// Half of the rows of a square of bits.
+type Rows<'a, S> = [&'a mut u8x32<S>; GROUP / 2];
 
 /// Swaps two opposite corners, of `SIDE` bits a side, in each square on and off the diagonal.
 #[inline(always)]
-fn swap_corners<S: Simd, const SIDE: usize>(tile: &mut [u8x32<S>], low_bits: u32) {
-    for row in 0..GROUP {
-        if row & SIDE == 0
-            && let Ok([upper, lower]) = tile.get_disjoint_mut([row, row + SIDE])
-        {
-            // x86 cannot shift bytes. The mask keeps a wider shift from crossing them.
-            let (a, b): (u32x8<S>, u32x8<S>) = (upper.bitcast(), lower.bitcast());
-            let difference = ((a >> SIDE as u32) ^ b) & low_bits;
-            (*upper, *lower) = ((a ^ (difference << SIDE as u32)).bitcast(), (b ^ difference).bitcast());
-        }
+fn swap_corners<S: Simd, const SIDE: u32>(
+    [a, b, c, d]: Rows<'_, S>,
+    [e, f, g, h]: Rows<'_, S>,
+    low_bits: u32,
+) {
+    #[inline(always)]
+    fn swap<S: Simd, const SIDE: u32>(upper: &mut u8x32<S>, lower: &mut u8x32<S>, low_bits: u32) {
+        // x86 cannot shift bytes. The mask keeps a wider shift from crossing them.
+        let (a, b): (u32x8<S>, u32x8<S>) = (upper.bitcast(), lower.bitcast());
+        let difference = ((a >> SIDE) ^ b) & low_bits;
+        (*upper, *lower) = ((a ^ (difference << SIDE)).bitcast(), (b ^ difference).bitcast());
     }
+    swap::<S, SIDE>(a, e, low_bits);
+    swap::<S, SIDE>(b, f, low_bits);
+    swap::<S, SIDE>(c, g, low_bits);
+    swap::<S, SIDE>(d, h, low_bits);
 }
