@@ -46,11 +46,7 @@ impl Tally {
 
     /// Takes the next values. Only the finite ones count.
     pub fn take(&mut self, values: &[f64]) {
-        self.take_from(values.len(), &|start, out| {
-            out.iter_mut()
-                .zip(values.get(start..).unwrap_or_default())
-                .for_each(|(slot, value)| *slot = *value);
-        });
+        self.take_from(values.len(), &|start, out| load_values(values.get(start..).unwrap_or_default(), out));
     }
 
     /// Takes the next samples, and converts only those that it looks at.
@@ -92,6 +88,7 @@ impl Tally {
         }
     }
 
+    #[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
     fn seek(&mut self, mut places: Range<usize>, load: Load<'_>) {
         // What is sought is mostly near.
         let (mut piece, mut step) = ([0.0; MOST_SEARCHED], SEARCHED);
@@ -120,6 +117,11 @@ impl Tally {
         self.values.retain(|&value| Some(value) != commonest);
         Spread { commonest, others: self.values }
     }
+}
+
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
+fn load_values(values: &[f64], out: &mut [f64]) {
+    out.iter_mut().zip(values).for_each(|(slot, value)| *slot = *value);
 }
 
 /// The first finite value that is not `usual`.

@@ -164,13 +164,29 @@ fn a_contact_sheet_keeps_to_its_size() {
     }
 }
 
+#[test]
+fn the_largest_and_the_most_negative_samples_average_to_themselves_in_cells_of_any_size() {
+    fn level<T: Sample + Into<f64>>(sample: T, side: u64) -> u8 {
+        let picture = only(&[2 * side, 2 * side], &vec![sample; (4 * side * side) as usize], &[]);
+        let options = between(sample.into() - 1.0, sample.into() + 4.0).without_no_data().with_size(2);
+        rgba(&picture, options)[3][0]
+    }
+    for side in [2, 127, 128, 300] {
+        assert_eq!(
+            [level(u32::MAX, side), level(i32::MIN, side), level(-1_i32, side)],
+            [255 / 5; 3],
+            "{side}"
+        );
+    }
+}
+
 proptest! {
     #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn each_pixel_is_the_mean_of_the_data_in_its_cell(
         (width, height, size) in (1..90_u64, 1..60_u64, 1..70_u64),
-        sample in select(&[SampleType::U8, SampleType::U16, SampleType::I16, SampleType::U32, SampleType::F32, SampleType::F64]),
+        sample in select(&[SampleType::U8, SampleType::U16, SampleType::I16, SampleType::U32, SampleType::I32, SampleType::F32, SampleType::F64]),
         components in select(&[1, 3]),
         empty in proptest::collection::vec(0..9_u8, 0..3),
     ) {

@@ -25,28 +25,54 @@ pub(super) enum Summing {
     /// Every sample is data, so nothing is counted.
     Whole,
     Counted,
+    /// Integers in small cells, each column as one [`Packed`].
+    Packed,
 }
 
 impl Summing {
-    /// `None` if the samples must be sieved a row at a time, for cells of up to `rows`.
-    pub fn of(sieve: &Sieve, components: usize, rows: u64) -> Option<Self> {
+    /// `None` if the samples must be sieved a row at a time, for cells of up to this size.
+    pub fn of(sieve: &Sieve, components: usize, columns: u64, rows: u64) -> Option<Self> {
         use SampleType::{F32, I16, I32, U8, U16, U32};
         match (sieve.sample, components) {
             _ if rows > MOST_ROWS => None,
             (U8 | U16, 1 | 3) if sieve.is_open() => Some(Self::Whole),
+            (U32 | I32, 1) if sieve.is_simple() && columns.saturating_mul(rows) <= Packed::MOST_SAMPLES => {
+                Some(Self::Packed)
+            }
             (U16 | I16 | U32 | I32 | F32, 1) if sieve.is_simple() => Some(Self::Counted),
             _ => None,
         }
     }
 }
 
+/// A count of 32-bit samples above their sum, in one integer, so that one addition serves both.
+#[derive(Clone, Copy)]
+pub(super) struct Packed(pub i64);
+
+impl Packed {
+    const SUM_BITS: u32 = 48;
+    /// The sum of this many fits its bits, with its sign.
+    const MOST_SAMPLES: u64 = 1 << (Self::SUM_BITS - u32::BITS - 2);
+
+    /// NaN, if it counts no sample.
+    #[inline(always)]
+    pub fn mean(self) -> f64 {
+        // A negative sum has borrowed from the count.
+        let count = (self.0 + (1 << (Self::SUM_BITS - 1))) >> Self::SUM_BITS;
+        (self.0 - (count << Self::SUM_BITS)) as f64 / count as f64
+    }
+}
+
 /// Adds each column of `band` to `sums` and, if it is [counted](Summing::Counted), its data to `counts`.
+/// If it is [packed](Summing::Packed), `sums` holds the bits of both.
 #[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn sum(summing: Summing, sieve: &Sieve, band: Band<'_>, sums: &mut [f64], counts: &mut [f64]) {
     match (summing, sieve.sample) {
         (Summing::Whole, SampleType::U8) => whole::<u8>(band, sums),
         (Summing::Whole, _) => whole::<u16>(band, sums),
+        (Summing::Packed, SampleType::U32) => packed::<u32>(sieve, band, bytemuck::cast_slice_mut(sums)),
+        (Summing::Packed, _) => packed::<i32>(sieve, band, bytemuck::cast_slice_mut(sums)),
         (_, SampleType::U16) => counted::<u16>(sieve, band, sums, counts),
         (_, SampleType::I16) => counted::<i16>(sieve, band, sums, counts),
         (_, SampleType::U32) => counted::<u32>(sieve, band, sums, counts),
@@ -69,10 +95,10 @@ impl Band<'_> {
 
     #[inline(always)]
     fn add<const N: usize>(&self, totals: &mut [f64; N], lanes: [impl Into<f64>; N]) {
-        if self.is_first {
-            *totals = [0.0; N];
+        // To clear the totals first would be a call in WebAssembly.
+        for (total, lane) in totals.iter_mut().zip(lanes) {
+            *total = if self.is_first { 0.0 } else { *total } + lane.into();
         }
-        totals.iter_mut().zip(lanes).for_each(|(total, lane)| *total += lane.into());
     }
 }
 
@@ -91,6 +117,19 @@ fn whole<T: Sample + Into<i32>>(band: Band<'_>, sums: &mut [f64]) {
     let (most, rest) = sums.as_chunks_mut();
     part::<T, LANES>(band, 0, most);
     part::<T, 1>(band, most.len() * LANES, rest.as_chunks_mut().0);
+}
+
+#[inline(always)]
+fn packed<T: Sample + Into<i64>>(sieve: &Sieve, band: Band<'_>, totals: &mut [i64]) {
+    let is_data = sieve.simple_test::<T>();
+    if band.is_first {
+        totals.fill(0);
+    }
+    for row in band.bytes.chunks_exact(band.row_bytes) {
+        for (total, sample) in totals.iter_mut().zip(samples::<T>(row)) {
+            *total += if is_data(sample) { sample.into() + (1 << Packed::SUM_BITS) } else { 0 };
+        }
+    }
 }
 
 #[inline(always)]

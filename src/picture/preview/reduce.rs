@@ -2,7 +2,7 @@
 
 use h5img_format::{Budget, Result};
 
-use super::columns::{self, Band, Summing};
+use super::columns::{self, Band, Packed, Summing};
 use super::floats::Floats;
 use super::survey::Survey;
 use super::values::{COLORS, Values, next_rows};
@@ -80,10 +80,13 @@ impl<'s> Reducer<'s> {
         if from == to {
             return Ok(Self { values, rows, cells: None });
         }
-        let summing = values.samples().and_then(|(_, sieve)| Summing::of(sieve, components, rows.least + 1));
+        let columns = Shares::new(from.0, to.0);
+        let summing = values
+            .samples()
+            .and_then(|(_, sieve)| Summing::of(sieve, components, columns.least + 1, rows.least + 1));
         let row = |width: u64| Floats::new(budget, width.saturating_mul(components as u64));
         let mut cells = Cells {
-            columns: Shares::new(from.0, to.0),
+            columns,
             components,
             summing,
             row: row(if summing.is_none() { from.0 } else { 0 })?,
@@ -103,6 +106,10 @@ impl<'s> Reducer<'s> {
         match cells.summing.zip(self.values.samples()) {
             Some((summing, (rows, sieve))) => cells.sum_samples(summing, rows, sieve, height, survey)?,
             None => cells.sum_values(&mut self.values, height, survey)?,
+        }
+        if cells.summing == Some(Summing::Packed) {
+            packed_means(bytemuck::cast_slice_mut(&mut cells.sums), cells.columns, out);
+            return Ok(());
         }
         across(&cells.sums, cells.components, cells.columns, out);
         let is_counted = cells.summing != Some(Summing::Whole);
@@ -161,6 +168,23 @@ fn add(row: &[f64], sums: &mut [f64], counts: &mut [f64], is_first: bool) {
         let (before, counted) = if is_first { (0.0, 0.0) } else { (*sum, *count) };
         *sum = before + if is_data { value } else { 0.0 };
         *count = counted + if is_data { 1.0 } else { weight };
+    }
+}
+
+/// The mean of each cell, from the [`Packed`] `totals` of its columns.
+#[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
+fn packed_means(totals: &mut [i64], mut columns: Shares, out: &mut [f64]) {
+    // A cell is the difference of two running sums, which takes no branch on its width.
+    let mut running = 0_i64;
+    for total in totals.iter_mut() {
+        running = running.wrapping_add(*total);
+        *total = running;
+    }
+    let (mut end, mut before) = (0, 0);
+    for mean in out {
+        end += columns.next() as usize;
+        let Some(&through) = totals.get(end - 1) else { return };
+        (*mean, before) = (Packed(through.wrapping_sub(before)).mean(), through);
     }
 }
 
