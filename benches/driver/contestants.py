@@ -49,8 +49,10 @@ running: dict[tuple[str, int], subprocess.Popen[str]] = {}
 def process(name: str, threads: int) -> subprocess.Popen[str]:
     if (name, threads) not in running:
         python = [sys.executable, str(Path(__file__).with_name("libhdf5.py"))]
+        node = ["node", str(Path(__file__).parents[1] / "web/contestant.js"), name]
         counts = {"RAYON_NUM_THREADS": str(threads), "RUST_HDF5_IO_THREADS": str(threads)}
-        program, pipe = python if name == "libhdf5" else ["contestant", name], subprocess.PIPE
+        program = {"libhdf5": python, "package": node, "h5wasm": node}.get(name, ["contestant", name])
+        pipe = subprocess.PIPE
         running[name, threads] = subprocess.Popen(program, stdin=pipe, stdout=pipe, text=True, env=os.environ | counts)
     return running[name, threads]
 

@@ -15,6 +15,7 @@ import libraries
 import previews
 import scaling
 import tiff_stacks
+import web
 from contestants import CORES, require
 
 SECTIONS = [
@@ -26,6 +27,7 @@ SECTIONS = [
     detector.pack,
     detector.volume,
     previews.previews,
+    web.web,
     commands.commands,
     commands.memory,
     tiff_stacks.tiff,
