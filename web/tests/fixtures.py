@@ -80,6 +80,10 @@ with h5py.File(folder / "bad-chunks.h5", "w") as file:
         shape = (4, 4) if name == "long" else ramp.shape
         file.create_dataset(name, shape, "u1", chunks=shape, compression="gzip").id.write_direct_chunk((0, 0), stored)
 
+with h5py.File(folder / "volume.h5", "w") as file:
+    noise = np.random.default_rng(1).integers(256, size=(16, 128, 128), dtype="u1")
+    file.create_dataset("volume", data=noise, chunks=(8, 128, 128), compression="gzip")
+
 with h5py.File(folder / "markup.h5", "w") as file:
     markup = "<img src=x onerror=\"document.title='run'\">"
     image(file, markup, ramp).attrs.update({markup: markup, "DISPLAY_ORIGIN": np.bytes_(markup)})

@@ -261,6 +261,17 @@ test("a file of 5 GiB is opened, and read at its far end, from a few blocks", as
   await rejects(file.list(), "invalid-request", /closed/);
 });
 
+test("frames that share a compressed chunk have it read once", async () => {
+  const bytes = readFileSync(fixture("volume.h5"));
+  let taken = 0;
+  const read = (offset, target) => void (taken += bytes.copy(target, 0, offset, offset + target.length));
+  const picture = await (await open({ size: bytes.length, read })).picture("/volume");
+  const frames = [];
+  for (let frame = 0; frame < picture.frames; frame++) frames.push(hex((await picture.read({ frame })).data));
+  assert.equal(frames.join(""), judged(fixture("volume.h5"))[fixture("volume.h5")]["/volume"].hex);
+  assert.ok(taken < 1.5 * bytes.length, `${taken} of ${bytes.length} bytes`);
+});
+
 test("a bad file is an error that names the file, the object and the cause", async () => {
   await rejects(open(Buffer.from("hello, world"), { name: "a.h5" }), "wrong-format", /^a\.h5: .*HDF5/);
   await rejects(open(new Uint8Array()), "wrong-format", /empty/);
