@@ -112,6 +112,6 @@ pub mod internal {
     pub use crate::region::volume;
     pub use crate::sample::check_room;
     pub use crate::target::HAS_ROOM;
-    pub use crate::work::Work;
     pub use crate::text::ShellWord;
+    pub use crate::work::Work;
 }

@@ -16,7 +16,7 @@ use crate::rows::RowSink;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Durability {
-    /// A power cut. A commit waits for the disk, as a rule three times.
+    /// A power cut. A commit waits for the disk, as a rule twice, or three times with filters.
     #[default]
     Synced,
     /// The end of the process, however sudden. A commit hands its writes to the operating system, in order.

@@ -153,7 +153,7 @@ impl<'s> Appender<'s> {
     }
 
     fn plan_and_apply(self) -> Result<()> {
-        let Planned { file, mut output, steps, transaction } = self.plan(Vec::new())?;
+        let Planned { file, mut output, steps, transaction, .. } = self.plan(Vec::new())?;
         if steps.is_empty() {
             return Ok(());
         }
@@ -178,6 +178,8 @@ impl<'s> Appender<'s> {
         for hand_over in &hand_overs {
             changes.entry(hand_over.object).or_insert_with(|| (hand_over.path.clone(), Changes::new()));
         }
+        let paths = grafts.values().map(|(path, _)| path).chain(changes.values().map(|(path, _)| path));
+        let changed = paths.cloned().collect();
         let mut plan = Plan::new(store, &mut writer.output)?;
         let mut change = |address, path, new: Option<&NewGroup>, changes: Option<&Changes>| {
             let object = Object::read(&file, address, path)?;
@@ -205,7 +207,7 @@ impl<'s> Appender<'s> {
             steps.push(plan.preparations);
             steps.extend(plan.switches.into_iter().map(|switch| alloc::vec![switch]));
         }
-        Ok(Planned { file: file.clone(), output: writer.output, steps, transaction })
+        Ok(Planned { file: file.clone(), output: writer.output, steps, changed, transaction })
     }
 }
 
@@ -223,6 +225,8 @@ pub(crate) struct Planned<'s> {
     pub output: Output<'s>,
     /// Each needs all before it, and the superblock's new end, to be on the disk.
     pub steps: Vec<Vec<Patch>>,
+    /// The objects that they change.
+    pub changed: Vec<ObjectPath>,
     pub transaction: Transaction<'s>,
 }
 

@@ -11,6 +11,7 @@ mod admit;
 mod appender;
 mod attributes;
 mod commit;
+pub(crate) mod detour;
 mod editable;
 mod links;
 #[cfg(all(feature = "std", any(unix, windows)))]

@@ -134,15 +134,47 @@ impl Link {
 }
 
 pub(crate) fn encode_hard(name: &[u8], target: Address, creation_order: Option<u64>, fields: &mut Fields) {
+    encode_name(name, HARD, creation_order, fields).address(target);
+}
+
+/// Encodes a link that was read, unless it is of a type whose value was not kept.
+pub(crate) fn encode(link: &Link, fields: &mut Fields) -> Option<()> {
+    let (kind, value) = match &link.target {
+        Target::Hard(address) => {
+            encode_hard(&link.name, *address, link.creation_order, fields);
+            return Some(());
+        }
+        Target::Soft(path) => (SOFT, path.clone()),
+        // A version and flags come first.
+        Target::External { file, path } => (EXTERNAL, [&[0], &file[..], &[0], path, &[0]].concat()),
+        Target::UserDefined(_) => return None,
+    };
+    encode_name(&link.name, kind, link.creation_order, fields).u16(value.len().try_into().ok()?).put(&value);
+    Some(())
+}
+
+/// Encodes all that comes before what a link leads to.
+fn encode_name<'f>(
+    name: &[u8],
+    kind: u8,
+    creation_order: Option<u64>,
+    fields: &'f mut Fields,
+) -> &'f mut Fields {
     let width = width_of(name.len() as u64).next_power_of_two();
     let is_unicode = !name.is_ascii() && str::from_utf8(name).is_ok();
     let order_flag = if creation_order.is_some() { HAS_CREATION_ORDER } else { 0 };
-    fields.u8(1).u8(width.ilog2() as u8 | order_flag | if is_unicode { HAS_CHARACTER_SET } else { 0 });
+    let type_flag = if kind == HARD { 0 } else { HAS_TYPE };
+    fields
+        .u8(1)
+        .u8(width.ilog2() as u8 | order_flag | type_flag | if is_unicode { HAS_CHARACTER_SET } else { 0 });
+    if kind != HARD {
+        fields.u8(kind);
+    }
     if let Some(order) = creation_order {
         fields.u64(order);
     }
     if is_unicode {
         fields.u8(UTF_8);
     }
-    fields.uint(name.len() as u64, width).put(name).address(target);
+    fields.uint(name.len() as u64, width).put(name)
 }

@@ -68,6 +68,7 @@ message_types! {
     NODE_RANKS = 0x13, "B-tree K values";
     DRIVER = 0x14, "driver info";
     ATTRIBUTE_INFO = 0x15, "attribute info";
+    LINK_COUNT = 0x16, "reference count";
     FILE_SPACE = 0x17, "file space info";
     CACHE_IMAGE = 0x18, "cache image";
 }

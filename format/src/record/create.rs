@@ -4,10 +4,11 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use super::change::Change;
 use super::disk::{Disk, End};
 use super::index::Index;
 use super::recording::{Datasets, Opening, Recording};
-use super::resume::{disk_of, node_capacity};
+use super::resume::node_capacity;
 use super::sector::{Integers, Sector};
 use super::series::{Form, Series};
 use super::window::{Slot, Window};
@@ -165,8 +166,8 @@ impl<'s> Recording<'s> {
     pub fn add(mut appender: Appender<'s>, describe: &Describe<'_>) -> Result<Self> {
         let budget = appender.file().budget().clone();
         let (datasets, first_positions) = outline(appender.writer(), describe)?;
-        let (disk, steps) = disk_of(appender.plan(Vec::new())?)?;
-        let mut recording = Self::new(disk, datasets, Some(Opening::Link(steps)), budget);
+        let (disk, change) = Change::of(appender.plan(Vec::new())?)?;
+        let mut recording = Self::new(disk, datasets, Some(Opening::Link(change)), budget);
         recording.write_first_positions(bytemuck::cast_slice(&first_positions))?;
         Ok(recording)
     }

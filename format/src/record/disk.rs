@@ -1,18 +1,17 @@
 //! The file under a recording: writes that no reader notices, writes that one does, and the file's end.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::window::{self, Slot, Window};
 use crate::append::Transaction;
 use crate::fields::Address;
 use crate::output::Output;
-use crate::plan::Patch;
 use crate::{Editable, Result};
 
-/// Room is claimed ahead, so that few commits must change the superblock: this share of what has been
-/// recorded, up to a limit. Firmware claims none, as its file systems fill the room with zeros.
-const SPARE_ROOM_DIVISOR: u64 = 4;
-const MOST_SPARE_BYTES: u64 = if crate::target::HAS_ROOM { 8 << 20 } else { 0 };
+/// Room is claimed ahead, so that few commits must change the superblock: as much as has been recorded, up to
+/// this. Firmware claims none, as its file systems fill the room with zeros.
+const MOST_SPARE_BYTES: u64 = if crate::target::HAS_ROOM { 32 << 20 } else { 0 };
 
 /// Where the superblock says that the file ends.
 pub(super) struct End {
@@ -67,25 +66,35 @@ impl<'s> Disk<'s> {
         self.output.write(address, bytes)
     }
 
-    /// The first two steps of a commit. With `claims_ahead`, the file gets room for later ones.
-    pub fn secure_prepared(&mut self, claims_ahead: bool) -> Result<()> {
+    /// Makes the file long enough for what has been prepared and, with `claims_ahead`, for more. Returns the
+    /// spare room.
+    pub fn make_room(&mut self, claims_ahead: bool) -> Result<Range<Address>> {
         self.output.flush()?;
         self.is_synced = false;
-        let needed = self.output.round_to_page(self.output.end);
-        let end = (needed > self.end.stated).then(|| self.extend(needed, claims_ahead)).transpose()?;
+        let (needed, stated) = (self.output.round_to_page(self.output.end), self.end.stated);
+        let end = if needed > stated { self.extend(needed, claims_ahead)? } else { stated };
+        self.kept = self.kept.and(Some(needed));
+        Ok(needed..end)
+    }
+
+    /// Puts what has been prepared on the disk, and makes it part of the file, with the spare `room` after it.
+    pub fn secure_prepared(&mut self, room: Range<Address>) -> Result<()> {
+        self.output.flush()?;
         self.barrier()?;
         self.transaction.begin()?;
-        self.kept = Some(needed);
+        self.kept = Some(room.start);
         for (address, bytes) in core::mem::take(&mut self.waiting) {
             self.show(address, &bytes)?;
         }
-        end.map_or(Ok(()), |end| self.state_end(end))?;
+        if room.end > self.end.stated {
+            self.state_end(room.end)?;
+        }
         self.barrier()
     }
 
     /// Makes the file reach to `needed` at least, and returns how far it does.
     fn extend(&self, needed: Address, claims_ahead: bool) -> Result<Address> {
-        let spare = ((needed.0 - self.start.0) / SPARE_ROOM_DIVISOR).min(MOST_SPARE_BYTES);
+        let spare = (needed.0 - self.start.0).min(MOST_SPARE_BYTES);
         let ample = self.output.round_to_page(needed.plus(spare));
         // Where the spare room does not fit, the frames may.
         if claims_ahead && spare > 0 && self.reach(ample).is_ok() {
@@ -103,11 +112,14 @@ impl<'s> Disk<'s> {
 
     fn state_end(&mut self, end: Address) -> Result<()> {
         self.end.stated = end;
-        self.set_in_superblock(&self.end.slot.clone(), end.plus(self.end.base.0).0)
+        self.set_in_superblock(&mut [(&self.end.slot.clone(), end.plus(self.end.base.0).0)].into_iter())
     }
 
-    pub fn set_in_superblock(&mut self, slot: &Slot, value: u64) -> Result<()> {
-        window::set(core::slice::from_mut(&mut self.end.superblock), slot, value)?;
+    /// Gives slots of the superblock their values, with one write.
+    pub fn set_in_superblock(&mut self, values: &mut dyn Iterator<Item = (&Slot, u64)>) -> Result<()> {
+        for (slot, value) in values {
+            window::set(core::slice::from_mut(&mut self.end.superblock), slot, value)?;
+        }
         let Some((address, bytes)) = self.end.superblock.take_change()? else { return Ok(()) };
         self.is_synced = false;
         self.transaction.storage.store_at(address.plus(self.output.base).0, bytes)
@@ -125,16 +137,6 @@ impl<'s> Disk<'s> {
             window.take_change()?.map_or(Ok(()), |(address, bytes)| self.show(address, bytes))?;
         }
         self.barrier()
-    }
-
-    pub fn apply(&mut self, steps: Vec<Vec<Patch>>) -> Result<()> {
-        for step in steps {
-            for patch in step {
-                self.show(Address(patch.offset - self.output.base), &patch.new)?;
-            }
-            self.barrier()?;
-        }
-        Ok(())
     }
 
     /// Ends a step.

@@ -4,6 +4,7 @@
 //! split, but gets a new sibling. Where entries must be taken back, the edge is copied without them.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::disk::Disk;
 use crate::Result;
@@ -64,6 +65,8 @@ pub(super) struct Index {
     counts: Vec<(Address, u16)>,
     /// The nodes in the file that have gained a right sibling, with its address.
     siblings: Vec<(Address, Address)>,
+    /// The chunks still to come whose entries are on the disk already, unless others have come instead.
+    foreseen: Option<Range<Address>>,
 }
 
 impl Index {
@@ -77,6 +80,7 @@ impl Index {
             first_key,
             next: 0,
             rewind: None,
+            foreseen: None,
             counts,
             siblings,
         }
@@ -139,6 +143,8 @@ impl Index {
         let sizes = disk.output.sizes;
         let key = key_of(geometry, self.next, size, sizes);
         self.next += 1;
+        let foreseen = self.foreseen.take().filter(|chunks| chunks.start == chunk && chunk < chunks.end);
+        self.foreseen = foreseen.map(|chunks| chunk.plus(size.into())..chunks.end);
         if self.levels.is_empty() {
             self.first_key.clone_from(&key);
         }
@@ -186,6 +192,39 @@ impl Index {
             }
         }
         Ok(())
+    }
+
+    /// Whether the last leaf has room for `count` more chunks.
+    pub fn has_room_for(&self, count: u64) -> bool {
+        self.levels.first().is_some_and(|leaf| count <= (self.capacity - leaf.node.count).into())
+    }
+
+    /// Writes the entries of the unfiltered `chunks` that are to come next, for which the leaf has room.
+    pub fn foresee(
+        &mut self,
+        disk: &mut Disk<'_>,
+        geometry: &Geometry,
+        chunks: Range<Address>,
+    ) -> Result<()> {
+        let (sizes, size, leaf) = (disk.output.sizes, geometry.chunk_bytes(), self.level(0)?.node);
+        let (count, mut entries) = ((chunks.end.0 - chunks.start.0) / size, Fields::new(sizes));
+        for index in 0..count {
+            entries.put(&key_of(geometry, self.next + index, size as u32, sizes));
+            entries.address(chunks.start.plus(index * size));
+        }
+        entries.put(&key_of(geometry, self.next + count, 0, sizes));
+        let start = Tree::prefix_bytes(sizes) + self.entry_bytes(sizes) * u64::from(leaf.count);
+        self.foreseen = Some(chunks);
+        disk.prepare(leaf.address.plus(start), &entries.bytes)
+    }
+
+    /// Has the leaf count its new entries at once if all were foreseen, which saves the commit a step. If a
+    /// power cut keeps the count and not the samples, the chunks are sound still, and outside the dataset.
+    pub fn show_foreseen_count(&mut self, disk: &mut Disk<'_>) -> Result<()> {
+        match self.foreseen.take().and_then(|_| self.counts.pop()) {
+            Some((leaf, count)) => disk.show(leaf.plus(COUNT_POSITION), &count.to_le_bytes()),
+            None => Ok(()),
+        }
     }
 
     /// Has the old nodes count their new entries. Each level is a step, so that no chunk is skipped.

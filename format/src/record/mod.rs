@@ -8,8 +8,11 @@
 //!    between siblings. The new chunks still lie outside the dataset.
 //! 4. One write within one sector gives every dataset its new size.
 //!
+//! Unfiltered chunks get their entries one commit ahead, so that the leaf's count can be part of step 1.
+//!
 //! It is no part of the API: `h5img::record` is.
 
+mod change;
 mod create;
 mod disk;
 mod edge;

@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::change::Change;
 use super::disk::Disk;
 use super::series::Series;
 use super::window::{self, Slot, Tally, Window};
 use crate::checked::split;
 use crate::fields::Address;
-use crate::plan::Patch;
 use crate::{Budget, Result, SampleType, ensure, error};
 
 /// What the first commit has to do besides.
@@ -16,9 +16,9 @@ pub(super) enum Opening {
     /// Switches a new file from its empty root group to the real one.
     Root(Slot, Address),
     /// Gives the new objects in an old file their names, once they have their frames.
-    Link(Vec<Vec<Patch>>),
+    Link(Change),
     /// Changes old objects, before they get their frames.
-    Convert(Vec<Vec<Patch>>),
+    Convert(Change),
 }
 
 /// The datasets that grow together.
@@ -162,15 +162,24 @@ impl<'s> Recording<'s> {
         let Datasets { frames, positions, tallies, windows } = &mut self.datasets;
         let mut series = [Some(frames), positions.as_mut()];
         series.iter_mut().flatten().try_for_each(|series| series.prepare(disk, &self.budget))?;
-        disk.secure_prepared(claims_ahead)?;
+        let room = disk.make_room(claims_ahead)?;
+        if let [Some(frames), _] = &mut series
+            && crate::target::HAS_ROOM
+        {
+            frames.index.show_foreseen_count(disk)?;
+            if claims_ahead && disk.syncs {
+                frames.foresee(disk, room.end)?;
+            }
+        }
+        disk.secure_prepared(room)?;
 
         for series in series.iter_mut().flatten() {
             series.index.show_counts(disk)?;
             series.index.root().map_or(Ok(()), |root| window::set(windows, &series.root, root.0))?;
         }
         disk.show_changes(windows)?;
-        if let Some(Opening::Convert(steps)) = &mut self.opening {
-            disk.apply(core::mem::take(steps))?;
+        if let Some(Opening::Convert(change)) = &self.opening {
+            change.apply(disk)?;
         }
         series.iter_mut().flatten().try_for_each(|series| series.index.show_siblings(disk))?;
         disk.barrier()?;
@@ -178,8 +187,8 @@ impl<'s> Recording<'s> {
         tallies.iter().try_for_each(|tally| window::set(windows, &tally.slot, tally.value(count)))?;
         disk.show_changes(windows)?;
         match self.opening.take() {
-            Some(Opening::Root(slot, root)) => disk.set_in_superblock(&slot, root.0)?,
-            Some(Opening::Link(steps)) => disk.apply(steps)?,
+            Some(Opening::Root(slot, root)) => disk.set_in_superblock(&mut [(&slot, root.0)].into_iter())?,
+            Some(Opening::Link(change)) => change.apply(disk)?,
             Some(Opening::Convert(_)) | None => {}
         }
         disk.barrier()?;

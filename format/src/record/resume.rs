@@ -6,19 +6,19 @@
 use alloc::vec::Vec;
 use core::fmt::Display;
 
-use super::disk::{Disk, End};
+use super::change::Change;
+use super::disk::Disk;
 use super::edge;
 use super::index::Index;
 use super::recording::{Datasets, Opening, Recording};
 use super::sector::{self, Integers, Sector, size_tally};
 use super::series::{Form, Series};
 use super::window::{Slot, Tally, Window};
-use crate::append::{HandOver, Planned};
+use crate::append::HandOver;
 use crate::fields::Address;
 use crate::message::datatype::Class;
 use crate::message::layout::{self, ChunkIndex, Layout};
 use crate::message::{MessageType, dataspace, flag};
-use crate::plan::Patch;
 use crate::store::Store;
 use crate::structure::object_header::Continuation;
 use crate::structure::superblock::NodeRanks;
@@ -76,26 +76,6 @@ fn refusal(reason: impl Display) -> Error {
 pub(super) fn node_capacity(ranks: NodeRanks) -> Result<u16> {
     let capacity = ranks.chunk.checked_mul(2).filter(|&capacity| capacity > 0);
     capacity.ok_or_else(|| error!(Damaged, "damaged file: its B-trees have a K of {}", ranks.chunk))
-}
-
-/// The file that an appender leaves, and the steps that complete its change.
-pub(super) fn disk_of(planned: Planned<'_>) -> Result<(Disk<'_>, Vec<Vec<Patch>>)> {
-    let Planned { file, output, steps, transaction } = planned;
-    let (store, old) = (file.store(), &file.0.superblock);
-    let bytes = old.with_end(store, old.end)?;
-    let slot = Slot::field(
-        Address(0)..Address(bytes.len()),
-        old.version >= 2,
-        old.end_position,
-        store.sizes.address,
-    );
-    let end = End {
-        superblock: Window::new(Address(0), bytes.bytes),
-        slot,
-        base: old.stored_base,
-        stated: old.end,
-    };
-    Ok((Disk::new(output, transaction, end), steps))
 }
 
 /// The type of its samples and whether they are big-endian, if they are plain numbers.
@@ -355,11 +335,11 @@ impl<'s> Recording<'s> {
         });
         let resumed = resumed.collect::<Result<Vec<_>>>()?;
 
-        let (mut disk, steps) = disk_of(appender.plan(hand_overs)?)?;
+        let (mut disk, change) = Change::of(appender.plan(hand_overs)?)?;
         let mut series = resumed.into_iter().map(|resumed| resumed.complete(&mut disk));
         let frames = series.next().ok_or_else(|| error!(InvalidRequest, "a recording needs frames"))??;
         let datasets = Datasets { frames, positions: series.next().transpose()?, tallies, windows };
-        let opening = (!steps.is_empty()).then_some(Opening::Convert(steps));
+        let opening = (!change.is_empty()).then_some(Opening::Convert(change));
         Ok(Self::new(disk, datasets, opening, file.budget().clone()))
     }
 }

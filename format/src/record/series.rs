@@ -3,6 +3,7 @@
 //! A chunk enters the index only when its frame is whole, so an unfinished frame is simply forgotten.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::disk::Disk;
 use super::index::Index;
@@ -58,6 +59,8 @@ pub(super) struct Series {
     /// bytes each has.
     open_chunks: Vec<Address>,
     open_bytes: u64,
+    /// What is left of the room that was set aside for the next chunks.
+    reserved: Range<Address>,
     lease: Lease,
 }
 
@@ -112,6 +115,7 @@ impl Series {
             staged: Vec::new(),
             open_chunks: Vec::new(),
             open_bytes: 0,
+            reserved: Address(0)..Address(0),
             lease: budget.lease(0, "a band of chunks")?,
         })
     }
@@ -208,7 +212,13 @@ impl Series {
             if let Some(address) = open_chunks.next() {
                 return disk.prepare(address.plus(self.open_bytes), part(chunk, self.open_bytes as usize..)?);
             }
-            let (size, address) = (stored_size(chunk)?, disk.output.append(chunk)?);
+            let (size, mut address) = (stored_size(chunk)?, self.reserved.start);
+            if self.reserved.is_empty() {
+                address = disk.output.reserve(size.into())?;
+            } else {
+                self.reserved.start = address.plus(size.into());
+            }
+            disk.output.write(address, chunk)?;
             if number < settled {
                 return self.index.push(disk, &self.geometry, address, size);
             }
@@ -254,6 +264,29 @@ impl Series {
         self.index.prepare(disk, &self.geometry)?;
         self.index.rewind_to(edge);
         Ok(())
+    }
+
+    /// Sets room aside for the next frame and writes its entries ahead, if its chunks have a known size and fit
+    /// before `end`.
+    pub fn foresee(&mut self, disk: &mut Disk<'_>, end: Address) -> Result<()> {
+        if !self.encoder.filters.is_empty()
+            || self.spans_frames
+            || self.unfinished_bytes() > 0
+            || !self.reserved.is_empty()
+        {
+            return Ok(());
+        }
+        let count = self.geometry.first_chunk_at(self.frame_bytes);
+        let bytes = count.saturating_mul(self.geometry.chunk_bytes());
+        let output = &mut disk.output;
+        if !self.index.has_room_for(count)
+            || output.round_to_page(output.round_to_page(output.end).plus(bytes)) > end
+        {
+            return Ok(());
+        }
+        let start = output.reserve(bytes)?;
+        self.reserved = start..start.plus(bytes);
+        self.index.foresee(disk, &self.geometry, self.reserved.clone())
     }
 
     /// Brings the unfiltered chunks of the last band up to its first `filled` bytes.

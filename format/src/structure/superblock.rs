@@ -80,6 +80,8 @@ pub(crate) struct Superblock {
     /// What the stored end counts from, and where it stands in the superblock.
     pub stored_base: Address,
     pub end_position: u64,
+    /// Where it has the root's address. Four bytes follow: a checksum, or else what kind of thing is cached.
+    pub root_position: u64,
 }
 
 impl Superblock {
@@ -146,7 +148,7 @@ impl Superblock {
         if is_old {
             fields.length()?; // The root's name.
         }
-        let root = fields.address()?;
+        let (root_position, root) = (fields.position(), fields.address()?);
         if !is_old {
             fields.checksum()?;
         }
@@ -164,6 +166,7 @@ impl Superblock {
             driver,
             stored_base: base,
             end_position,
+            root_position,
         })
     }
 

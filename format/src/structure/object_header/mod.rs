@@ -1,7 +1,8 @@
 //! Object headers (section IV.A.1): the list of messages that is a group, a dataset or a named type.
 
-mod continuation;
+mod copy;
 mod edit;
+mod form;
 
 use alloc::vec::Vec;
 
@@ -11,8 +12,8 @@ use crate::message::{MessageType, flag};
 use crate::store::{Block, Store, Trail};
 use crate::{Lease, Result, ensure, error};
 
-pub(crate) use continuation::{Continuation, HeaderForm};
 pub(crate) use edit::{HeaderEdit, LARGEST_MESSAGE};
+pub(crate) use form::{Continuation, HeaderForm};
 
 const SIGNATURE: &[u8; 4] = b"OHDR";
 const CONTINUATION_SIGNATURE: &[u8; 4] = b"OCHK";

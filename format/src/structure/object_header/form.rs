@@ -1,4 +1,4 @@
-//! A continuation block (section IV.A.2.q) whose place in the file is its writer's choice.
+//! Lays messages out as a header of either version has them, and as a continuation block (section IV.A.2.q).
 
 use super::edit::OLD_ALIGNMENT;
 use super::{CONTINUATION_SIGNATURE, TRACKS_ATTRIBUTE_ORDER};
@@ -28,23 +28,35 @@ impl HeaderForm {
         self.version > 1
     }
 
+    /// Encodes a message of this type, flags and creation order, and returns where its body starts.
+    pub(super) fn encode_message(
+        self,
+        (kind, flags, order): (MessageType, u8, u16),
+        body: &[u8],
+        fields: &mut Fields,
+    ) -> u64 {
+        let (type_width, padding) = self.message_prefix();
+        let size = (body.len() as u64).next_multiple_of(if self.version == 1 { OLD_ALIGNMENT } else { 1 });
+        let start = fields
+            .uint(kind.0.into(), type_width)
+            .u16(size as u16)
+            .u8(flags)
+            .uint(order.into(), padding)
+            .len();
+        fields.put(body).fill_to(start + size, 0);
+        start
+    }
+
     /// Encodes a block of `messages` into `block`, which is empty. Returns where the body of each starts.
     pub fn encode_block<const N: usize>(
         self,
         messages: [(MessageType, &[u8]); N],
         block: &mut Fields,
     ) -> [u64; N] {
-        let (type_width, padding) = self.message_prefix();
-        let alignment = if self.version == 1 { OLD_ALIGNMENT } else { 1 };
         if self.has_checksums() {
             block.put(CONTINUATION_SIGNATURE);
         }
-        let positions = messages.map(|(kind, body)| {
-            let size = (body.len() as u64).next_multiple_of(alignment);
-            let start = block.uint(kind.0.into(), type_width).u16(size as u16).u8(0).uint(0, padding).len();
-            block.put(body).fill_to(start + size, 0);
-            start
-        });
+        let positions = messages.map(|(kind, body)| self.encode_message((kind, 0, 0), body, block));
         if self.has_checksums() {
             block.checksum();
         }
