@@ -4,7 +4,7 @@ use core::ffi::CStr;
 
 use h5img::format::{ByteSink, ByteSource, ReadAt, WriteAt};
 use h5img::{Error, ErrorKind, Result};
-use semihosting::fs::File;
+use semihosting::fs::{File, OpenOptions};
 use semihosting::io::{self, Read, Seek, SeekFrom, Write};
 
 fn failed(_: io::Error) -> Error {
@@ -48,6 +48,15 @@ impl Card {
         File::create(name).map(Self).map_err(failed)
     }
 
+    /// Opens a file to read and to change.
+    pub fn edit(name: &CStr) -> Result<Self> {
+        OpenOptions::new().read(true).write(true).open(name).map(Self).map_err(failed)
+    }
+
+    pub fn store(&self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.at(offset).and_then(|mut file| file.write_all(bytes)).map_err(failed)
+    }
+
     /// There is one thread, so nothing comes between a seek and its transfer.
     fn at(&self, offset: u64) -> io::Result<&File> {
         (&self.0).seek(SeekFrom::Start(offset)).map(|_| &self.0)
@@ -66,6 +75,6 @@ impl ReadAt for Card {
 
 impl WriteAt for Card {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
-        self.at(offset).and_then(|mut file| file.write_all(bytes)).map_err(failed)
+        self.store(offset, bytes)
     }
 }
