@@ -31,7 +31,9 @@ impl Attributes {
         if !self.0.is_empty() {
             header.message(MessageType::ATTRIBUTE_INFO, |fields| info.encode(fields))?;
         }
-        let last: BTreeMap<&String, usize> = self.0.iter().map(|(name, _)| name).zip(0..).collect();
+        // `collect` would sort, which costs firmware 4 KiB of stack.
+        let mut last = BTreeMap::<&String, usize>::new();
+        last.extend(self.0.iter().map(|(name, _)| name).zip(0..));
         for ((name, value), _) in self.0.iter().zip(0..).filter(|((name, _), at)| last.get(name) == Some(at))
         {
             header.add(MessageType::ATTRIBUTE, &attribute::encode(name, value, output)?)?;
