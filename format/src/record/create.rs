@@ -105,14 +105,14 @@ impl<'s> Outline<'_, 's> {
 }
 
 /// Writes the objects, and returns those that grow, with the positions that precede the frames'.
-fn outline(writer: &mut Writer<'_>, describe: &Describe<'_>) -> Result<(Datasets, Vec<f64>)> {
+fn outline(writer: &mut Writer<'_>, describe: &Describe<'_>) -> Result<(Box<Datasets>, Vec<f64>)> {
     let sector = Sector::reserve(&mut writer.output)?;
     let mut outline = Outline { writer, sector, frames: None, positions: None, first_positions: Vec::new() };
     describe(&mut outline)?;
     let Outline { writer, sector, frames, positions, first_positions } = outline;
     let frames = frames.ok_or_else(|| error!(InvalidRequest, "a recording needs frames"))?;
     let (window, tallies) = sector.write(&mut writer.output)?;
-    Ok((Datasets { frames, positions, tallies, windows: alloc::vec![window] }, first_positions))
+    Ok((Box::new(Datasets { frames, positions, tallies, windows: alloc::vec![window] }), first_positions))
 }
 
 fn on_empty<'s>(storage: Arc<dyn Editable + 's>) -> Result<Transaction<'s>> {

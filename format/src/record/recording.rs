@@ -1,5 +1,6 @@
 //! A recording in progress: its frames, their positions, and the commit.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -33,7 +34,8 @@ pub(super) struct Datasets {
 /// Datasets that grow by frames. The errors of its methods name neither the file nor the object.
 pub struct Recording<'s> {
     disk: Disk<'s>,
-    datasets: Datasets,
+    /// Boxed, since every move of a recording would copy it on firmware's small stack.
+    datasets: Box<Datasets>,
     budget: Budget,
     opening: Option<Opening>,
     committed: u64,
@@ -45,7 +47,12 @@ pub struct Recording<'s> {
 }
 
 impl<'s> Recording<'s> {
-    pub(super) fn new(disk: Disk<'s>, datasets: Datasets, opening: Option<Opening>, budget: Budget) -> Self {
+    pub(super) fn new(
+        disk: Disk<'s>,
+        datasets: Box<Datasets>,
+        opening: Option<Opening>,
+        budget: Budget,
+    ) -> Self {
         let limits = datasets.tallies.iter().map(Tally::most_frames);
         let most_frames = limits.fold(datasets.frames.most_frames(), u64::min);
         let committed = datasets.frames.frames();
@@ -159,7 +166,7 @@ impl<'s> Recording<'s> {
             // Earlier commits may not have been synced.
             return disk.barrier();
         }
-        let Datasets { frames, positions, tallies, windows } = &mut self.datasets;
+        let Datasets { frames, positions, tallies, windows } = &mut *self.datasets;
         let mut series = [Some(frames), positions.as_mut()];
         series.iter_mut().flatten().try_for_each(|series| series.prepare(disk, &self.budget))?;
         let room = disk.make_room(claims_ahead)?;

@@ -340,6 +340,6 @@ impl<'s> Recording<'s> {
         let frames = series.next().ok_or_else(|| error!(InvalidRequest, "a recording needs frames"))??;
         let datasets = Datasets { frames, positions: series.next().transpose()?, tallies, windows };
         let opening = (!change.is_empty()).then_some(Opening::Convert(change));
-        Ok(Self::new(disk, datasets, opening, file.budget().clone()))
+        Ok(Self::new(disk, datasets.into(), opening, file.budget().clone()))
     }
 }
