@@ -9,6 +9,8 @@ mod camera;
 mod disk;
 mod fat;
 
+use alloc::sync::Arc;
+
 use h5img::record::{RecordSpec, Recorder};
 use h5img::rows::Channels;
 use h5img::{Compression, Result, SampleType};
@@ -28,7 +30,29 @@ fn main() -> ! {
 }
 
 fn record() -> Result<()> {
-    let mut recorder = start()?;
+    let mut recorder = start(open_card()?)?;
+    capture(&mut recorder)?;
+    recorder.finish()
+}
+
+// The steps are not inlined, so that each gives its stack back before the next.
+
+#[inline(never)]
+fn open_card() -> Result<Arc<FatFile<Disk>>> {
+    FatFile::create_next(Disk::open(c"card.img")?).map(Arc::new)
+}
+
+#[inline(never)]
+fn start(file: Arc<FatFile<Disk>>) -> Result<Recorder<'static>> {
+    let spec = RecordSpec::stack("/frames", WIDTH as u64, HEIGHT as u64, Channels::Gray, SampleType::U16)
+        .with_positions("time", "s")
+        .with_chunk_rows(CHUNK_ROWS)
+        .with_compression(Compression::new().with_shuffle().with_low_memory_deflate());
+    Recorder::new(file, &spec)
+}
+
+#[inline(never)]
+fn capture(recorder: &mut Recorder<'_>) -> Result<()> {
     for frame in 0..FRAMES {
         recorder.set_position(camera::seconds(frame))?;
         for y in 0..HEIGHT {
@@ -37,14 +61,5 @@ fn record() -> Result<()> {
         recorder.commit()?;
         semihosting::println!("committed frame {frame} after {} block writes", disk::blocks_written());
     }
-    recorder.finish()
-}
-
-#[inline(never)] // So that the stack which it takes is free again while frames are recorded.
-fn start() -> Result<Recorder<'static>> {
-    let spec = RecordSpec::stack("/frames", WIDTH as u64, HEIGHT as u64, Channels::Gray, SampleType::U16)
-        .with_positions("time", "s")
-        .with_chunk_rows(CHUNK_ROWS)
-        .with_compression(Compression::new().with_shuffle().with_low_memory_deflate());
-    Recorder::new(FatFile::create_next(Disk::open(c"card.img")?)?, &spec)
+    Ok(())
 }
