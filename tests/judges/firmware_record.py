@@ -131,7 +131,7 @@ def check_full_card(program: str) -> None:
     Path("filler").write_bytes(bytes(3_700_000))
     run("mcopy", "-i", "card.img", "filler", "::")
     commits, errors = boot(program, 1)
-    assert "the card is full" in errors, errors
+    assert "the card is full" in errors and Path("card.img").stat().st_size == 8192 * 512, errors
     assert 0 < len(commits) == frames_on_card("RUN000.H5") < FRAMES
 
 

@@ -21,13 +21,24 @@ pub fn blocks_written() -> u32 {
 
 pub struct Disk {
     image: Card,
+    blocks: BlockCount,
     writes_before_cut: Option<u32>,
 }
 
 impl Disk {
     pub fn open(name: &CStr) -> Result<Self> {
         let writes_before_cut = Port::open(c"power-cut.txt").ok().map(read_number).transpose()?;
-        Ok(Self { image: Card::edit(name)?, writes_before_cut })
+        let image = Card::edit(name)?;
+        let blocks = BlockCount((image.size()? / Block::LEN as u64) as u32);
+        Ok(Self { image, blocks, writes_before_cut })
+    }
+
+    /// On a full volume embedded-sdmmc may ask for blocks past the end, which a card refuses too.
+    fn offset(&self, index: u32) -> Result<u64> {
+        if index >= self.blocks.0 {
+            return Err(Error::new(ErrorKind::Io, "the card is full"));
+        }
+        Ok(BlockIdx(index).into_bytes())
     }
 }
 
@@ -43,7 +54,7 @@ impl BlockDevice for Disk {
 
     fn read(&self, blocks: &mut [Block], first: BlockIdx) -> Result<()> {
         for (block, index) in blocks.iter_mut().zip(first.0..) {
-            self.image.read_at(BlockIdx(index).into_bytes(), &mut block.contents)?;
+            self.image.read_at(self.offset(index)?, &mut block.contents)?;
         }
         Ok(())
     }
@@ -53,12 +64,12 @@ impl BlockDevice for Disk {
             if Some(BLOCKS_WRITTEN.fetch_add(1, Relaxed)) == self.writes_before_cut {
                 semihosting::process::exit(POWER_CUT);
             }
-            self.image.store(BlockIdx(index).into_bytes(), &block.contents)?;
+            self.image.store(self.offset(index)?, &block.contents)?;
         }
         Ok(())
     }
 
     fn num_blocks(&self) -> Result<BlockCount> {
-        Ok(BlockCount((self.image.size()? / Block::LEN as u64) as u32))
+        Ok(self.blocks)
     }
 }

@@ -93,11 +93,12 @@ fn fat_size(size: u64) -> Result<u32> {
 }
 
 fn failed<E: core::error::Error>(cause: embedded_sdmmc::Error<E>) -> Error {
-    use embedded_sdmmc::Error::{DiskFull, FormatError, NotEnoughSpace};
+    use embedded_sdmmc::Error::{DeviceError, DiskFull, FormatError, NotEnoughSpace};
     let message = match cause {
+        DeviceError(cause) => return Error::new(ErrorKind::Io, alloc::format!("{cause}")),
         DiskFull | NotEnoughSpace => "the card is full",
         FormatError(_) => "the card's first partition is not FAT16 or FAT32",
-        _ => "the card cannot be read or written",
+        _ => "the card's volume is damaged, or refuses the file",
     };
     Error::new(ErrorKind::Io, message)
 }
