@@ -19,7 +19,7 @@ use crate::frame::FrameRows;
 use crate::rows::{self, Layout, RowCounter, RowSource, Widen};
 use entries::Entries;
 use levels::Levels;
-#[cfg(feature = "pictures")]
+#[cfg(any(feature = "pictures", feature = "std"))]
 pub(crate) use options::PaletteChoice;
 pub use options::{Depth, RenderOptions};
 
