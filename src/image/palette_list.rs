@@ -39,8 +39,9 @@ pub struct PaletteList<'s> {
 impl<'s> PaletteList<'s> {
     /// The list that `image` has in its file. An attribute that holds anything else is refused, not lost.
     pub fn of(image: &Image<'s>) -> Result<Self> {
-        let image = Object::clone(image.dataset());
+        let (is_encoded, image) = (image.encoding().is_some(), Object::clone(image.dataset()));
         let read = || {
+            ensure!(!is_encoded, Unsupported, "its frames are encoded, and have only their own palettes");
             let Some(attribute) = image.attribute(PALETTE.name)? else { return Ok(Vec::new()) };
             let value = attribute.value()?;
             let (name, element) = (PALETTE.name, value.element_type());

@@ -52,6 +52,13 @@ fn find_marker(bytes: &[u8], start: usize) -> usize {
     gap.map_or(bytes.len(), |gap| start + gap)
 }
 
+/// Whether a component in the header of a frame has 3 blocks across a unit.
+fn has_odd_sampling(frame: &[u8]) -> bool {
+    const FIELDS_BEFORE_COMPONENTS: usize = 6;
+    let components = frame.get(FIELDS_BEFORE_COMPONENTS..).unwrap_or_default().as_chunks().0;
+    components.iter().any(|&[_id, sampling, _table]| sampling >> 4 == 3)
+}
+
 /// What the segments of a JPEG come to, as far as its bytes go.
 #[derive(Default)]
 pub(super) struct Summary {
@@ -70,7 +77,7 @@ impl Summary {
     pub fn mending(bytes: &mut [u8]) -> Self {
         let (mut found, mut start) = (Self::default(), 0);
         while let Some(segment) = Segment::next(bytes, start) {
-            let precision = bytes.get(segment.body.start).copied();
+            let body = bytes.get(segment.body).unwrap_or_default();
             match segment.code {
                 END_OF_IMAGE => return Self { is_complete: true, ..found },
                 START_OF_SCAN => {
@@ -78,7 +85,9 @@ impl Summary {
                     found.coded_bytes += segment.rest.len() as u64;
                 }
                 HUFFMAN_TABLES => {}
-                code @ BASELINE_FRAME..=PROGRESSIVE_FRAME if precision == Some(8) => {
+                code @ BASELINE_FRAME..=PROGRESSIVE_FRAME if body.first() == Some(&8) => {
+                    found.unsupported =
+                        found.unsupported.or(has_odd_sampling(body).then_some("subsampling by 3"));
                     found.is_progressive |= code == PROGRESSIVE_FRAME;
                 }
                 BASELINE_FRAME..=PROGRESSIVE_FRAME => {

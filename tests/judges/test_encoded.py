@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
 import forms
-from common import JudgeCase, h5img
+from common import JudgeCase, h5img, run
 
 # Decoders differ in how they round, and in how they spread subsampled colour.
 JPEG_LEVELS = 4
@@ -44,6 +44,15 @@ class JpegFiles(Case):
             for name, file in forms.jpegs(*size).items():
                 with self.subTest(name, size=size):
                     self.assert_shows(self.imported(file), file)
+
+    def test_rarer_forms_are_read_or_refused_by_name(self):
+        ppm = forms.encode(forms.scene(83, 61), "ppm")
+        scans = self.write("scans", b"0;1;2;")
+        for options in ["-sample=4x2", "-sample=2x2,2x1,1x2 -progressive", "-grayscale -sample=2x2 -progressive", f"-scans={scans}"]:
+            file = run("pnmtojpeg", *options.split(), stdin=ppm).stdout
+            self.assert_shows(self.imported(file), file)
+        for option, cause in [("-sample=3x1", "subsampling by 3"), ("-arithmetic", "arithmetic coding")]:
+            self.assertIn(f"{cause} is not supported", self.imported(run("pnmtojpeg", option, stdin=ppm).stdout, status=1))
 
     def test_each_orientation_stands_upright(self):
         for orientation in range(1, 9):
@@ -164,6 +173,23 @@ class Datasets(Case):
         ]:
             h5img("export", f"{self.path}:/{name}", self.dir / "out.npy", *options)
             assert_array_equal(np.load(self.dir / "out.npy"), wanted, strict=True)
+
+    def test_other_forms_become_stacks_and_exchange_groups(self):
+        with h5py.File(self.path, "w") as file:
+            forms.album(file)
+            file["complex"].attrs["CLASS"] = np.bytes_("IMAGE")
+            wanted = {name: file[name][...] for name in ["array_frames", "complex"]}
+            wanted["strings"] = np.stack([Image.open(io.BytesIO(png)) for png in file["strings"]])
+        for name, samples in wanted.items():
+            h5img("import", "--exchange", f"{self.path}:/{name}", out := self.dir / f"{name}.h5")
+            h5img("export", f"{out}:/image_exchange", self.dir / "out.npy")
+            assert_array_equal(np.load(self.dir / "out.npy"), samples)
+        refusal = h5img("import", "--exchange", f"{self.path}:/records", self.dir / "no.h5", status=1)
+        self.assertIn(b"it has colour", refusal.stderr)
+        for name, samples in {"strings": wanted["strings"], "records": [forms.scene(24, 16)]}.items():
+            h5img("import", "--stack", f"{self.path}:/{name}", f"{self.dir / 'stack.h5'}:/x", "--force")
+            with h5py.File(self.dir / "stack.h5") as file:
+                assert_array_equal(file["x"][...], np.stack(samples))
 
     def test_a_bad_frame_is_named_and_spoils_no_other(self):
         png, jpeg = forms.pngs(30, 20)["rgb"], forms.jpegs(30, 20)["420"]

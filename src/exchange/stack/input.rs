@@ -58,8 +58,9 @@ impl Layer {
         let element = dataset.element_type();
         let not_numbers = || error!(InvalidRequest, "it holds the type {element}, not numbers");
         let sample = element.sample_type().ok_or_else(not_numbers)?;
-        if Role::of(dataset)? != Role::Image {
-            return Self::array(dataset.shape(), sample, matches!(element, ElementType::Complex(_)));
+        let is_complex = matches!(element, ElementType::Complex(_));
+        if is_complex || Role::of(dataset)? != Role::Image && !dataset.has_named_colors() {
+            return Self::array(dataset.shape(), sample, is_complex);
         }
         let image = Image::from_dataset(dataset.clone())?;
         if image.components() != 1 {
@@ -120,7 +121,8 @@ impl<'a> From<Input<'a>> for StackInput<'a> {
 
 impl<'a> From<Dataset<'a>> for StackInput<'a> {
     fn from(dataset: Dataset<'a>) -> Self {
-        Self { source: Source::Dataset(dataset), warnings: Vec::new() }
+        // A type that cannot be unfolded is refused when it is read.
+        Self { source: Source::Dataset(dataset.unfolded().unwrap_or(dataset)), warnings: Vec::new() }
     }
 }
 
@@ -143,6 +145,9 @@ impl StackInput<'_> {
                 })?;
                 self.warnings.extend(input.take_warnings());
                 Ok(())
+            }
+            Source::Dataset(dataset) if let Some(image) = encoded(dataset)? => {
+                for_each_frame(&image, &mut |picture| with_gray(picture, |gray| rows::copy(gray, sink)))
             }
             Source::Dataset(dataset) => {
                 dataset.for_each_band(&Region::whole(dataset.shape()), |band| sink.write_rows(band))
@@ -168,6 +173,9 @@ impl StackInput<'_> {
                 // They come again when it is copied.
                 input.take_warnings();
                 outcome
+            }
+            Source::Dataset(dataset) if let Some(image) = encoded(dataset)? => {
+                for_each_frame(&image, &mut |picture| take(Layer::picture(picture)?))
             }
             Source::Dataset(dataset) => Layer::dataset(dataset).and_then(take),
             Source::Group(group) => {
@@ -212,6 +220,21 @@ impl StackInput<'_> {
             Source::Group(group) => group.group().locate(error),
         }
     }
+}
+
+/// `dataset` as an image, if it holds PNG or JPEG files. A row of bytes that is not marked as one is an array.
+fn encoded<'a>(dataset: &Dataset<'a>) -> Result<Option<Image<'a>>> {
+    if dataset.element_type().sample_type().is_some() && Role::of(dataset)? != Role::Image {
+        return Ok(None);
+    }
+    Ok(Image::from_dataset(dataset.clone()).ok().filter(|image| image.encoding().is_some()))
+}
+
+fn for_each_frame(image: &Image<'_>, take: &mut dyn FnMut(&mut dyn RowSource) -> Result<()>) -> Result<()> {
+    (0..image.frame_count()).try_for_each(|index| {
+        let frame = image.frame(index)?;
+        take(&mut frame.stored_rows(frame.bounds())?)
+    })
 }
 
 fn copy_array(input: &mut Input<'_>, sink: &mut dyn RowSink) -> Result<()> {
