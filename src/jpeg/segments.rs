@@ -11,6 +11,7 @@ pub(super) const HUFFMAN_TABLES: u8 = 0xc4;
 pub(super) const START_OF_SCAN: u8 = 0xda;
 pub(super) const RESTART_INTERVAL: u8 = 0xdd;
 const BASELINE_FRAME: u8 = 0xc0;
+const LOSSLESS_FRAME: u8 = 0xc3;
 const LAST_FRAME: u8 = 0xcf;
 const START_OF_IMAGE: u8 = 0xd8;
 const END_OF_IMAGE: u8 = 0xd9;
@@ -93,7 +94,7 @@ impl Summary {
                 BASELINE_FRAME..=PROGRESSIVE_FRAME => {
                     found.unsupported = Some("samples of other than 8 bits")
                 }
-                BASELINE_FRAME..=LAST_FRAME => {
+                LOSSLESS_FRAME..=LAST_FRAME => {
                     found.unsupported = Some("lossless, hierarchical or arithmetic coding")
                 }
                 _ => {}

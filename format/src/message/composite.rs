@@ -28,6 +28,8 @@ pub(crate) struct Member {
     pub format: NumberFormat,
 }
 
+type NamedMember<'a> = (&'a [u8], Member);
+
 const COLOR_NAMES: &[&[&str]] = &[&["r", "red"], &["g", "green"], &["b", "blue"], &["a", "alpha"]];
 const PART_NAMES: &[&[&str]] = &[&["r", "re", "real"], &["i", "im", "imag", "imaginary"]];
 /// A member whose name starts with one of these only takes up room. So does `x`, as in BGRX.
@@ -70,7 +72,7 @@ fn decode_array<'a>(prefix: &Prefix, mut fields: Cursor<'a>) -> Result<Composite
 }
 
 /// The members that are not padding, if all are numbers.
-fn decode_members<'a>(prefix: &Prefix, fields: &mut Cursor<'a>) -> Result<Option<Vec<(&'a [u8], Member)>>> {
+fn decode_members<'a>(prefix: &Prefix, fields: &mut Cursor<'a>) -> Result<Option<Vec<NamedMember<'a>>>> {
     /// A version 1 member has a rank, and then room for a permutation and four dimensions.
     const OLD_DIMENSIONS_BYTES: u64 = 27;
     const TAG_LENGTH_MASK: u32 = 0xff;
@@ -117,7 +119,7 @@ fn is_padding(name: &[u8]) -> bool {
 }
 
 /// The `members` in the order of `names`, if they are the first of those, at least `least`, and of one type.
-fn in_order(members: &[(&[u8], Member)], names: &[&[&str]], least: usize) -> Option<Vec<Member>> {
+fn in_order(members: &[NamedMember<'_>], names: &[&[&str]], least: usize) -> Option<Vec<Member>> {
     let (_, first) = members.first().filter(|_| members.len() >= least)?;
     let mut ordered = Vec::new();
     for spellings in names.get(..members.len())? {
