@@ -75,6 +75,18 @@ class Golden(JudgeCase):
             palette = file[file["image"].attrs["PALETTE"][0]][()]
             assert_array_equal(palette[file["image"][()]], source("truecolor.ppm"))
 
+    def test_h5py_finds_the_frames_and_the_positions_of_the_grown_stacks(self):
+        header_words = 4
+        words = np.array((GOLDEN / "exchange-stack.pgm").read_text().split()).reshape(3, -1)
+        frames = np.tile(words[:, header_words:].astype("uint16").reshape(3, 2, 3), (2, 1, 1))
+        with h5py.File(GOLDEN / "grown-stack.h5") as file:
+            assert_array_equal(file["frames"], frames)
+            assert_array_equal(file[file["frames"].attrs["frame_positions"]], np.arange(6) / 2)
+        with h5py.File(GOLDEN / "grown-exchange.h5") as file:
+            assert_array_equal(file["image_exchange/image"], frames.ravel())
+            assert_array_equal(file["image_exchange/dimensions"], [3, 2, 6])
+            assert_array_equal(file["image_exchange/positions"][5:], [280, 285.1, 290, 295, 300, 305])
+
     def test_libhdf5_can_add_to_each_and_we_still_read_it(self):
         for path in self.files:
             with self.subTest(path.name):
