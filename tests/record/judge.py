@@ -83,7 +83,9 @@ def check_with_h5dump(path: Path, stack: Stack) -> None:
     if any(plist.get_filter(index)[0] >= FIRST_PLUGIN for index in range(plist.get_nfilters())):
         return
     dump = path.with_suffix(".dump")
-    for h5dump in H5DUMPS:
+    # Pages came with HDF5 1.10, so an older h5dump could not open such a file before we added to it either.
+    is_paged = stack.frames.file.id.get_create_plist().get_file_space_strategy()[0] == h5py.h5f.FSPACE_STRATEGY_PAGE
+    for h5dump in H5DUMPS[: 1 if is_paged else None]:
         command = [h5dump, "-p", "-d", stack.frames.name, "-b", "LE", "-o", dump, path]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         assert dump.read_bytes() == stack.expected().astype("<u2").tobytes(), f"{h5dump} finds other samples"
