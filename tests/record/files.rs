@@ -16,7 +16,7 @@ fn a_recorder_keeps_other_writers_out_and_can_move_to_another_thread() {
     assert!(Appender::open(&file).unwrap_err().message().contains("locked"));
     assert!(Recorder::create(&file, &gray(3, 2)).is_err());
     // This is the lock that libhdf5 takes to read.
-    assert_eq!(fs::File::open(&file).unwrap().try_lock_shared().is_ok(), cfg!(unix));
+    fs::File::open(&file).unwrap().try_lock_shared().unwrap();
     let task = std::thread::spawn(move || write_frames(&mut recorder, 2).and_then(|()| recorder.finish()));
     task.join().unwrap().unwrap();
 
@@ -25,7 +25,6 @@ fn a_recorder_keeps_other_writers_out_and_can_move_to_another_thread() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_file_that_was_opened_earlier_gives_whole_frames() {
     for (spec, path) in specs() {
         let temporary = tempfile::NamedTempFile::new().unwrap();
@@ -43,7 +42,6 @@ fn a_file_that_was_opened_earlier_gives_whole_frames() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_reader_finds_every_committed_frame_while_more_come() {
     const READS: u64 = 30;
     const FRAMES_PER_READ: u64 = 100;
@@ -70,7 +68,6 @@ fn a_reader_finds_every_committed_frame_while_more_come() {
     }
 }
 
-#[cfg(unix)]
 fn specs() -> [(RecordSpec, &'static str); 2] {
     [(gray(8, 4), FRAMES), (RecordSpec::exchange(axes(8, 4, 0), SampleType::U16), PATH)]
 }

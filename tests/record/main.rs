@@ -2,7 +2,7 @@
 
 mod crashes;
 mod disk;
-#[cfg(feature = "std")]
+#[cfg(all(feature = "std", unix))]
 mod files;
 mod libhdf5;
 mod runs;
