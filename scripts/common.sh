@@ -42,6 +42,8 @@ use_static_flags() {
     # Rust links this target with lld, which can merge functions that came out the same.
     [[ $CARGO_BUILD_TARGET == x86_64-unknown-linux-gnu ]] || return 0
     RUSTFLAGS+=" -C link-arg=-Wl,--icf=all"
+    # Cargo links in the project's folder.
+    RUSTFLAGS+=" -C link-arg=-Wl,--script=scripts/no-unwind-tables.ld,--no-eh-frame-hdr"
     # Packed relocations take a fiftieth of the room, but an older C library would not apply them.
     if printf 'glibc 2.36\n%s\n' "$(getconf GNU_LIBC_VERSION)" | sort --version-sort --check=quiet; then
         RUSTFLAGS+=" -C link-arg=-Wl,-z,pack-relative-relocs"
