@@ -11,7 +11,7 @@ use crate::{Editable, Result};
 
 /// Room is claimed ahead, so that few commits must change the superblock: as much as has been recorded, up to
 /// this. Firmware claims none, as its file systems fill the room with zeros.
-const MOST_SPARE_BYTES: u64 = if crate::target::HAS_ROOM { 32 << 20 } else { 0 };
+const MOST_SPARE_BYTES: u64 = 32 << 20;
 
 /// Where the superblock says that the file ends.
 pub(super) struct End {
@@ -94,7 +94,7 @@ impl<'s> Disk<'s> {
 
     /// Makes the file reach to `needed` at least, and returns how far it does.
     fn extend(&self, needed: Address, claims_ahead: bool) -> Result<Address> {
-        let spare = (needed.0 - self.start.0).min(MOST_SPARE_BYTES);
+        let spare = if crate::target::HAS_ROOM { (needed.0 - self.start.0).min(MOST_SPARE_BYTES) } else { 0 };
         let ample = self.output.round_to_page(needed.plus(spare));
         // Where the spare room does not fit, the frames may.
         if claims_ahead && spare > 0 && self.reach(ample).is_ok() {
