@@ -1,4 +1,4 @@
-//! Takes samples to the recorder, in batches that keep its threads busy.
+//! Takes samples to the recorder in batches, each of which is written while the next is begun.
 
 use h5img_format::internal::checked;
 use h5img_format::{Budget, Buffer, Result};
@@ -11,64 +11,80 @@ const FILTERED_BYTES_PER_THREAD: u64 = 4 << 20;
 /// A frame up to this size is read in one piece, which lets a decoder work on its parts side by side.
 const MOST_WHOLE_FRAME_BYTES: u64 = 32 << 20;
 
+type Fill<'a> = &'a mut dyn FnMut(&mut [u8]) -> Result<()>;
+
 #[derive(Debug)]
 pub(super) struct Feed<'s> {
-    pub committer: Committer<'s>,
-    pub positions: Option<Positions>,
+    pub outlet: Outlet<'s>,
     budget: Budget,
-    frame_bytes: u64,
-    /// A batch goes to the recorder once it has this much. With 0, nothing waits.
+    /// A batch is full once it has this much.
     batch_bytes: u64,
-    is_live: bool,
-    batch: Option<Buffer>,
+    filling: Batch,
+    /// The one before it, which is still to be written unless it is empty.
+    full: Batch,
+}
+
+#[derive(Debug, Default)]
+struct Batch {
+    buffer: Option<Buffer>,
     filled: usize,
+}
+
+/// Where the samples leave, with the position of each frame.
+#[derive(Debug)]
+pub(super) struct Outlet<'s> {
+    committer: Committer<'s>,
+    pub positions: Option<Positions>,
+    frame_bytes: u64,
     /// The bytes that have gone to the recorder.
     passed: u64,
+    /// Whether no sample may wait for later ones, and frames are committed as they come.
+    pub is_live: bool,
+}
+
+fn threads() -> u64 {
+    #[cfg(feature = "parallel")]
+    return rayon::current_num_threads() as u64;
+    #[cfg(not(feature = "parallel"))]
+    1
+}
+
+/// Does `here` on this thread, and `there` on another if there is one. An error of `there` comes first.
+fn side_by_side(there: impl FnOnce() -> Result<()> + Send, here: impl FnOnce() -> Result<()>) -> Result<()> {
+    #[cfg(feature = "parallel")]
+    if threads() > 1 {
+        let mut other = Ok(());
+        let own = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| other = there());
+            here()
+        });
+        return other.and(own);
+    }
+    there().and_then(|()| here())
+}
+
+/// The most for one batch. Most of the memory is left to the recorder, whose filters need several copies.
+fn affordable(budget: &Budget) -> u64 {
+    budget.limits().max_memory() / 32
 }
 
 impl<'s> Feed<'s> {
     pub fn new(committer: Committer<'s>, budget: &Budget, frame_bytes: u64, is_filtered: bool) -> Self {
-        #[cfg(feature = "parallel")]
-        let threads = rayon::current_num_threads() as u64;
-        #[cfg(not(feature = "parallel"))]
-        let threads = 1;
-        let wanted = if is_filtered { threads * FILTERED_BYTES_PER_THREAD } else { BATCH_BYTES as u64 };
-        let batch_bytes = wanted.min(Self::affordable(budget));
+        let wanted = if is_filtered { threads() * FILTERED_BYTES_PER_THREAD } else { BATCH_BYTES as u64 };
         Self {
-            committer,
-            positions: None,
+            outlet: Outlet { committer, positions: None, frame_bytes, passed: 0, is_live: false },
             budget: budget.clone(),
-            frame_bytes,
-            batch_bytes,
-            is_live: false,
-            batch: None,
-            filled: 0,
-            passed: 0,
+            batch_bytes: wanted.clamp(1, affordable(budget).max(1)),
+            filling: Batch::default(),
+            full: Batch::default(),
         }
     }
 
-    /// Most of the memory is left to the recorder, whose filters need room for several copies.
-    fn affordable(budget: &Budget) -> u64 {
-        budget.limits().max_memory() / 16
-    }
-
-    /// Has every later sample go to the recorder at once, and frames be committed as they come.
-    pub fn go_live(&mut self) {
-        (self.is_live, self.batch_bytes) = (true, 0);
-    }
-
     /// Has `read` supply one frame, in pieces that are multiples of `row_bytes`.
-    pub fn read_frame(
-        &mut self,
-        row_bytes: u64,
-        read: &mut dyn FnMut(&mut [u8]) -> Result<()>,
-    ) -> Result<()> {
-        let most = MOST_WHOLE_FRAME_BYTES.min(Self::affordable(&self.budget));
-        let step = match self.frame_bytes {
-            whole if whole <= most => whole,
-            _ => (self.batch_bytes.max(BATCH_BYTES as u64).min(most) / row_bytes).max(1) * row_bytes,
-        };
-        let mut left = self.frame_bytes;
+    pub fn read_frame(&mut self, row_bytes: u64, read: Fill<'_>) -> Result<()> {
+        let mut left = self.outlet.frame_bytes;
+        let is_whole = left <= MOST_WHOLE_FRAME_BYTES.min(affordable(&self.budget));
+        let step = if is_whole { left } else { self.batch_bytes.next_multiple_of(row_bytes) };
         while left > 0 {
             let bytes = left.min(step);
             self.gather(bytes, read)?;
@@ -78,31 +94,61 @@ impl<'s> Feed<'s> {
     }
 
     /// Has `fill` add `bytes` to the batch.
-    fn gather(&mut self, bytes: u64, fill: &mut dyn FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
-        let has_room = |batch: &Buffer, filled: usize| (batch.len() - filled) as u64 >= bytes;
-        if !self.batch.as_ref().is_some_and(|batch| has_room(batch, self.filled)) {
-            self.flush()?;
+    fn gather(&mut self, bytes: u64, fill: Fill<'_>) -> Result<()> {
+        if self.filling.room() < bytes {
+            self.full.write(&mut self.outlet)?;
+            core::mem::swap(&mut self.filling, &mut self.full);
         }
-        let batch = match self.batch.take().filter(|batch| has_room(batch, self.filled)) {
-            Some(batch) => batch,
-            None => {
-                self.budget.buffer(self.batch_bytes.max(1).next_multiple_of(bytes), "a batch of frames")?
-            }
-        };
-        let end = self.filled + bytes as usize;
-        fill(checked::part_mut(self.batch.insert(batch), self.filled..end)?)?;
-        self.filled = end;
-        if end as u64 >= self.batch_bytes { self.flush() } else { Ok(()) }
+        if self.filling.room() < bytes {
+            self.filling.buffer = None;
+            let size = if self.outlet.is_live { bytes } else { self.batch_bytes.next_multiple_of(bytes) };
+            self.filling.buffer = Some(self.budget.buffer(size, "a batch of frames")?);
+        }
+        let Self { filling, full, outlet, .. } = self;
+        match full.filled {
+            0 => filling.add(bytes, fill)?,
+            _ => side_by_side(|| full.write(outlet), || filling.add(bytes, fill))?,
+        }
+        // With one thread, a single buffer stays in the cache better than two.
+        let is_due = outlet.is_live || threads() == 1 && filling.room() < bytes;
+        if is_due { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        let Some(batch) = self.batch.take() else { return Ok(()) };
-        let filled = core::mem::take(&mut self.filled);
-        let outcome = checked::part(&batch, ..filled).and_then(|bytes| self.pass(bytes));
-        self.batch = Some(batch);
-        outcome
+        self.full.write(&mut self.outlet)?;
+        self.filling.write(&mut self.outlet)
+    }
+}
+
+/// Takes samples that are in memory already. Only small pieces are worth a copy.
+impl RowSink for Feed<'_> {
+    fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
+        if self.outlet.is_live || rows.is_empty() || rows.len() as u64 >= self.batch_bytes / 2 {
+            return self.flush().and_then(|()| self.outlet.pass(rows));
+        }
+        self.gather(rows.len() as u64, &mut |room| checked::copy(room, rows))
+    }
+}
+
+impl Batch {
+    fn room(&self) -> u64 {
+        self.buffer.as_ref().map_or(0, |buffer| buffer.len() - self.filled) as u64
     }
 
+    fn add(&mut self, bytes: u64, fill: Fill<'_>) -> Result<()> {
+        let end = self.filled + bytes as usize;
+        fill(checked::part_mut(self.buffer.as_deref_mut().unwrap_or_default(), self.filled..end)?)?;
+        self.filled = end;
+        Ok(())
+    }
+
+    fn write(&mut self, outlet: &mut Outlet<'_>) -> Result<()> {
+        let filled = core::mem::take(&mut self.filled);
+        outlet.pass(checked::part(self.buffer.as_deref().unwrap_or_default(), ..filled)?)
+    }
+}
+
+impl Outlet<'_> {
     fn pass(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
             let (frame, done) = (self.passed / self.frame_bytes, self.passed % self.frame_bytes);
@@ -122,16 +168,5 @@ impl<'s> Feed<'s> {
             }
         }
         Ok(())
-    }
-}
-
-/// Takes samples that are in memory already. Only small pieces are worth a copy.
-impl RowSink for Feed<'_> {
-    fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
-        if rows.is_empty() || rows.len() as u64 >= self.batch_bytes / 2 {
-            self.flush()?;
-            return self.pass(rows);
-        }
-        self.gather(rows.len() as u64, &mut |room| checked::copy(room, rows))
     }
 }

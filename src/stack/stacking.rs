@@ -120,7 +120,7 @@ impl<'s> Stacking<'s> {
     /// and each is committed at once for as long as that takes little of the time.
     pub fn committer(&mut self) -> Committer<'s> {
         self.is_live = true;
-        self.feed.iter_mut().for_each(Feed::go_live);
+        self.feed.iter_mut().for_each(|feed| feed.outlet.is_live = true);
         self.committer.clone()
     }
 
@@ -219,7 +219,7 @@ impl<'s> Stacking<'s> {
             let is_within = frames.count <= promised - self.count;
             ensure!(is_within, InvalidRequest, "there are positions or a size for only {promised} frames");
         }
-        match (&mut feed.positions, series) {
+        match (&mut feed.outlet.positions, series) {
             (Some(positions), Some(series)) if target.takes_own_positions => {
                 target.check_units(&series.units)?;
                 positions.extend(&series.values);
@@ -241,10 +241,7 @@ impl<'s> Stacking<'s> {
         self.committer.start(recorder);
         let mut feed =
             Feed::new(self.committer.clone(), self.file.budget(), target.form.bytes(), target.is_filtered);
-        feed.positions = positions;
-        if self.is_live {
-            feed.go_live();
-        }
+        (feed.outlet.positions, feed.outlet.is_live) = (positions, self.is_live);
         (self.target, self.feed) = (Some(target), Some(feed));
     }
 

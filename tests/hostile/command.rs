@@ -86,6 +86,12 @@ fn samples_that_no_file_of_that_size_holds_are_not_written_out() {
         assert!(!output.status.success() && text(&output).contains("--max-work"), "{}", text(&output));
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }
+    for arguments in
+        [&["export", "in.h5", "out.pgm", "--frame", ":"][..], &["import", "--stack", "in.h5", "out.h5"]]
+    {
+        let output = run(folder.path(), arguments);
+        assert!(!output.status.success() && text(&output).contains("--max-work"), "{}", text(&output));
+    }
     assert!(run(folder.path(), &["export", "in.h5", "out.raw", "--frame", "999999999999"]).status.success());
     assert_eq!(fs::read(folder.path().join("out.raw")).unwrap(), [0; 1_000_000]);
 }

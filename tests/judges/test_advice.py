@@ -172,6 +172,13 @@ class Growing(Advice):
         self.ours("import", "--exchange", "--append", "new.npy", line[4])
         assert_array_equal(self.stored("image_exchange/image", line[4].partition(":")[0]), np.ravel([*self.OLD, *self.NEW]))
 
+    def test_the_flag_that_was_forgotten_adds_the_frames(self):
+        np.save(self.dir / "new.npy", self.NEW)
+        self.ours("import", "--stack", "new.npy", "out.h5")
+        line = ["import", "--append", "new.npy", "out.h5"]
+        self.ours(*line, self.flag(*line))
+        assert_array_equal(self.stored(), [*self.NEW, *self.NEW])
+
     def test_frames_get_their_positions(self):
         np.save(self.dir / "new.npy", self.NEW)
         self.ours("import", "--stack", "new.npy", "out.h5", "--positions", "1,2")

@@ -11,7 +11,9 @@ use h5img::format::Escaped;
 use h5img::formats::{Folder, InputFormat};
 use h5img::record::Durability;
 use h5img::stack::Positions;
-use h5img::{Colormap, Compression, Interlace, Limits, OpenOptions, Origin, SampleType, Writer};
+use h5img::{
+    Colormap, Compression, ErrorKind, Interlace, Limits, OpenOptions, Origin, Role, SampleType, Writer,
+};
 
 use crate::failure::{Failure, Outcome};
 use crate::name::{Name, is_dash};
@@ -248,7 +250,15 @@ fn add_to_file(arguments: &Arguments, limits: &Limits) -> Outcome {
         {
             return stack::write(arguments, appender, Durability::Synced, limits);
         }
-        arguments.write(appender.writer(), limits)?;
+        let target = appender.file().dataset(names::of_stack(&arguments.output));
+        let is_stack = target
+            .is_ok_and(|dataset| dataset.shape().len() > 2 && Role::of(&dataset).ok() == Some(Role::Dataset));
+        arguments.write(appender.writer(), limits).map_err(|failure| match failure {
+            Failure::Error(error) if is_stack && error.kind() == ErrorKind::AlreadyExists => {
+                Failure::advised(error, "--stack adds frames to it")
+            }
+            other => other,
+        })?;
         Ok(appender.commit()?)
     })
 }
