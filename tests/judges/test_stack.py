@@ -128,6 +128,11 @@ class Stacks(StackCase):
         with self.file() as file:
             assert_array_equal(file["frames"], [*stack, *stack])
 
+    def test_no_disk_space_stays_reserved(self):
+        self.ok("import --stack - x.h5", npy(frames(9, 1000, 1000, dtype=np.uint8)))
+        found = (self.dir / "x.h5").stat()
+        self.assertLess(found.st_blocks * 512, found.st_size + (1 << 20))
+
     def test_attributes_stay_if_every_source_has_them(self):
         with self.file("a.h5", "w") as file:
             for name, exposure in [("a", 2.5), ("b", 5.0)]:

@@ -4,6 +4,7 @@ mod exchange;
 mod images;
 mod live;
 mod names;
+mod reserve;
 mod source;
 mod stack;
 
@@ -284,6 +285,11 @@ fn write_file(arguments: &Arguments, limits: &Limits) -> Outcome {
         }
         writer.finish()?;
         // The file gets its name only when it is whole, so it has nothing to lose to a crash.
-        stack::write(arguments, options.append_to(file)?, Durability::Ordered, limits)
+        stack::write(
+            arguments,
+            options.append_to(reserve::Reserving::new(file))?,
+            Durability::Ordered,
+            limits,
+        )
     })
 }
