@@ -208,6 +208,18 @@ fn directories_that_loop_are_refused_at_once() {
 }
 
 #[test]
+fn a_stream_is_held_within_the_memory_limit() {
+    let file = tiff((100, 10), &[], &[7; 1000]);
+    let read = |memory| {
+        let (mut input, mut samples) =
+            (Input::from_stream(&file[..], &Limits::new().with_max_memory(memory))?, Vec::new());
+        input.for_each_picture(|picture| rows::copy(picture, &mut samples)).map(|()| samples)
+    };
+    assert_eq!(read(4000).unwrap(), [7; 1000]);
+    assert!(read(1000).unwrap_err().message().contains("a stream"));
+}
+
+#[test]
 fn every_truncation_is_an_error() {
     let file = tiff((1, 2), &[(ROWS_PER_STRIP, &[1]), (OFFSETS, &[8, 9]), (BYTE_COUNTS, &[1, 1])], &[1, 2]);
     let written = convert(&tiff((8, 1), &[], &[1; 8]), OutputFormat::TIFF).unwrap();

@@ -7,7 +7,7 @@ use core::fmt;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use h5img_format::{Error, ErrorKind, File, Limits, Reason, Result, error};
+use h5img_format::{Budget, Error, ErrorKind, File, Limits, Reason, Result, error};
 
 use super::INPUTS;
 use crate::rows::{Layout, RowSource};
@@ -85,7 +85,7 @@ impl InputFormat {
         INPUTS.iter().find(has_it).copied()
     }
 
-    /// Whether it is read out of order, and so not from [a stream](Input::from_stream).
+    /// Whether it is read out of order, so that [a stream](Input::from_stream) of it is held in memory.
     pub fn seeks(self) -> bool {
         self.seeks
     }
@@ -127,6 +127,7 @@ impl fmt::Debug for InputFormat {
 /// ```
 pub struct Input<'a> {
     source: Box<dyn Source + 'a>,
+    is_stream: bool,
     start: Vec<u8>,
     name: Option<String>,
     limits: Limits,
@@ -150,14 +151,21 @@ impl<'a> Input<'a> {
     pub fn new(mut source: impl Read + Seek + 'a, limits: &Limits) -> Result<Self> {
         source.rewind()?;
         let start = InputFormat::read_start(&mut source)?;
-        Ok(Self { source: Box::new(source), start, name: None, limits: limits.clone(), warnings: Vec::new() })
+        Ok(Self {
+            source: Box::new(source),
+            is_stream: false,
+            start,
+            name: None,
+            limits: limits.clone(),
+            warnings: Vec::new(),
+        })
     }
 
     /// The rest of `stream`, such as a pipe, which can be read once.
     pub fn from_stream(mut stream: impl Read + 'a, limits: &Limits) -> Result<Self> {
         let start = InputFormat::read_start(&mut stream)?;
         let source = Box::new(Once { bytes: io::Cursor::new(start.clone()).chain(stream), has_begun: false });
-        Ok(Self { source, start, name: None, limits: limits.clone(), warnings: Vec::new() })
+        Ok(Self { source, is_stream: true, start, name: None, limits: limits.clone(), warnings: Vec::new() })
     }
 
     /// Sets what errors call it.
@@ -174,12 +182,25 @@ impl<'a> Input<'a> {
     /// Passes each of its pictures to `take`, which need not read them. The errors of `take` come back
     /// unchanged.
     pub fn for_each_picture(&mut self, mut take: impl FnMut(&mut dyn RowSource) -> Result<()>) -> Result<()> {
-        let (format, name, limits) = (self.format()?, self.name.clone(), self.limits.clone());
-        let mut is_callers = false;
+        let format = self.format()?;
+        if format.seeks && self.is_stream {
+            self.hold().map_err(|error| self.locate(error))?;
+        }
+        let (name, limits, mut is_callers) = (self.name.clone(), self.limits.clone(), false);
         let warnings = (format.decode)(self.bytes()?, &limits, &mut |picture| {
             take(&mut Named { picture, name: name.as_deref() }).inspect_err(|_| is_callers = true)
         });
         self.warnings.extend(warnings.map_err(|error| if is_callers { error } else { self.locate(error) })?);
+        Ok(())
+    }
+
+    /// Reads all of a stream into memory, which then counts against its limit.
+    fn hold(&mut self) -> Result<()> {
+        let most = self.limits.max_memory();
+        let bytes = self.read_up_to(most)?;
+        Budget::new(&self.limits).lease(bytes.len() as u64, "a stream that is read out of order")?;
+        self.limits = self.limits.clone().with_max_memory(most - bytes.len() as u64);
+        (self.source, self.is_stream) = (Box::new(io::Cursor::new(bytes)), false);
         Ok(())
     }
 

@@ -120,7 +120,11 @@ fn is_bilevel(frame: &Frame<'_>, rect: Rect) -> Result<bool> {
 
 /// An attribute of this name that is not one text is somebody else's, and no reason to refuse the samples.
 fn description(frame: &Frame<'_>) -> Option<String> {
+    let holder = match frame.owner.clone().into_group() {
+        Ok(exchange) => exchange.object("image").ok()?,
+        Err(_) => frame.owner.clone(),
+    };
     let value =
-        frame.owner.attribute(DESCRIPTION).ok()??.value().ok().filter(|value| value.element_count() == 1)?;
+        holder.attribute(DESCRIPTION).ok()??.value().ok().filter(|value| value.element_count() == 1)?;
     value.texts().next().map(Into::into)
 }

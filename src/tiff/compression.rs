@@ -90,22 +90,62 @@ impl Compression {
     }
 }
 
-/// Fills `out`, which is whole rows of a chunk of `storage`, from the chunk's `stored` bytes.
-pub(super) fn decompress(storage: &Storage, stored: &[u8], out: &mut [u8], budget: &Budget) -> Result<()> {
-    match &storage.compression {
-        Compression::None => checked::copy(out, stored),
-        Compression::PackBits => unpack_bits(stored, out).ok_or_else(too_short),
-        Compression::Lzw => expand_lzw(stored, out),
-        Compression::Deflate => inflate(stored, out),
-        #[cfg(feature = "zstd")]
-        Compression::Zstd => {
-            let filled = h5img_format::internal::ZstdDecoder::new(budget).decompress(stored, out)?;
-            (filled == out.len()).then_some(()).ok_or_else(too_short)
+/// What one thread keeps from chunk to chunk, since a strip may be quicker to decode than a decoder is to set up.
+pub(super) struct Decompressor<'a> {
+    storage: &'a Storage,
+    budget: &'a Budget,
+    inflate: Option<Inflate>,
+    /// With whether it takes the lowest bit first.
+    lzw: Option<(bool, weezl::decode::Decoder)>,
+    #[cfg(feature = "zstd")]
+    zstd: h5img_format::internal::ZstdDecoder,
+}
+
+impl<'a> Decompressor<'a> {
+    pub fn new(storage: &'a Storage, budget: &'a Budget) -> Self {
+        Self {
+            storage,
+            budget,
+            inflate: None,
+            lzw: None,
+            #[cfg(feature = "zstd")]
+            zstd: h5img_format::internal::ZstdDecoder::new(budget),
         }
-        Compression::Fax(fax) => fax.decode(stored, storage.chunk_width, out, budget),
-        Compression::Jpeg(jpeg) => {
-            jpeg.decode(stored, storage.chunk_width, storage.chunk_samples(), out, budget)
+    }
+
+    /// Fills `out`, which is whole rows of a chunk, from the chunk's `stored` bytes.
+    pub fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Result<()> {
+        let Self { storage, budget, .. } = *self;
+        match &storage.compression {
+            Compression::None => checked::copy(out, stored),
+            Compression::PackBits => unpack_bits(stored, out).ok_or_else(too_short),
+            Compression::Lzw => expand_lzw(self.lzw_for(stored), stored, out),
+            Compression::Deflate => {
+                let stream = self.inflate.get_or_insert_with(|| Inflate::new(true, ZLIB_WINDOW_BITS));
+                inflate(stream, stored, out, storage.chunk_height * storage.chunk_row_bytes())
+            }
+            #[cfg(feature = "zstd")]
+            Compression::Zstd => {
+                (self.zstd.decompress(stored, out)? == out.len()).then_some(()).ok_or_else(too_short)
+            }
+            Compression::Fax(fax) => fax.decode(stored, storage.chunk_width, out, budget),
+            Compression::Jpeg(jpeg) => jpeg.decode(storage, stored, out, budget),
         }
+    }
+
+    fn lzw_for(&mut self, stored: &[u8]) -> &mut weezl::decode::Decoder {
+        const SYMBOL_BITS: u8 = 8;
+        // Before revision 6.0, libtiff put the lowest bit first. The clear code that starts every chunk shows which.
+        let is_early = matches!(stored, [0, second, ..] if second & 1 == 1);
+        self.lzw.take_if(|(was_early, _)| *was_early != is_early);
+        let (_, decoder) = self.lzw.get_or_insert_with(|| {
+            let configuration = match is_early {
+                true => Configuration::new(BitOrder::Lsb, SYMBOL_BITS),
+                false => Configuration::with_tiff_size_switch(BitOrder::Msb, SYMBOL_BITS),
+            };
+            (is_early, configuration.with_yield_on_full_buffer(true).build())
+        });
+        decoder
     }
 }
 
@@ -130,14 +170,8 @@ fn unpack_bits(mut stored: &[u8], mut out: &mut [u8]) -> Option<()> {
     Some(())
 }
 
-fn expand_lzw(mut stored: &[u8], mut out: &mut [u8]) -> Result<()> {
-    const SYMBOL_BITS: u8 = 8;
-    // Before revision 6.0, libtiff put the lowest bit first. The clear code that starts every chunk shows which.
-    let configuration = match stored {
-        [0, second, ..] if second & 1 == 1 => Configuration::new(BitOrder::Lsb, SYMBOL_BITS),
-        _ => Configuration::with_tiff_size_switch(BitOrder::Msb, SYMBOL_BITS),
-    };
-    let mut decoder = configuration.with_yield_on_full_buffer(true).build();
+fn expand_lzw(decoder: &mut weezl::decode::Decoder, mut stored: &[u8], mut out: &mut [u8]) -> Result<()> {
+    decoder.reset();
     while !out.is_empty() {
         let step = decoder.decode_bytes(stored, out);
         stored = checked::part(stored, step.consumed_in..)?;
@@ -153,18 +187,13 @@ fn expand_lzw(mut stored: &[u8], mut out: &mut [u8]) -> Result<()> {
     Ok(())
 }
 
-fn inflate(stored: &[u8], out: &mut [u8]) -> Result<()> {
-    /// Some writers pad the last strip with rows. So many bytes of them are decoded, to reach the checksum.
-    const MOST_PADDING: u64 = 1 << 20;
-    let (mut stream, mut padding) = (Inflate::new(true, ZLIB_WINDOW_BITS), [0; 4 << 10]);
-    let wanted = out.len() as u64;
+/// Some writers pad the last strip to the `full_bytes` of the others, or more. That is decoded too, for the checksum.
+fn inflate(stream: &mut Inflate, stored: &[u8], out: &mut [u8], full_bytes: u64) -> Result<()> {
+    let (wanted, mut padding) = (out.len() as u64, [0; 4 << 10]);
+    stream.reset(true);
     loop {
         let (read, written) = (stream.total_in(), stream.total_out());
-        ensure!(
-            written <= wanted + wanted.max(MOST_PADDING),
-            Damaged,
-            "it decodes to far more than its rows"
-        );
+        ensure!(written <= 2 * full_bytes, Damaged, "it decodes to far more than its rows");
         let free = if written < wanted { checked::part_mut(out, written as usize..)? } else { &mut padding };
         let status = stream.decompress(checked::part(stored, read as usize..)?, free, InflateFlush::NoFlush);
         match status.map_err(|_| error!(Damaged, "its deflate data is invalid, or fails its checksum"))? {

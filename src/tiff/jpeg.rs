@@ -6,10 +6,13 @@ use tiff::Directory;
 use tiff::tags::{PhotometricInterpretation, Tag};
 
 use super::file::TiffFile;
+use super::storage::Storage;
 use crate::jpeg::Reader;
 
 /// The markers that start and end a JPEG have this many bytes.
 const MARKER_BYTES: usize = 2;
+/// The height of a unit of blocks whose colours are subsampled.
+const UNIT_ROWS: u64 = 16;
 /// Room for every table that a JPEG can have, several times over. Each chunk takes a copy.
 const MOST_TABLE_BYTES: u64 = 8 << 10;
 
@@ -29,15 +32,8 @@ impl Jpeg {
         Ok(Self { tables, is_ycbcr: photometric == Some(PhotometricInterpretation::YCbCr.to_u16()) })
     }
 
-    /// Fills `out` with rows of `width` pixels, each of so many `samples`.
-    pub fn decode(
-        &self,
-        stored: &[u8],
-        width: u64,
-        samples: usize,
-        out: &mut [u8],
-        budget: &Budget,
-    ) -> Result<()> {
+    /// Fills `out`, which is whole rows of a chunk of `storage`.
+    pub fn decode(&self, storage: &Storage, stored: &[u8], out: &mut [u8], budget: &Budget) -> Result<()> {
         // The tables lose their end and the chunk its start, which makes one JPEG of them.
         let (head, tail) = match self.tables.as_deref() {
             Some(tables) if tables.len() > 2 * MARKER_BYTES => (
@@ -52,9 +48,12 @@ impl Jpeg {
 
         let jpeg = Reader::new(whole, budget)?;
         let (own_width, own_height, components) = jpeg.stored_shape();
+        let (width, samples) = (storage.chunk_width, storage.chunk_samples());
         let height = (out.len() / samples) as u64 / width;
-        // Some writers give the last strip as many rows as the others.
-        let fits = (own_width, components) == (width, samples as u64) && own_height >= height;
+        // Some writers give the last strip as many rows as the others, or whole units of blocks.
+        let most_rows = storage.chunk_height.next_multiple_of(UNIT_ROWS);
+        let fits =
+            (own_width, components) == (width, samples as u64) && (height..=most_rows).contains(&own_height);
         ensure!(
             fits,
             Damaged,

@@ -1,8 +1,9 @@
 //! TIFF (revision 6.0) and BigTIFF, as rows. `docs/formats.md` says what is read and written.
 //!
 //! The `tiff` crate reads the directories and their tags. Strips and tiles go straight to the decompressors,
-//! because its own decoding refuses palettes and most bit depths, changes white-is-zero samples, ignores the fill
-//! order, and does not bound a JPEG. Its encoder needs to seek, which a pipe cannot.
+//! because its own decoding (in 0.11.3) refuses palettes, 12 bits and Group 3, inverts white-is-zero samples,
+//! ignores the fill order, and misreads tiles in planes and a predictor with extra samples. Its encoder needs to
+//! seek, which a pipe cannot.
 
 mod compression;
 mod directory;

@@ -4,10 +4,10 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use h5img_format::internal::{checked, volume};
+use h5img_format::internal::{checked, for_each, threads_for, volume};
 use h5img_format::{Budget, Buffer, Result};
 
-use super::compression::decompress;
+use super::compression::Decompressor;
 use super::file::TiffFile;
 use super::pages::in_page;
 use super::samples::{restore, unpack};
@@ -259,9 +259,9 @@ fn order_bits(storage: &Storage, stored: &mut [u8]) {
 /// Decodes each of `jobs`. Of several errors, the first job's is reported.
 fn run(jobs: Vec<Job<'_>>, storage: &Storage, budget: &Budget) -> Result<()> {
     let bytes = jobs.first().map_or(0, |job| job.out.len() as u64);
-    let workers = alloc::vec![(); h5img_format::internal::threads_for(jobs.len(), bytes)];
-    h5img_format::internal::for_each(jobs.into_iter(), workers, |(), Job { index, stored, out }| {
-        let decoded = decompress(storage, stored, out, budget).and_then(|()| restore(storage, out, budget));
+    let workers = (0..threads_for(jobs.len(), bytes)).map(|_| Decompressor::new(storage, budget)).collect();
+    for_each(jobs.into_iter(), workers, |worker, Job { index, stored, out }| {
+        let decoded = worker.decompress(stored, out).and_then(|()| restore(storage, out, budget));
         decoded
             .map_err(|error| error.with_context(format_args!("the TIFF's {} {index}", storage.chunk_name())))
     })

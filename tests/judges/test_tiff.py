@@ -357,9 +357,10 @@ class Out(TiffCase):
                     assert_array_equal(page, Image.open(io.BytesIO(png)))
 
     def test_the_exchange_group_and_a_preview(self):
-        tifffile.imwrite(self.tif, data := self.random.random((5, 6, 7), "f4"))
+        tifffile.imwrite(self.tif, data := self.random.random((5, 6, 7), "f4"), description="flat", metadata=None)
         h5img("import", "--exchange", self.tif, self.h5)
         self.assert_same(self.give(), data)
+        self.assertEqual(self.tags["ImageDescription"], "flat")
         for name in ["p.TIFF", "p.png"]:
             self.assertEqual(json.loads(h5img("preview", self.h5, self.dir / name, "--json").stdout)["frame"], 2)
         assert_array_equal(tifffile.imread(self.dir / "p.TIFF"), Image.open(self.dir / "p.png"))

@@ -23,8 +23,8 @@ use crate::{append, console, values};
 
 /// Put pictures into an HDF5 file
 ///
-/// An input is PBM, PGM, PPM, PAM, PNG, NumPy's .npy, or any dataset as FILE.h5:/PATH. Samples are never
-/// rescaled. One input goes to PATH, or to /image. Several are named after their files, in the group PATH.
+/// An input is a picture or a NumPy array, in a format listed below, or any dataset as FILE.h5:/PATH. Samples
+/// are never rescaled. One input goes to PATH, or to /image. Several are named after their files, in the group PATH.
 /// A folder stands for its pictures, in counting order: f2 comes before f10.
 #[derive(Clone, clap::Args)]
 #[command(override_usage = "h5img import [OPTIONS] <IN>... <OUT.h5[:/PATH]>")]
@@ -34,6 +34,7 @@ use crate::{append, console, values};
   h5img import heat.pgm heat.h5 --colormap viridis
   h5img import classes.pgm map.h5 --palette legend.csv
   h5img import --stack frame_*.pgm scan.h5:/frames --shuffle --deflate 4
+  h5img import --stack pages.tif scan.h5:/frames
   h5img import --stack --append --live more.pgm scan.h5:/frames
   h5img import --exchange --meta scan.json frame_*.pgm scan.h5
   h5img import --exchange counts.npy counts.h5 --compress bitshuffle
@@ -41,8 +42,7 @@ use crate::{append, console, values};
   h5img import old.h5:/scan/frame repaired.h5 --shuffle --deflate 4")]
 #[command(group(clap::ArgGroup::new("stacking").args(["stack", "exchange"])))]
 pub struct Arguments {
-    /// The files or folders to read, and last the file to write; - is standard input or output
-    #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::AnyPath)]
+    #[arg(help = inputs_help(), value_name = "FILE", required = true, value_hint = clap::ValueHint::AnyPath)]
     inputs: Vec<Name>,
 
     #[arg(skip)]
@@ -132,6 +132,12 @@ pub struct Arguments {
     #[arg(long, value_name = "META.json", requires = "exchange", value_hint = clap::ValueHint::FilePath)]
     #[arg(help_heading = "Exchange")]
     meta: Option<Name>,
+}
+
+fn inputs_help() -> String {
+    let formats: Vec<_> = InputFormat::all().iter().map(InputFormat::to_string).collect();
+    let files = "The files or folders to read, and last the file to write; - is standard input or output";
+    format!("{files} [formats: {}]", formats.join(", "))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
