@@ -4,6 +4,7 @@ import io
 import itertools
 import json
 import os
+import re
 import struct
 
 import h5py
@@ -52,7 +53,7 @@ class TiffCase(JudgeCase):
         """Imports the TIFF, and gives the images that h5py finds. The first's attributes are kept."""
         self.said = h5img("import", source or self.tif, self.h5, "--force", *options).stderr.decode()
         with h5py.File(self.h5) as file:
-            images = [item for item in file.values() if item.attrs.get("CLASS") == b"IMAGE"]
+            images = [item for name, item in file.items() if re.fullmatch(r"image(_\d+)?", name)]
             self.attributes = dict(images[0].attrs)
             return [image[()] for image in images]
 
@@ -332,10 +333,12 @@ class Out(TiffCase):
                 tifffile.imwrite(self.tif, data, **options, **extras)
                 with tifffile.TiffFile(self.tif) as file:
                     before = {tag.name: tag.value for tag in file.pages[0].tags}
-                self.take()
-                self.assert_same(self.give(), [data])
-                for name in ["ColorMap", "ImageDescription", "Orientation", "PhotometricInterpretation", "YResolution"]:
-                    assert_array_equal(self.tags.get(name), before.get(name), name)
+                source = self.write("source.tif", self.tif.read_bytes())
+                for how in [[], ["--stack"]]:
+                    self.take(*how, source=source)
+                    self.assert_same(self.give(path=":/image"), [data])
+                    for name in ["ColorMap", "ImageDescription", "Orientation", "PhotometricInterpretation", "YResolution"]:
+                        assert_array_equal(self.tags.get(name), before.get(name), f"{name} {how}")
 
     def test_a_description_of_another_stack_is_not_written(self):
         data = samples(self.random, (5, 6, 7), "u1")
