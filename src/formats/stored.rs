@@ -106,9 +106,12 @@ fn with_palette(frame: &Frame<'_>, layout: Layout, palette: &Palette) -> Result<
     Ok(layout.with_deep_colors(colors))
 }
 
-/// Whether it is a bitmap, and truly has only zeros and ones.
+/// Whether it is a bitmap or has the range of one, and truly has only zeros and ones.
 fn is_bilevel(frame: &Frame<'_>, rect: Rect) -> Result<bool> {
-    let mut holds = frame.properties.subclass == Some(Subclass::Bitmap) && frame.sample.size() == 1;
+    let has_two_levels =
+        frame.sample == SampleType::U8 && frame.properties.range == Some((0.into(), 1.into()));
+    let mut holds =
+        has_two_levels || frame.properties.subclass == Some(Subclass::Bitmap) && frame.sample.size() == 1;
     if holds {
         frame.for_each_band(rect, |band| {
             holds &= kernels::first_above(SampleType::U8, band, 1).is_none();

@@ -281,6 +281,7 @@ fn make_indexed(properties: &mut Properties) {
 pub(crate) fn describe(layout: &Layout) -> Description {
     let subclass = match layout.channels() {
         Channels::Bitmap => Subclass::Bitmap,
+        Channels::Gray if layout.is_white_zero() && layout.maxval() == Some(1) => Subclass::Bitmap,
         Channels::Gray => Subclass::Gray,
         Channels::Indexed => Subclass::Indexed,
         Channels::GrayAlpha | Channels::Rgb | Channels::Rgba => Subclass::Truecolor,

@@ -57,7 +57,6 @@ impl Pixels {
             (_, 2) if has_alpha && has_levels => (Channels::GrayAlpha, &[0, 1]),
             // An image has no gray with alpha, and only 8 and 16 bits are widened later.
             (_, 2) if has_alpha && !is_white_zero => (Channels::Rgba, &[0, 0, 0, 1]),
-            (_, 1) if is_white_zero && bits == 1 && has_levels => (Channels::Bitmap, &[0]),
             _ => (Channels::Gray, &[0]),
         };
         let bands = if channels == Channels::Gray { samples } else { 1 };

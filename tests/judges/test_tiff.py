@@ -328,6 +328,7 @@ class Out(TiffCase):
             (indices.astype("u2"), {"colormap": np.tile(table, 256)}),
             (indices.astype("i4"), {"photometric": "miniswhite"}),
             (indices > 99, {"photometric": "miniswhite"}),
+            (indices > 99, {"photometric": "minisblack"}),
         ]:
             with self.subTest(dtype=data.dtype, options=list(options)):
                 tifffile.imwrite(self.tif, data, **options, **extras)
