@@ -72,17 +72,14 @@ impl Dimension {
 impl Picture<'_> {
     /// What its file says of its dimensions and its values. This reads the datasets that hold positions.
     pub fn calibration(&self) -> Result<Calibration> {
-        let axes = self.axes();
-        let mut shape = self.shape();
-        for (dimension, size) in shape.iter_mut().enumerate() {
-            *size = match dimension {
-                _ if dimension == axes.x => self.width(),
-                _ if dimension == axes.y => self.height(),
-                _ if Some(dimension) == axes.color => self.components(),
-                _ => *size,
-            };
-        }
-        let mut calibration = self.stated_calibration(&shape)?;
+        let (axes, mut calibration) = (self.axes(), Calibration::blank(self.object(), &self.shape())?);
+        let stated = match &self.source {
+            Source::Array(array) => calibration.read(&array.dataset),
+            Source::Exchange(exchange, _) => calibration.read_exchange(exchange.metadata()),
+            // Its attributes speak of the stored bytes.
+            Source::Encoded(_) => Ok(()),
+        };
+        stated.map_err(|error| self.object().locate(error))?;
         let mut stride = 1_u64;
         for (index, dimension) in calibration.dimensions.iter_mut().enumerate().rev() {
             if axes.counts_frames(index) {
@@ -95,27 +92,12 @@ impl Picture<'_> {
 
     /// A size for each letter of its axes.
     pub(super) fn shape(&self) -> Vec<u64> {
-        let rank = self.axes().rank;
-        let mut shape = match (&self.source, self.dataset()) {
-            (Source::Exchange(exchange, _), _) => exchange.shape(),
-            (Source::Encoded(image), _) => image.geometry.shape(),
-            (_, Some(dataset)) => self.hints.shape(dataset),
-            (_, None) => Vec::new(),
-        };
-        shape.resize(rank, 1);
-        shape
-    }
-
-    fn stated_calibration(&self, shape: &[u64]) -> Result<Calibration> {
-        let mut calibration = Calibration::blank(self.object(), shape)?;
-        match (&self.source, self.dataset()) {
-            (Source::Exchange(exchange, _), _) => calibration.read_exchange(exchange.metadata()),
-            // What the file says of an encoded picture's dimensions is about its bytes.
-            (Source::Encoded(_), _) | (_, None) => Ok(()),
-            (_, Some(dataset)) => calibration.read(dataset),
+        match &self.source {
+            Source::Array(array) => array.shape.clone(),
+            Source::Encoded(image) => image.geometry.shape(),
+            Source::Exchange(exchange, _) if exchange.shape().len() < 2 => alloc::vec![1, exchange.width()],
+            Source::Exchange(exchange, _) => exchange.shape(),
         }
-        .map_err(|error| self.object().locate(error))?;
-        Ok(calibration)
     }
 }
 
@@ -158,8 +140,7 @@ impl Calibration {
         self.dimensions = self.dimensions.pop().into_iter().collect();
     }
 
-    // In each of the following, what was said first stays.
-
+    /// Here and below, what a convention has said first stays.
     pub(super) fn name_quantity(&mut self, name: Option<String>) {
         self.quantity = self.quantity.take().or(label(name));
     }

@@ -9,7 +9,7 @@ use super::conventions::{self, Neighbors};
 use super::means::unpack;
 use super::sieve::Sieve;
 use super::{Calibration, NoData, Picture};
-use crate::Role;
+use crate::{Image, Role};
 
 /// A spectrum, a scan or a time series: numbers of which just one dimension has more than one point.
 ///
@@ -34,8 +34,8 @@ pub struct Line {
 }
 
 impl Line {
-    /// Reads `object`, if it is a line. A marked image never is, and a complex exchange group gives its
-    /// magnitude. The values must fit the memory limit.
+    /// Reads `object`, if it is a line. A marked image never is, nor are the bytes of a PNG or JPEG file. A
+    /// complex exchange group gives its magnitude. The values must fit the memory limit.
     pub fn of(object: &Object<'_>) -> Result<Option<Self>> {
         match Role::of(object)? {
             Role::Exchange => Self::of_exchange(&Picture::from_object(object.clone())?),
@@ -57,6 +57,9 @@ impl Line {
         else {
             return Ok(None);
         };
+        if Image::from_dataset(dataset.clone()).is_ok_and(|image| image.encoding().is_some()) {
+            return Ok(None);
+        }
         let hints = Neighbors::new(dataset.file()).hints(dataset)?;
         let budget = dataset.file().budget();
         let mut bytes =

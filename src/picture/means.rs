@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use h5img_format::internal::volume;
-use h5img_format::{ElementType, Region, Result, ensure, error};
+use h5img_format::{Region, Result, ensure, error};
 
 use super::Picture;
 use super::conventions::Hints;
@@ -16,7 +16,8 @@ impl Picture<'_> {
     /// follow it along the stored dimension `along`.
     ///
     /// The means are in the picture's [units](Self::units). No-data and undetected samples stay out of them, and
-    /// a frame that has nothing else there gives NaN. Only a picture of one component has means.
+    /// a frame that has nothing else there gives NaN. Only a picture of one component has means, and not one whose
+    /// frames are encoded.
     ///
     /// ```
     /// use h5img::{File, Rect, SampleType, Writer, format::DatasetSpec, picture::Picture};
@@ -37,7 +38,7 @@ impl Picture<'_> {
 
     fn read_means(&self, rect: Rect, first: u64, along: usize, count: u64) -> Result<Vec<f64>> {
         ensure!(self.components() == 1, InvalidRequest, "a region of colour has no mean");
-        ensure!(self.encoding().is_none(), InvalidRequest, "encoded frames have no means");
+        ensure!(self.encoding().is_none(), InvalidRequest, "encoded frames may differ, and have no means");
         let (axes, shape, sample) = (self.axes(), self.shape(), self.frame(first)?.sample_type());
         rect.check_within(self.width(), self.height())?;
 
@@ -77,7 +78,7 @@ impl Picture<'_> {
         };
         match &self.source {
             // One read decodes a chunk once, however many of the frames it spans.
-            Source::Array(array) if matches!(array.dataset.element_type(), ElementType::Number(_)) => {
+            Source::Array(array) => {
                 let region = Region::new(spans.into_iter().rev());
                 sums.run = volume(region.shape().get(along + 1..).unwrap_or_default());
                 array.dataset.for_each_band(&region, |band| sums.add(band))?;

@@ -99,10 +99,10 @@ impl Preview<'_> {
                 ticks.insert(ticks.iter().filter(|(other, _)| *other < place).count(), (place, value));
             }
         };
-        // A logarithm of less than a decade is nearly straight.
-        let is_curved = self.scale() != super::Scale::Linear && low < high / 10.0;
+        let is_whole = !self.picture.sample_type().is_float() && factor == 1.0;
+        // A logarithm of less than a decade is nearly straight, and decades do not label what is below zero.
+        let is_curved = self.scale() != super::Scale::Linear && low.abs() < high / 10.0;
         if is_curved {
-            let is_whole = !self.picture.sample_type().is_float() && factor == 1.0;
             let top = decade(high.abs().max(low.abs()));
             let bottom = if is_whole { 0 } else { top - MOST_DECADES };
             // Within a decade, there is either room for both 2 and 5, or for neither.
@@ -118,7 +118,7 @@ impl Preview<'_> {
                 }
             }
         } else if high > low {
-            let least = high / MOST_STEPS - low / MOST_STEPS;
+            let least = (high / MOST_STEPS - low / MOST_STEPS).max(if is_whole { 1.0 } else { 0.0 });
             let power = decade(least);
             let digit =
                 [1.0, 2.0, 5.0].into_iter().find(|&it| scientific(it, power) >= least).unwrap_or(10.0);
