@@ -59,17 +59,11 @@ fn pixel_sizes_space_the_rows_and_columns() {
 }
 
 #[test]
-fn an_odim_sweep_has_azimuth_and_range_in_each_version() {
-    for (version, start) in [("ODIM_H5/V2_2", 1.0), ("ODIM_H5/V2_4", 1000.0)] {
-        let place = [number("elangle", 0.5), number("rscale", 500.0), number("rstart", start)];
-        let layout =
-            Layout::new().group("/", &[text("Conventions", version)]).group("/dataset1/where", &place);
-        let file = layout.ramp("/dataset1/data1/data", &[8, 9], &[]).file();
-        assert_eq!(
-            stated(&file, "/dataset1/data1/data"),
-            ["azimuth ° [22.5, 67.5]", "range km [1.25, 1.75]"]
-        );
-    }
+fn an_odim_sweep_has_azimuth_and_range() {
+    let place = [number("elangle", 0.5), number("rscale", 500.0), number("rstart", 1.0)];
+    let file =
+        Layout::new().group("/dataset1/where", &place).ramp("/dataset1/data1/data", &[8, 9], &[]).file();
+    assert_eq!(stated(&file, "/dataset1/data1/data"), ["azimuth ° [22.5, 67.5]", "range km [1.25, 1.75]"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@
 import { after } from "node:test";
 import { start, stop } from "./browser.js";
 
-const SUBJECTS = "opening stage tree axes colors saving link text access stepping".split(" ");
+const SUBJECTS = "opening stage tree axes colors saving link text access stepping pixels".split(" ");
 
 await start().catch(async (error) => (await stop(), Promise.reject(error)));
 after(stop);

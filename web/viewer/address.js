@@ -15,6 +15,10 @@ function parsed(text) {
   }
 }
 
+/** The URL that the link to this page names. */
+const given = new URLSearchParams(location.search).get("url");
+export const linkedUrl = parsed(given ?? "");
+
 /** Says whom opening the field's URL would contact. */
 function explain() {
   const url = parsed(field.value);
@@ -44,10 +48,8 @@ export function listenForAddresses(open) {
     if (url) open(url);
   };
 
-  const given = new URLSearchParams(location.search).get("url");
   if (!given) return;
-  const url = parsed(given);
   // Anyone can make a link, so it takes the user's word to contact another site.
-  if (url?.origin === location.origin) open(url);
+  if (linkedUrl?.origin === location.origin) open(linkedUrl);
   else ask(given);
 }

@@ -4,7 +4,7 @@
 /** @import { View } from "./link.js" */
 /** @import { Showing } from "./showing.js" */
 import { H5imgError, open } from "../dist/index.js";
-import { listenForAddresses } from "./address.js";
+import { linkedUrl, listenForAddresses } from "./address.js";
 import { byId, enable, lastName, make, plain, reveal, showNotice } from "./dom.js";
 import { showReport } from "./facts.js";
 import { Inspector } from "./inspector.js";
@@ -28,7 +28,6 @@ let current;
 let opening;
 /** @type {View | undefined} What the link that led here asks for, until its file is open. */
 let linked = viewInAddress();
-const linkedUrl = new URLSearchParams(location.search).get("url");
 
 /**
  * Opens `input` in place of the file that is open, which stays if this one is bad.
@@ -58,7 +57,7 @@ async function openFile(input, { files = [], url = input instanceof URL ? input 
   current?.file.close();
   current?.background.close();
   const opened = (current = { file, background, url });
-  const isLinked = url ? linkedUrl && url.href === new URL(linkedUrl, location.href).href : linked?.file === file.name;
+  const isLinked = url ? url.href === linkedUrl?.href : linked?.file === file.name;
   const view = isLinked ? linked : undefined;
   linked = undefined;
   showTitle(input, lastName(file.name), files);

@@ -20,15 +20,16 @@ export class PixelReader {
   /**
    * What the file says a pixel means, and what it stores if that differs.
    * @param {Point} pixel As it is stored.
+   * @param {{ width: number, height: number }} size Of the frame.
    * @param {number} frame
    * @param {Part | undefined} part
    */
-  async describe(pixel, frame, part) {
+  async describe(pixel, size, frame, part) {
     const picture = this.#picture;
     const [x, y] = [pixel.x - (pixel.x % TILE), pixel.y - (pixel.y % TILE)];
     const key = [x, y, frame, part].join();
     if (this.#tile?.key !== key) {
-      const region = { x, y, width: Math.min(TILE, picture.width - x), height: Math.min(TILE, picture.height - y) };
+      const region = { x, y, width: Math.min(TILE, size.width - x), height: Math.min(TILE, size.height - y) };
       const options = { frame, part, region };
       const [samples, values] = await Promise.all([picture.read(options), picture.values(options)]);
       this.#tile = { key, samples, values };

@@ -65,13 +65,11 @@ export class Showing {
     this.image = image;
     this.x = calibration.dimensions[picture.axes.indexOf("x")];
     this.y = calibration.dimensions[picture.axes.indexOf("y")];
-    /** How many pixels, along a side, each one of the overview stands for. */
-    this.shrink = Math.max(picture.width / OVERVIEW_SIDE, picture.height / OVERVIEW_SIDE, 1);
 
     const counters = countersOf(calibration.dimensions);
     this.controls = new FrameControls(counters, (frame) => this.turnTo(frame));
     /** The dimensions that a mean can be plotted along. */
-    this.counters = counters.filter(({ size }) => picture.components === 1 && size <= MOST_POINTS);
+    this.counters = counters.filter(({ size }) => picture.components === 1 && !picture.encoding && size <= MOST_POINTS);
     const along = this.counters.at(-1);
     this.means = along && new Means(parts.plot, twin, along, calibration.quantity);
 
@@ -90,7 +88,7 @@ export class Showing {
   /** Resolves once the first preview shows, or has failed. @param {View} view What a link asks for. */
   async start({ frame, range, scale, palette, colormap, part, region, along, fit }) {
     const { width, height, frames, scale_factor: factor = 1, offset = 0 } = this.picture;
-    const isComplex = Boolean(this.image?.complex);
+    const isComplex = Boolean(this.picture.part ?? this.image?.complex);
     this.look = { range, scale, palette, colormap, part: isComplex ? part : undefined };
     this.#parts.stage.reset(width, height, fit ? fit === "fill" : this.#opensFilled);
     reveal("hold", frames > 1);
@@ -184,10 +182,10 @@ export class Showing {
 
   /** Where a part of the upright picture is stored, and the reverse. @param {Region} region */
   #flipped({ x, y, width, height }) {
-    const { picture } = this;
+    const [{ origin }, { stage }] = [this.picture, this.#parts];
     return {
-      x: picture.origin[1] === "R" ? picture.width - width - x : x,
-      y: picture.origin[0] === "L" ? picture.height - height - y : y,
+      x: origin[1] === "R" ? stage.width - width - x : x,
+      y: origin[0] === "L" ? stage.height - height - y : y,
       width,
       height,
     };
@@ -206,13 +204,21 @@ export class Showing {
   }
 
   async #render() {
-    const [{ picture, look, x, y }, { stage, figure, rangeControl }] = [this, this.#parts];
+    const [{ picture, look }, { stage, figure, rangeControl }] = [this, this.#parts];
     clearTimeout(this.#settling);
-    const asked = { ...look, frame: this.#isFrameChosen ? this.frame : undefined };
-    const preview = await picture.preview({ ...asked, size: OVERVIEW_SIDE, legend: true });
-    const [{ width, height, origin, units }, { range, scale, legend }, frame] = [picture, preview, preview.frame ?? 0];
-    const shown = { ...look, frame, ...(range && { range, scale }) };
-    const detail = this.#isCurrent ? await this.#detail(shown, MOST_BLUR) : undefined;
+    let frame = this.#isFrameChosen ? this.frame : undefined;
+    // Encoded frames differ, in their size and in whether they take a colour map.
+    if (picture.encoding) frame ??= (await picture.preview({ size: 1 })).frame ?? 0;
+    const { width, height, components } = picture.encoding ? await picture.frame(frame) : picture;
+    const asked = components > 1 ? { ...look, palette: undefined, colormap: undefined } : look;
+    const preview = await picture.preview({ ...asked, frame, size: OVERVIEW_SIDE, legend: true });
+    if (!this.#isCurrent) return;
+    if (width !== stage.width || height !== stage.height) stage.reset(width, height, stage.fills);
+    frame = preview.frame ?? 0;
+    const [{ origin, units }, { range, scale, legend }] = [picture, preview];
+    const [x, y] = [{ ...this.x, size: width }, { ...this.y, size: height }];
+    const shown = { ...asked, frame, ...(range && { range, scale }) };
+    const detail = await this.#detail(shown, MOST_BLUR);
     if (!this.#isCurrent) return;
     if (!this.#isFrameChosen) {
       this.#isFrameChosen = true;
@@ -239,8 +245,10 @@ export class Showing {
     const [region, scale] = [stage.inSight, Math.max(stage.scale, stage.scaleDown)];
     const side = Math.max(region.width, region.height);
     const size = Math.min(Math.ceil(side * scale * devicePixelRatio), side, MOST_SIDE);
-    const isSharp = size <= Math.ceil(side / this.shrink);
-    if (isSharp || scale * devicePixelRatio * this.shrink <= blur) return undefined;
+    // Along a side, each pixel of the overview stands for this many.
+    const shrink = Math.max(stage.width / OVERVIEW_SIDE, stage.height / OVERVIEW_SIDE, 1);
+    const isSharp = size <= Math.ceil(side / shrink);
+    if (isSharp || scale * devicePixelRatio * shrink <= blur) return undefined;
     return { canvas: canvasOf(await this.picture.preview({ ...shown, region, size })), ...region };
   }
 
@@ -257,7 +265,7 @@ export class Showing {
     const [{ frame }, { part }] = [this, this.look];
     const sampled = `${frame} ${part}`;
     if (!shown.range || this.#sampled === sampled) return;
-    const step = Math.ceil(Math.sqrt((picture.width * picture.height) / HISTOGRAM_PIXELS));
+    const step = Math.ceil(Math.sqrt((stage.width * stage.height) / HISTOGRAM_PIXELS));
     const values = await picture.values({ frame, part, step });
     if (isStale()) return;
     this.#sampled = sampled;
@@ -265,10 +273,10 @@ export class Showing {
   }
 
   async #readPixel() {
-    const { cursor } = this.#parts.stage;
-    if (!cursor || this.controls.isPlaying) return showReadout([]);
+    const [{ cursor, width, height }, frame] = [this.#parts.stage, this.#shown?.frame];
+    if (!cursor || typeof frame !== "number" || this.controls.isPlaying) return showReadout([]);
     const pixel = this.#flipped({ ...cursor, width: 1, height: 1 });
-    const value = await this.#pixels.describe(pixel, this.frame, this.look.part).catch(() => "unreadable");
+    const value = await this.#pixels.describe(pixel, { width, height }, frame, this.look.part).catch(() => "unreadable");
     if (!this.#isCurrent) return;
     showReadout([
       ["x", placeText(this.x, pixel.x)],

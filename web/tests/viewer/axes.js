@@ -61,6 +61,11 @@ viewerTest("ticks stand where the file puts their positions, with north up", asy
   await pointAt(page, 10, 7);
   const stored = ramp(10, 40) + 20;
   await says(page, "#readout", new RegExp(`y 40 · 20 degrees_north +value ${200 + stored / 2} K \\(stored ${stored}\\)$`));
+
+  await open(page, "radar.h5");
+  await titleOf(page, "#rulers .bar", "DBZH");
+  await pointAt(page, 2, 1);
+  await says(page, "#readout", /^x 2 · 2\.25 km +y 1 · 11\.25° +value -28\.5 \(stored 7\)$/);
 });
 
 viewerTest("data of one dimension is a line on its own axis, with a gap for no-data", async (page) => {

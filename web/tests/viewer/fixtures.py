@@ -59,6 +59,13 @@ with h5py.File(folder / "weather.nc", "w") as file:
         dataset(file, name, positions, units=units).make_scale(name)
         dimension.attach_scale(file[name])
 
+# From version 2.4 on, `rstart` is in metres.
+with h5py.File(folder / "radar.h5", "w") as file:
+    file.attrs["Conventions"] = np.bytes_("ODIM_H5/V2_4")
+    file["dataset1/data1/data"] = ramp.astype("u1")
+    file.create_group("dataset1/data1/what").attrs.update(quantity="DBZH", gain=0.5, offset=-32.0, undetect=0.0)
+    file.create_group("dataset1/where").attrs.update(elangle=0.5, rscale=500.0, rstart=1000.0)
+
 with h5py.File(folder / "ten-digits.h5", "w") as file:
     file["counts"] = (4_000_000_000 + 1_000_001 * ramp).astype("u4")
 
