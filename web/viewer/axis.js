@@ -10,7 +10,7 @@ const CHARACTER = 6.3;
 /** A longer label is written with an exponent, if that is shorter. */
 const MOST_PLAIN_CHARACTERS = 6;
 /** The pixels from tick to tick, at least. */
-export const SPACING = { across: 76, down: 38 };
+export const SPACING = { across: 66, down: 38 };
 
 /** @typedef {{ at: number, value: number }} Tick */
 
@@ -21,7 +21,7 @@ export const SPACING = { across: 76, down: 38 };
  * @param {number} count
  */
 export function roundNumbers(low, high, count, leastStep = 0) {
-  const steps = Math.max(Math.floor(count), 2);
+  const steps = Math.max(Math.floor(count), 3);
   const least = Math.max(high / steps - low / steps, leastStep);
   const unit = 10 ** Math.floor(Math.log10(least));
   const step = unit * ([1, 2, 5].find((factor) => unit * factor >= least) ?? 10);

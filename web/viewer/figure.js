@@ -45,7 +45,8 @@ function indexAt(positions, position) {
 function ruler({ size, name, units, positions }, letter, span, { start, scale, isReversed }) {
   const stored = (/** @type {number} */ index) => (isReversed ? size - 1 - index : index);
   const placeOf = (/** @type {number} */ index) => start + (stored(index) + 0.5) * scale;
-  const ends = span.map((at) => stored((at - start) / scale - 0.5));
+  // The span is rounded to whole pixels, which must not cost it the first tick.
+  const ends = [span[0] - 1, span[1] + 1].map((at) => stored((at - start) / scale - 0.5));
   const count = (span[1] - span[0]) / (letter === "x" ? SPACING.across : SPACING.down);
   if (positions && isSteady(positions)) {
     const [low, high] = ends.map((index) => positionAt(positions, index)).sort((a, b) => a - b);

@@ -209,13 +209,15 @@ export class Stage {
       if (!layer) continue;
       const [left, top] = [x + layer.x * this.scale, y + layer.y * this.scaleDown].map(snap);
       const [width, height] = [layer.width * this.scale, layer.height * this.scaleDown].map(snapSize);
-      context.imageSmoothingEnabled = Math.min(width / layer.canvas.width, height / layer.canvas.height) * devicePixelRatio < 1;
+      // Pixels stay sharp unless that would drop many of them.
+      const sizes = [width / layer.canvas.width, height / layer.canvas.height].map((it) => it * devicePixelRatio);
+      context.imageSmoothingEnabled = Math.max(...sizes) < 1 || Math.min(...sizes) < 1 / 2;
       context.fillRect(left, top, width, height);
       context.drawImage(layer.canvas, left, top, width, height);
     }
     context.restore();
-    if (this.region) this.#outline(context, this.region, color("marker"));
-    if (this.cursor && this.showsCursor) this.#outline(context, { ...this.cursor, width: 1, height: 1 }, "#fff");
+    if (this.region) this.#outline(context, this.region, "#fff");
+    if (this.cursor && this.showsCursor) this.#outline(context, { ...this.cursor, width: 1, height: 1 }, color("marker"));
   }
 
   /** @param {CanvasRenderingContext2D} context @param {Region} region @param {string} stroke */

@@ -80,7 +80,9 @@ export class Tree {
       if (!branch || !found || found.start === found.count) break;
       place = { branch, index: found.start };
     }
-    this.#moveTo(place, SPARE_ROWS / 4);
+    await place.branch.load(place.index);
+    if (place.branch.members.get(place.index)?.kind === "group") await place.branch.expand(place.index);
+    if (top === this.#top && this.#chosen === path) this.#moveTo(place, SPARE_ROWS / 4);
   }
 
   /** How much further the rows move than the scroll bar says. */

@@ -13,8 +13,9 @@ const LEAST_GAP: f64 = 0.08;
 const MOST_STEPS: f64 = 7.0;
 /// A curved scale has ticks in no more decades than this.
 const MOST_DECADES: i32 = 40;
-/// What is tried for no-data, the least obtrusive first: gray, slate blue, plum, green and magenta.
-const BACKDROPS: [[u8; 3]; 5] = [[112, 112, 112], [50, 78, 140], [150, 84, 140], [0, 170, 70], [255, 0, 255]];
+/// What is tried for no-data, the least obtrusive first: two grays, slate blue, plum, green and magenta.
+const BACKDROPS: [[u8; 3]; 6] =
+    [[112, 112, 112], [214, 214, 214], [50, 78, 140], [150, 84, 140], [0, 170, 70], [255, 0, 255]];
 /// Colours are easily told apart if a component differs by more than this.
 const CLEAR_DIFFERENCE: u8 = 40;
 

@@ -105,7 +105,7 @@ viewerTest("no-data has a colour that is far from all of each map's", async (pag
   assert.deepEqual([...names].sort(), ["RdBu", "cividis", "gray", "inferno", "magma", "turbo", "viridis"]);
   for (const name of names) {
     await page.getByLabel(name).check();
-    const { data } = previewed(fixture("weather.nc"), "--colormap", name);
+    const { data } = previewed(fixture("weather.nc"), ...(name === "gray" ? [] : ["--colormap", name]));
     const backdrop = await eventually(async () => {
       const swatch = await page.locator("#nodata-swatch").evaluate((it) => it.style.backgroundColor);
       const color = swatch.match(/\d+/g).map(Number);

@@ -81,17 +81,21 @@ export function numpy(expression, ...files) {
 /** From now on, keeps each request to a worker, with how many of its method were unanswered then. */
 export const recordCalls = (page) =>
   page.evaluate(() => {
-    const [post, waiting] = [Worker.prototype.postMessage, new Map()];
+    let workers = 0;
     window.calls = [];
-    Worker.prototype.postMessage = function (request, ...rest) {
-      if (!waiting.has(this)) {
-        waiting.set(this, []);
-        this.addEventListener("message", () => waiting.get(this).shift(), { capture: true });
+    window.Worker = class extends Worker {
+      #number = workers++;
+      #waiting = [];
+      constructor(...settings) {
+        super(...settings);
+        this.addEventListener("message", () => this.#waiting.shift());
       }
-      const behind = waiting.get(this).filter((method) => method === request.method).length;
-      window.calls.push({ ...request, behind, worker: [...waiting.keys()].indexOf(this) });
-      waiting.get(this).push(request.method);
-      return post.call(this, request, ...rest);
+      postMessage(request, ...rest) {
+        const behind = this.#waiting.filter((method) => method === request.method).length;
+        window.calls.push({ ...request, behind, worker: this.#number });
+        this.#waiting.push(request.method);
+        super.postMessage(request, ...rest);
+      }
     };
   });
 
