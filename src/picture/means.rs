@@ -54,7 +54,7 @@ impl Picture<'_> {
                     if dimension == along && count <= size - index {
                         frame_stride = Some(stride);
                     }
-                    stride *= size;
+                    stride = size.saturating_mul(stride);
                     (index, if dimension == along { count } else { 1 })
                 }
             };

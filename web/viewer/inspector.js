@@ -12,7 +12,7 @@ import { listen } from "./gestures.js";
 import { LineView } from "./line.js";
 import { Plot } from "./plot.js";
 import { RangeControl } from "./range.js";
-import { MOST_VALUES, countOf, membersOf, valuesOf } from "./sheet.js";
+import { MOST_VALUES, countOf, isListable, membersOf, valuesOf } from "./sheet.js";
 import { Showing } from "./showing.js";
 import { Stage } from "./stage.js";
 import { messageOf } from "./tasks.js";
@@ -107,8 +107,9 @@ export class Inspector {
    * Shows the panels that suit what is on the stage.
    * @param {"picture" | "line" | "sheet" | "none"} content
    * @param {Info | undefined} info
+   * @param {boolean} hasModes Whether it can be both plotted and listed.
    */
-  #arrange(content, info, canPlot = content !== "sheet") {
+  #arrange(content, info, hasModes = false) {
     showMetadata(info);
     showWarnings([]);
     const dataset = info && "shape" in info ? info : undefined;
@@ -122,7 +123,7 @@ export class Inspector {
     for (const id of ["stack", "palette-section", "part-section", "range-section"]) reveal(id, false);
     // The choice of axes keeps the focus while it is used.
     if (content !== "picture") reveal("axes", false);
-    reveal("modes", Boolean(dataset) && canPlot && countOf(dataset?.shape) <= MOST_VALUES);
+    reveal("modes", hasModes);
     byId("mode-plot").ariaPressed = String(content !== "sheet");
     byId("mode-values").ariaPressed = String(content === "sheet");
   }
@@ -139,7 +140,7 @@ export class Inspector {
       if (this.#asked === view) await this.#present(opened, view, info);
     } catch (error) {
       if (this.#asked !== view) return;
-      this.#arrange("none", info, false);
+      this.#arrange("none", info);
       showNotice(messageOf(error));
     }
   }
@@ -156,10 +157,12 @@ export class Inspector {
     const canPlot = typeof picture !== "string";
     const isFew = object?.kind === "palette" || (object?.kind === "dataset" && countOf(object.shape) <= FEW_VALUES);
     if (object && object.kind !== "image" && !canPlot) return this.#showSheet(file, view, object, false, picture);
-    if (object?.shape && canPlot && (view.as ? view.as === "values" : isFew)) return this.#showSheet(file, view, object, true);
+    const canList = isListable(object) && !(canPlot && picture?.encoding);
+    const wantsValues = view.as ? view.as === "values" : isFew;
+    if (object && canPlot && canList && wantsValues) return this.#showSheet(file, view, object, true);
     if (typeof picture === "string") throw picture;
-    if (picture) return this.#showPicture(opened, view, picture, info);
-    this.#arrange("line", info);
+    if (picture) return this.#showPicture(opened, view, picture, info, canList);
+    this.#arrange("line", info, canList);
     this.#lineView.show(line, view.log);
     enable("save-csv", true);
   }
@@ -181,8 +184,14 @@ export class Inspector {
     byId("sheet").replaceChildren(...content);
   }
 
-  /** @param {Opened} opened @param {View & { path: string }} view @param {H5Picture} picture @param {Info | undefined} info */
-  async #showPicture({ file, background }, view, picture, info) {
+  /**
+   * @param {Opened} opened
+   * @param {View & { path: string }} view
+   * @param {H5Picture} picture
+   * @param {Info | undefined} info
+   * @param {boolean} canList
+   */
+  async #showPicture({ file, background }, view, picture, info, canList) {
     const [{ path }, { axes }] = [view, picture];
     const [image, calibration, canTurn] = await Promise.all([
       file.image(path).catch(() => undefined),
@@ -191,7 +200,7 @@ export class Inspector {
     ]);
     const colors = picture.components === 1 ? await colorsFor(image, info) : undefined;
     if (this.#asked !== view) return;
-    this.#arrange("picture", info);
+    this.#arrange("picture", info, canList);
     const turn = (/** @type {string} */ letters) => this.onchoose({ ...showing.look, path, as: view.as, axes: letters });
     showAxes(calibration.dimensions, axes, canTurn ? turn : undefined);
     const twin = () => background.picture(path, { axes });

@@ -13,6 +13,10 @@ const MOST_TEXT = 100_000;
 /** @param {number[] | null | undefined} shape */
 export const countOf = (shape) => shape?.reduce((count, size) => count * size, 1) ?? 0;
 
+/** Whether it is a small array of the numbers that `file.read` gives. @param {ObjectInfo | undefined} info */
+export const isListable = (info) =>
+  /^(u?int|float|complex|bool)/.test(info?.dtype ?? "") && countOf(info?.shape) <= MOST_VALUES;
+
 /** @param {(Node | string)[]} heads @param {(Node | string)[][]} rows Each starts with its own head. */
 function tableOf(heads, rows, className = "") {
   const line = (/** @type {(Node | string)[]} */ [head, ...cells]) =>
