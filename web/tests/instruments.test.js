@@ -20,7 +20,8 @@ function showsAt(canvas, picture, backdrop, left, top) {
     for (let x = Math.max(left, 0); x < Math.min(left + picture.width, canvas.width); x++) {
       const [from, to] = [4 * ((y - top) * picture.width + x - left), 4 * (y * canvas.width + x)];
       const alpha = picture.data[from + 3];
-      const isSame = (channel) => canvas.data[to + channel] === (alpha ? picture.data[from + channel] : backdrop[channel]);
+      const isSame = (channel) =>
+        canvas.data[to + channel] === (alpha ? picture.data[from + channel] : backdrop[channel]);
       // A translucent pixel is a blend, which only the saved picture shows exactly.
       if (alpha % 255 === 0 && ![0, 1, 2].every(isSame)) return false;
     }
@@ -51,7 +52,9 @@ for (const name of names) {
     const usual = previewed(`${folder}/${name}`);
     const contrast = ["--range", usual.range?.join(), "--scale", usual.scale];
     const isAveraged = Math.max(usual.width, usual.height) === 1024;
-    const expected = isAveraged ? previewed(`${folder}/${name}`, "--size", "full", ...(usual.range ? contrast : [])) : usual;
+    const expected = isAveraged
+      ? previewed(`${folder}/${name}`, "--size", "full", ...(usual.range ? contrast : []))
+      : usual;
     await pick(page, `${folder}/${name}`);
     await page.locator("#save-png:enabled").waitFor();
     assert.equal(await page.getAttribute("#images label:has(:checked)", "title"), expected.path);

@@ -52,7 +52,10 @@ export const labelsWidth = (values) =>
  * @param {string} name Its class.
  */
 export function axisOf({ side, edge, span, ticks, title, room }, name) {
-  const [isUpright, outward] = [side === "left" || side === "right", side === "left" || side === "top" ? -1 : 1];
+  const [isUpright, outward] = [
+    side === "left" || side === "right",
+    side === "left" || side === "top" ? -1 : 1,
+  ];
   /** @param {number} along @param {number} away */
   const point = (along, away) =>
     isUpright ? { x: edge + outward * away, y: along } : { x: along, y: edge + outward * away };

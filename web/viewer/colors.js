@@ -40,7 +40,9 @@ export function offered(options, coloring) {
 /** @param {Option[]} options @param {Coloring} coloring */
 function optionFor(options, coloring) {
   const name = mapNameOf(coloring)?.replace(/_r$/, "");
-  return options.find((option) => (option.palette === undefined ? option.name === name : option.palette === coloring.palette));
+  return options.find((option) =>
+    option.palette === undefined ? option.name === name : option.palette === coloring.palette,
+  );
 }
 
 /** Gray is what shows without a palette or a map. @param {Coloring} coloring */
@@ -61,7 +63,13 @@ export function showColors(options, coloring, choose) {
       chosen = option;
       update();
     };
-    return choice("palette", option === chosen, pick, swatchOf(option.colors), make("span", "name", option.name));
+    return choice(
+      "palette",
+      option === chosen,
+      pick,
+      swatchOf(option.colors),
+      make("span", "name", option.name),
+    );
   };
   Object.assign(reversed, { disabled: chosen.palette !== undefined, onchange: update });
   reversed.checked = Boolean(coloring.colormap?.endsWith("_r"));

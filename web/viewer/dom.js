@@ -61,7 +61,12 @@ export function showNotice(text) {
 /** Labels, and their values in bold. @param {[string, string][]} pairs */
 export const showReadout = (pairs) =>
   byId("readout").replaceChildren(
-    ...pairs.flatMap(([label, value], place) => [...(place ? ["   "] : []), plain(label), " ", make("b", "", value)]),
+    ...pairs.flatMap(([label, value], place) => [
+      ...(place ? ["   "] : []),
+      plain(label),
+      " ",
+      make("b", "", value),
+    ]),
   );
 
 /**

@@ -34,10 +34,18 @@ export function textOf(value) {
 
 /** @param {string} id @param {[string, unknown][]} lines */
 function fill(id, lines) {
-  if (lines.length > MOST_LINES) lines.splice(MOST_LINES, Infinity, ["…", `${lines.length - MOST_LINES} more`]);
+  if (lines.length > MOST_LINES)
+    lines.splice(MOST_LINES, Infinity, ["…", `${lines.length - MOST_LINES} more`]);
   /** @param {[string, unknown]} line */
   const pair = ([key, value]) => [
-    make("dt", "", ...key.slice(0, MOST_CHARACTERS).split(/(?<=_)/).flatMap((word) => [word, make("wbr")])),
+    make(
+      "dt",
+      "",
+      ...key
+        .slice(0, MOST_CHARACTERS)
+        .split(/(?<=_)/)
+        .flatMap((word) => [word, make("wbr")]),
+    ),
     make("dd", Object.hasOwn(Object(value), "error") ? "unread" : "", textOf(value)),
   ];
   byId(id).replaceChildren(...lines.flatMap(pair));
@@ -47,13 +55,23 @@ function fill(id, lines) {
 /** @param {Info | undefined} info */
 export function showMetadata(info) {
   // The rest of these have places of their own.
-  const { attributes = {}, warnings, path, value, table, ...about } = /** @type {Record<string, any>} */ (info ?? {});
+  const {
+    attributes = {},
+    warnings,
+    path,
+    value,
+    table,
+    ...about
+  } = /** @type {Record<string, any>} */ (info ?? {});
   for (const key of SIZES) if (about[key]?.length) about[key] = about[key].join(" × ");
   if (about.shape?.length === 0) about.shape = "scalar";
   if (about.stored_bytes) about.stored_bytes = bytesText(about.stored_bytes);
   if (about.members) about.members = about.members.length;
   fill("attributes", Object.entries(attributes));
-  fill("metadata", Object.entries(about).sort((a, b) => placeOf(a) - placeOf(b)));
+  fill(
+    "metadata",
+    Object.entries(about).sort((a, b) => placeOf(a) - placeOf(b)),
+  );
 }
 
 /** @param {string[]} warnings */

@@ -17,7 +17,11 @@ const BAR = { gap: 18, thickness: 12, leastLength: 200 };
  * @property {Legend} legend
  */
 
-/** The position at a fractional index, which may lie past the ends. @param {Float64Array} positions @param {number} index */
+/**
+ * The position at a fractional index, which may lie past the ends.
+ * @param {Float64Array} positions
+ * @param {number} index
+ */
 function positionAt(positions, index) {
   const before = clamp(Math.floor(index), 0, positions.length - 2);
   return positions[before] + (index - before) * (positions[before + 1] - positions[before]);
@@ -50,7 +54,10 @@ function ruler({ size, name, units, positions }, letter, span, { start, scale, i
   const count = (span[1] - span[0]) / (letter === "x" ? SPACING.across : SPACING.down);
   if (positions && isSteady(positions)) {
     const [low, high] = ends.map((index) => positionAt(positions, index)).sort((a, b) => a - b);
-    const ticks = roundNumbers(low, high, count).map((value) => ({ value, at: placeOf(indexAt(positions, value)) }));
+    const ticks = roundNumbers(low, high, count).map((value) => ({
+      value,
+      at: placeOf(indexAt(positions, value)),
+    }));
     return { span, ticks, title: titleOf(name ?? letter, units) };
   }
   const indices = roundNumbers(Math.min(...ends), Math.max(...ends), count, 1);
@@ -95,7 +102,11 @@ export class Figure {
     const down = spanOf(corner.y, labels.y.size * scaleDown, offsetTop, clientHeight);
     const [isFromBelow, isFromRight] = [labels.origin[0] === "L", labels.origin[1] === "R"];
     const x = ruler(labels.x, "x", across, { start: offsetLeft + corner.x, scale, isReversed: isFromRight });
-    const y = ruler(labels.y, "y", down, { start: offsetTop + corner.y, scale: scaleDown, isReversed: isFromBelow });
+    const y = ruler(labels.y, "y", down, {
+      start: offsetTop + corner.y,
+      scale: scaleDown,
+      isReversed: isFromBelow,
+    });
     this.#rulers.replaceChildren(
       outline(across, down),
       axisOf({ ...x, side: "bottom", edge: down[1], room: clientWidth }, "x"),
@@ -110,12 +121,17 @@ export class Figure {
     const { offsetLeft, offsetTop, clientWidth, clientHeight } = this.#stage.canvas;
     // The style sheet leaves room for it above the picture on a narrow screen, and otherwise at the right.
     const isUpright = offsetTop < offsetLeft / 2;
-    const [beside, offset, room] = isUpright ? [down, offsetTop, clientHeight] : [across, offsetLeft, clientWidth];
+    const [beside, offset, room] = isUpright
+      ? [down, offsetTop, clientHeight]
+      : [across, offsetLeft, clientWidth];
     const length = Math.min(Math.max(beside[1] - beside[0], BAR.leastLength), room);
     const start = Math.round(clamp((beside[0] + beside[1] - length) / 2, offset, offset + room - length));
     const near = isUpright ? across[1] + BAR.gap : down[0] - BAR.gap - BAR.thickness;
     /** @type {[number, number][]} */
-    const [span, sides] = [[start, start + length], [near, near + BAR.thickness]];
+    const [span, sides] = [
+      [start, start + length],
+      [near, near + BAR.thickness],
+    ];
     const [[left, right], [top, bottom]] = isUpright ? [sides, span] : [span, sides];
 
     const count = colors.length / 3;
@@ -127,12 +143,26 @@ export class Figure {
     const box = { left, top, width: right - left, height: bottom - top };
     for (const [key, pixels] of Object.entries(box)) this.#bar.style.setProperty(key, `${pixels}px`);
 
-    const marks = ticks.map(({ place, value }) => ({ value, at: start + (isUpright ? 1 - place : place) * (length - 1) }));
-    const [side, edge] = /** @type {["right" | "top", number]} */ (isUpright ? ["right", right] : ["top", top]);
-    return [outline([left, right], [top, bottom]), axisOf({ side, edge, span, ticks: marks, title, room }, "bar")];
+    const marks = ticks.map(({ place, value }) => ({
+      value,
+      at: start + (isUpright ? 1 - place : place) * (length - 1),
+    }));
+    const [side, edge] = /** @type {["right" | "top", number]} */ (
+      isUpright ? ["right", right] : ["top", top]
+    );
+    return [
+      outline([left, right], [top, bottom]),
+      axisOf({ side, edge, span, ticks: marks, title, room }, "bar"),
+    ];
   }
 }
 
 /** @param {[number, number]} across @param {[number, number]} down */
 const outline = ([left, right], [top, bottom]) =>
-  shape("rect", { class: "outline", x: left - 0.5, y: top - 0.5, width: right - left + 1, height: bottom - top + 1 });
+  shape("rect", {
+    class: "outline",
+    x: left - 0.5,
+    y: top - 0.5,
+    width: right - left + 1,
+    height: bottom - top + 1,
+  });

@@ -15,7 +15,9 @@ const labelOf = ({ name }, place) => name ?? `dim ${place}`;
 /** The dimensions that count more than one frame. @param {Dimension[]} dimensions @returns {Counter[]} */
 export function countersOf(dimensions) {
   const counters = dimensions.flatMap(({ frameStride, ...dimension }, place) =>
-    frameStride && dimension.size > 1 ? [{ ...dimension, frameStride, place, label: labelOf(dimension, place) }] : [],
+    frameStride && dimension.size > 1
+      ? [{ ...dimension, frameStride, place, label: labelOf(dimension, place) }]
+      : [],
   );
   if (counters.length === 1) counters[0].label = counters[0].name ?? "frame";
   return counters;
@@ -24,8 +26,14 @@ export function countersOf(dimensions) {
 /** @param {Counter} counter @param {number} frame */
 export const indexIn = ({ frameStride, size }, frame) => Math.floor(frame / frameStride) % size;
 
-/** The frame at `index` along `counter`, and where `frame` is along the others. @param {Counter} counter @param {number} frame @param {number} index */
-export const frameAt = (counter, frame, index) => frame + (index - indexIn(counter, frame)) * counter.frameStride;
+/**
+ * The frame at `index` along `counter`, and where `frame` is along the others.
+ * @param {Counter} counter
+ * @param {number} frame
+ * @param {number} index
+ */
+export const frameAt = (counter, frame, index) =>
+  frame + (index - indexIn(counter, frame)) * counter.frameStride;
 
 export class FrameControls {
   #frame = 0;
@@ -36,7 +44,10 @@ export class FrameControls {
   /** @type {object | undefined} Stands for the run that is playing. */
   #run;
 
-  /** @param {Counter[]} counters @param {(frame: number) => Promise<void>} turnTo Resolves once that frame shows. */
+  /**
+   * @param {Counter[]} counters
+   * @param {(frame: number) => Promise<void>} turnTo Resolves once that frame shows.
+   */
   constructor(counters, turnTo) {
     this.#turnTo = turnTo;
     this.#rows = counters.map((counter) => this.#row(counter));
@@ -52,9 +63,18 @@ export class FrameControls {
 
   /** @param {Counter} counter @returns {Row} */
   #row(counter) {
-    const slider = Object.assign(make("input"), { type: "range", id: `frame-${counter.place}`, max: counter.size - 1 });
-    const name = Object.assign(make("label", "", counter.label), { htmlFor: slider.id, title: plain(counter.label) });
-    const button = Object.assign(make("button", "play"), { ariaLabel: `Play through ${plain(counter.label)}` });
+    const slider = Object.assign(make("input"), {
+      type: "range",
+      id: `frame-${counter.place}`,
+      max: counter.size - 1,
+    });
+    const name = Object.assign(make("label", "", counter.label), {
+      htmlFor: slider.id,
+      title: plain(counter.label),
+    });
+    const button = Object.assign(make("button", "play"), {
+      ariaLabel: `Play through ${plain(counter.label)}`,
+    });
     button.ariaPressed = "false";
     const row = { counter, slider, name, button, place: make("span", "place") };
     slider.oninput = () => {
@@ -87,7 +107,9 @@ export class FrameControls {
     const counter = this.#active?.counter;
     this.pause();
     if (!counter) return;
-    this.#turnTo(frameAt(counter, this.#frame, clamp(indexIn(counter, this.#frame) + steps, 0, counter.size - 1)));
+    this.#turnTo(
+      frameAt(counter, this.#frame, clamp(indexIn(counter, this.#frame) + steps, 0, counter.size - 1)),
+    );
   }
 
   pause() {
@@ -112,7 +134,12 @@ export class FrameControls {
 /** @param {Counter} counter @param {number} index */
 const textAt = (counter, index) => plain(placeText(counter, index, `${index} / ${counter.size - 1}`));
 
-/** `axes` with `letter` at `place`, and what was there where the letter was. @param {string} axes @param {string} letter @param {number} place */
+/**
+ * `axes` with `letter` at `place`, and what was there where the letter was.
+ * @param {string} axes
+ * @param {string} letter
+ * @param {number} place
+ */
 export function moved(axes, letter, place) {
   const letters = [...axes];
   letters[axes.indexOf(letter)] = axes[place] === "c" ? "." : axes[place];
@@ -125,7 +152,9 @@ export function showAxes(dimensions, axes, choose) {
   reveal("axes", true);
   for (const letter of ["x", "y"]) {
     const select = byId(`${letter}-axis`, HTMLSelectElement);
-    const options = dimensions.map((dimension, place) => make("option", "", `${labelOf(dimension, place)} (${dimension.size})`));
+    const options = dimensions.map((dimension, place) =>
+      make("option", "", `${labelOf(dimension, place)} (${dimension.size})`),
+    );
     select.replaceChildren(...options);
     select.selectedIndex = axes.indexOf(letter);
     select.disabled = !choose;

@@ -38,23 +38,34 @@ export class Inspector {
   /** @type {string | undefined} The colour map that the user chose last. */
   usualColormap;
   #stage = new Stage();
-  #parts = { stage: this.#stage, figure: new Figure(this.#stage), plot: new Plot("spectrum"), rangeControl: new RangeControl() };
+  #parts = {
+    stage: this.#stage,
+    figure: new Figure(this.#stage),
+    plot: new Plot("spectrum"),
+    rangeControl: new RangeControl(),
+  };
   #lineView = new LineView();
   /** @type {View} What was asked for last. Slower answers about earlier choices are dropped. */
   #asked = {};
 
   constructor() {
     const { stage, plot, rangeControl } = this.#parts;
-    const drawRegions = (/** @type {boolean} */ isOn) => (byId("region-draw").ariaPressed = String((stage.drawsRegion = isOn)));
+    const drawRegions = (/** @type {boolean} */ isOn) =>
+      (byId("region-draw").ariaPressed = String((stage.drawsRegion = isOn)));
     byId("region-draw").onclick = () => drawRegions(!stage.drawsRegion);
-    byId("region-all").onclick = () => this.showing?.pick({ x: 0, y: 0, width: stage.width, height: stage.height });
+    byId("region-all").onclick = () =>
+      this.showing?.pick({ x: 0, y: 0, width: stage.width, height: stage.height });
     byId("region-clear").onclick = () => this.showing?.pick(undefined);
     for (const as of /** @type {const} */ (["plot", "values"])) {
       byId(`mode-${as}`).onclick = () => this.onchoose({ path: this.#asked.path, as });
     }
     const part = byId("part", HTMLSelectElement);
     part.onchange = () =>
-      this.showing?.change({ part: /** @type {View["part"]} */ (part.value), range: undefined, scale: undefined });
+      this.showing?.change({
+        part: /** @type {View["part"]} */ (part.value),
+        range: undefined,
+        scale: undefined,
+      });
     rangeControl.onchange = (contrast) => this.showing?.change(contrast);
     plot.element.onclick = (event) => plot.curve && this.showing?.turnAlongPlot(plot.nearest(event));
     stage.onmove = () => {
@@ -151,12 +162,17 @@ export class Inspector {
     const object = info && "kind" in info ? info : undefined;
     const line = await file.line(path);
     // Axes from a link may not fit.
-    const open = () => file.picture(path, { axes: view.axes }).catch(() => file.picture(path, { axes: (view.axes = undefined) }));
+    const open = () =>
+      file
+        .picture(path, { axes: view.axes })
+        .catch(() => file.picture(path, { axes: (view.axes = undefined) }));
     const picture = line ? undefined : await open().catch(messageOf);
     if (this.#asked !== view) return;
     const canPlot = typeof picture !== "string";
-    const isFew = object?.kind === "palette" || (object?.kind === "dataset" && countOf(object.shape) <= FEW_VALUES);
-    if (object && object.kind !== "image" && !canPlot) return this.#showSheet(file, view, object, false, picture);
+    const isFew =
+      object?.kind === "palette" || (object?.kind === "dataset" && countOf(object.shape) <= FEW_VALUES);
+    if (object && object.kind !== "image" && !canPlot)
+      return this.#showSheet(file, view, object, false, picture);
     const canList = isListable(object) && !(canPlot && picture?.encoding);
     const wantsValues = view.as ? view.as === "values" : isFew;
     if (object && canPlot && canList && wantsValues) return this.#showSheet(file, view, object, true);
@@ -201,13 +217,21 @@ export class Inspector {
     const colors = picture.components === 1 ? await colorsFor(image, info) : undefined;
     if (this.#asked !== view) return;
     this.#arrange("picture", info, canList);
-    const turn = (/** @type {string} */ letters) => this.onchoose({ ...showing.look, path, as: view.as, axes: letters });
+    const turn = (/** @type {string} */ letters) =>
+      this.onchoose({ ...showing.look, path, as: view.as, axes: letters });
     showAxes(calibration.dimensions, axes, canTurn ? turn : undefined);
     const twin = () => background.picture(path, { axes });
-    const showing = (this.showing = new Showing({ picture, image, twin, calibration, warnings: file.warnings }, this.#parts));
+    const showing = (this.showing = new Showing(
+      { picture, image, twin, calibration, warnings: file.warnings },
+      this.#parts,
+    ));
     showing.onchange = () => this.onchange();
     const colormap = view.colormap ?? (image?.paletteCount ? undefined : view.usualColormap);
-    const coloring = { palette: undefined, colormap: undefined, ...offered(colors ?? [], { ...view, colormap }) };
+    const coloring = {
+      palette: undefined,
+      colormap: undefined,
+      ...offered(colors ?? [], { ...view, colormap }),
+    };
     /** @param {Coloring} chosen */
     const recolor = (chosen) => {
       if (chosen.palette === "none") this.usualColormap = chosen.colormap;

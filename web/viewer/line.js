@@ -79,7 +79,8 @@ export class LineView {
     this.plot.mark((this.#cursor = index), anchor);
     const position = dimension.positions?.[index];
     /** @type {[string, string][]} */
-    const place = position === undefined ? [] : [[dimension.name ?? "at", withUnits(numeral(position), dimension.units)]];
+    const place =
+      position === undefined ? [] : [[dimension.name ?? "at", withUnits(numeral(position), dimension.units)]];
     const value = Number.isNaN(data[index]) ? "no data" : withUnits(numeral(data[index]), units);
     showReadout([["index", String(index)], ...place, ["value", value]]);
   }

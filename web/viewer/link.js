@@ -34,7 +34,10 @@ const PARTS = ["magnitude", "phase", "real", "imag"];
 export function viewInAddress() {
   const given = new URLSearchParams(location.hash.slice(1));
   const text = (/** @type {string} */ key) => given.get(key) || undefined;
-  const numbers = (/** @type {string} */ key) => text(key)?.split(",").map((number) => (number ? +number : NaN)) ?? [];
+  const numbers = (/** @type {string} */ key) =>
+    text(key)
+      ?.split(",")
+      .map((number) => (number ? +number : NaN)) ?? [];
   const isIndex = (/** @type {number} */ number) => Number.isSafeInteger(number) && number >= 0;
   const index = (/** @type {string} */ key) => numbers(key).find(isIndex);
   /** @template {string} T @param {string} key @param {T[]} words */
@@ -69,7 +72,22 @@ export function addressOf(url, view) {
   const { file, path, as, axes, frame, range, scale, part, region, along, fit, log } = view;
   const palette = view.palette === "none" ? undefined : view.palette;
   const box = region && [region.x, region.y, region.width, region.height];
-  const keys = { file, path, as, axes, frame, range, scale, map: mapNameOf(view), palette, part, region: box, along, fit, log };
+  const keys = {
+    file,
+    path,
+    as,
+    axes,
+    frame,
+    range,
+    scale,
+    map: mapNameOf(view),
+    palette,
+    part,
+    region: box,
+    along,
+    fit,
+    log,
+  };
   const stated = Object.entries(keys).filter(([, value]) => value !== undefined && value !== "");
   const fragment = stated.map(([key, value]) => `${key}=${encoded(value)}`).join("&");
   return `${location.origin}${location.pathname}${url ? `?url=${encoded(url)}` : ""}#${fragment}`;

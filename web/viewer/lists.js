@@ -31,14 +31,19 @@ function rowFor(group, path, choose, ...facts) {
 /** Checks the rows that stand for `path`, and no others. @param {string} path */
 export function markInLists(path) {
   for (const row of document.querySelectorAll("label")) {
-    if (row.dataset.path !== undefined) Object.assign(row.control ?? {}, { checked: row.dataset.path === path });
+    if (row.dataset.path !== undefined)
+      Object.assign(row.control ?? {}, { checked: row.dataset.path === path });
   }
 }
 
 /** @type {IntersectionObserver | undefined} */
 let watcher;
 
-/** @param {H5File} file @param {PictureEntry[] | undefined} entries Nothing, while they are sought. @param {(path: string) => void} choose */
+/**
+ * @param {H5File} file
+ * @param {PictureEntry[] | undefined} entries Nothing, while they are sought.
+ * @param {(path: string) => void} choose
+ */
 export function showPictures(file, entries, choose) {
   /** @type {Map<Element, () => Promise<unknown>>} What draws each row's thumbnail, once it is in sight. */
   const unfilled = new Map();
@@ -56,7 +61,11 @@ export function showPictures(file, entries, choose) {
   }
   byId("images").replaceChildren(...unfilled.keys());
   const count = entries?.length ?? 0;
-  byId("images-count").textContent = !entries ? "…" : count > MOST_PICTURES ? `first ${MOST_PICTURES}` : `${count || "none"}`;
+  byId("images-count").textContent = !entries
+    ? "…"
+    : count > MOST_PICTURES
+      ? `first ${MOST_PICTURES}`
+      : `${count || "none"}`;
 
   watcher?.disconnect();
   /** @type {Promise<unknown>} */
@@ -71,13 +80,19 @@ export function showPictures(file, entries, choose) {
   for (const row of unfilled.keys()) watcher.observe(row);
 }
 
-/** Has the search box look in `file`. Its matches take the tree's place. @param {H5File} file @param {(path: string) => void} choose */
+/**
+ * Has the search box look in `file`. Its matches take the tree's place.
+ * @param {H5File} file
+ * @param {(path: string) => void} choose
+ */
 export function offerSearch(file, choose) {
   const [box, status] = [byId("search", HTMLInputElement), byId("found-count")];
   const search = coalesced(
     async () => {
       const words = box.value.trim();
-      const { count, paths } = words ? await file.search(words, { limit: MOST_MATCHES }) : { count: 0, paths: [] };
+      const { count, paths } = words
+        ? await file.search(words, { limit: MOST_MATCHES })
+        : { count: 0, paths: [] };
       if (words !== box.value.trim()) return;
       const more = count > paths.length ? `; the first ${paths.length}:` : "";
       status.textContent = words && `${counted(count, "path")}${more}`;

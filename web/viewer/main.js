@@ -78,7 +78,11 @@ function showTitle(input, name, files) {
   enable("copy-link", true);
 }
 
-/** Fills the tree, the list of pictures and the check, each as soon as it can. @param {Opened} opened @param {View} [view] */
+/**
+ * Fills the tree, the list of pictures and the check, each as soon as it can.
+ * @param {Opened} opened
+ * @param {View} [view]
+ */
 async function survey(opened, view) {
   const { file, background } = opened;
   const hadFocus = byId("welcome").contains(document.activeElement);
@@ -106,11 +110,15 @@ async function survey(opened, view) {
   if (report && current === opened) showReport(report);
 }
 
-/** Shows the root group of a file without pictures, and says so if they may be in another file. @param {Opened} opened */
+/**
+ * Shows the root group of a file without pictures, and says so if they may be in another file.
+ * @param {Opened} opened
+ */
 async function explainEmpty(opened) {
   await choose({ path: "/" });
   const error = await opened.background.preview().catch((/** @type {H5imgError} */ error) => error);
-  if (current === opened && error instanceof H5imgError && error.object && error.object !== "/") alertWith(messageOf(error));
+  if (current === opened && error instanceof H5imgError && error.object && error.object !== "/")
+    alertWith(messageOf(error));
 }
 
 /** @param {View} view */
@@ -141,7 +149,11 @@ async function saveFrame(extension, encode) {
 
 /** @param {(string | number)[]} endings */
 const stemOf = (...endings) =>
-  [lastName(current?.file.name ?? "").replace(/\.[^.]*$/, ""), lastName(inspector.view.path ?? ""), ...endings].join("-");
+  [
+    lastName(current?.file.name ?? "").replace(/\.[^.]*$/, ""),
+    lastName(inspector.view.path ?? ""),
+    ...endings,
+  ].join("-");
 
 async function openSample() {
   const response = await fetch(SAMPLE);
@@ -149,10 +161,14 @@ async function openSample() {
   await openFile(new File([await response.blob()], "sample.h5"), { url: SAMPLE });
 }
 
-/** Of several, the file that links to the others is likely the smallest. The title offers the rest. @param {FileList | null | undefined} list */
+/**
+ * Of several, the file that links to the others is likely the smallest. The title offers the rest.
+ * @param {FileList | null | undefined} list
+ */
 function openTogether(list) {
   const files = [...(list ?? [])];
-  const named = files.find(({ name }) => name === linked?.file) ?? files.find(({ name }) => /master/i.test(name));
+  const named =
+    files.find(({ name }) => name === linked?.file) ?? files.find(({ name }) => /master/i.test(name));
   const first = named ?? [...files].sort((a, b) => a.size - b.size)[0];
   if (first) run(() => openFile(first, { files }));
 }
@@ -178,10 +194,16 @@ window.ondrop = (event) => {
   openTogether(event.dataTransfer?.files);
 };
 
-byId("save-png").onclick = () => run(() => saveFrame("png", async (showing) => pngOf(await showing.fullPreview())));
+byId("save-png").onclick = () =>
+  run(() => saveFrame("png", async (showing) => pngOf(await showing.fullPreview())));
 byId("save-hdf5").onclick = () => run(() => saveFrame("h5", hdf5Of));
 byId("save-npy").onclick = () =>
-  run(() => saveFrame("npy", async ({ picture, frame, look }) => new Blob([await picture.toNpy({ frame, part: look.part })])));
+  run(() =>
+    saveFrame(
+      "npy",
+      async ({ picture, frame, look }) => new Blob([await picture.toNpy({ frame, part: look.part })]),
+    ),
+  );
 byId("save-csv").onclick = () =>
   inspector.curve && download(csvOf(inspector.curve), stemOf(...(inspector.showing ? ["mean"] : [])), "csv");
 
@@ -207,7 +229,11 @@ window.onhashchange = () => (current ? choose(viewInAddress()) : awaitLinkedFile
 function awaitLinkedFile() {
   linked = viewInAddress();
   reveal("awaited", Boolean(linked.file));
-  byId("awaited").replaceChildren("This link shows a view of ", make("b", "", linked.file ?? ""), ". Open your copy of it.");
+  byId("awaited").replaceChildren(
+    "This link shows a view of ",
+    make("b", "", linked.file ?? ""),
+    ". Open your copy of it.",
+  );
 }
 
 awaitLinkedFile();

@@ -63,7 +63,11 @@ export class Means {
     };
   }
 
-  /** Plots the means that go through `frame`, unless those are plotted already. @param {number} frame @param {Part} [part] */
+  /**
+   * Plots the means that go through `frame`, unless those are plotted already.
+   * @param {number} frame
+   * @param {Part} [part]
+   */
   update(frame, part) {
     const [{ region, counter }, old] = [this, this.#request];
     const first = frameAt(counter, frame, 0);
@@ -72,7 +76,12 @@ export class Means {
     if (!region) {
       this.end();
       byId("means-heading").textContent = "Click a pixel to plot it through the frames.";
-    } else if (old?.region !== region || old.first !== first || old.counter !== counter || old.part !== part) {
+    } else if (
+      old?.region !== region ||
+      old.first !== first ||
+      old.counter !== counter ||
+      old.part !== part
+    ) {
       this.end();
       this.#request = { region, first, counter, part };
       byId("means-heading").textContent = describe(region);
@@ -95,7 +104,7 @@ export class Means {
     const pixels = region.width * region.height;
     const title = titleOf(this.#quantity ?? (pixels > 1 ? "mean" : "value"), picture.units);
     const curve = { data, title, dimension: { ...counter, name: counter.label } };
-    for (let [done, batch, lastTime] = [0, 1, Infinity]; done < data.length; ) {
+    for (let [done, batch, lastTime] = [0, 1, Infinity]; done < data.length;) {
       const [count, start] = [Math.min(batch, data.length - done), performance.now()];
       const frame = first + done * counter.frameStride;
       const means = await picture.means({ region, frame, along: counter.place, count, part });

@@ -30,7 +30,8 @@ class Ruler {
 
   /** Halving keeps the widest floats from overflowing. @param {number} value */
   place(value) {
-    const share = ((this.isLog ? Math.log10(value) : value) / 2 - this.low / 2) / (this.high / 2 - this.low / 2);
+    const share =
+      ((this.isLog ? Math.log10(value) : value) / 2 - this.low / 2) / (this.high / 2 - this.low / 2);
     return this.from + share * (this.to - this.from);
   }
 
@@ -97,7 +98,8 @@ export class Plot {
     const [across, up] = this.#rulers;
     const [x, far] = [index, other].map((point) => across?.place(this.#position(point)));
     const [first, last] = this.inSight;
-    if (!this.curve || index < first || index > last || !Number.isFinite(x + far)) return this.#marker.replaceChildren();
+    if (!this.curve || index < first || index > last || !Number.isFinite(x + far))
+      return this.#marker.replaceChildren();
     const y = up.place(this.curve.data[index]);
     this.#marker.replaceChildren(
       shape("rect", { x: Math.min(x, far), y: up.to, width: Math.abs(x - far), height: up.from - up.to }),
@@ -128,19 +130,48 @@ export class Plot {
     const up = new Ruler([low - headroom, high + headroom], this.isLog.y, bottom, MARGIN.top);
     const levels = up.values(Math.min(SPACING.down, height / 7));
     const left = Math.round(MARGIN.title + labelsWidth(levels));
-    const across = new Ruler(this.#extent((index) => this.#position(index), this.isLog.x), this.isLog.x, left, right);
+    const across = new Ruler(
+      this.#extent((index) => this.#position(index), this.isLog.x),
+      this.isLog.x,
+      left,
+      right,
+    );
     this.#rulers = [across, up];
 
     const ticks = (/** @type {Ruler} */ ruler, /** @type {number[]} */ values) =>
       values.map((value) => ({ value, at: ruler.place(value) }));
     const columns = ticks(across, across.values(SPACING.across, dimension.positions ? 0 : 1));
-    const along = dimension.positions ? titleOf(dimension.name, dimension.units) : (dimension.name ?? "index");
-    const grid = [bottom, ...levels.map((level) => up.place(level))].map((y) => `M${left} ${Math.round(y) + 0.5}H${right}`);
+    const along = dimension.positions
+      ? titleOf(dimension.name, dimension.units)
+      : (dimension.name ?? "index");
+    const grid = [bottom, ...levels.map((level) => up.place(level))].map(
+      (y) => `M${left} ${Math.round(y) + 0.5}H${right}`,
+    );
     const { line, dots } = this.#trace(data, across, up);
     this.element.replaceChildren(
       shape("path", { class: "grid", d: grid.join("") }),
-      axisOf({ side: "bottom", edge: bottom, span: [left, right], ticks: columns, title: along, room: right - left }, "x"),
-      axisOf({ side: "left", edge: left, span: [MARGIN.top, bottom], ticks: ticks(up, levels), title, room: bottom }, "y"),
+      axisOf(
+        {
+          side: "bottom",
+          edge: bottom,
+          span: [left, right],
+          ticks: columns,
+          title: along,
+          room: right - left,
+        },
+        "x",
+      ),
+      axisOf(
+        {
+          side: "left",
+          edge: left,
+          span: [MARGIN.top, bottom],
+          ticks: ticks(up, levels),
+          title,
+          room: bottom,
+        },
+        "y",
+      ),
       shape("path", { class: "curve", d: line }),
       shape("path", { class: "dots", d: dots }),
       this.#marker,

@@ -39,7 +39,8 @@ export class RangeControl {
       this.#numbers[end].onchange = () => this.#type();
     }
     this.#scale.onchange = () => this.onchange({ scale: this.#shownScale });
-    this.#hold.onchange = () => (this.#hold.checked ? this.#choose(this.#range) : this.onchange({ range: undefined }));
+    this.#hold.onchange = () =>
+      this.#hold.checked ? this.#choose(this.#range) : this.onchange({ range: undefined });
     byId("range-auto").onclick = () => this.onchange({ range: "auto" });
     byId("range-full").onclick = () => this.#choose("full");
     byId("range-reset").onclick = () => this.onchange({ range: undefined, scale: undefined });

@@ -58,16 +58,23 @@ export async function hdf5Of({ picture, image, frame, look: { part } }) {
   // Only where the image specification reads the samples as the picture does can its attributes be kept.
   const keys = /** @type {const} */ (["width", "height", "components", "frames", "dtype", "origin"]);
   const isAlike = /^\.*(yxc?|cyx)$/.test(picture.axes) && keys.every((key) => picture[key] === image?.[key]);
-  const bytes = image && isAlike
-    ? await image.toHdf5({ frame, part, ...storage })
-    : await writeImage(await picture.read({ frame, part }), { origin: picture.origin, ...storage });
+  const bytes =
+    image && isAlike
+      ? await image.toHdf5({ frame, part, ...storage })
+      : await writeImage(await picture.read({ frame, part }), { origin: picture.origin, ...storage });
   return new Blob([bytes]);
 }
 
 /** Text in a cell. A spreadsheet would run one that starts like a formula. @param {string} text */
-const cell = (text) => `"${plain(text).replace(/^\s*[=+@-]/, "'$&").replaceAll('"', '""')}"`;
+const cell = (text) =>
+  `"${plain(text)
+    .replace(/^\s*[=+@-]/, "'$&")
+    .replaceAll('"', '""')}"`;
 
-/** A row for each point: its index, its position if it has one, and its value. No-data is empty. @param {Curve} curve */
+/**
+ * A row for each point: its index, its position if it has one, and its value. No-data is empty.
+ * @param {Curve} curve
+ */
 export function csvOf({ data, title, dimension: { name, units, positions } }) {
   const number = (/** @type {number} */ value) => (Number.isFinite(value) ? String(value) : "");
   const heads = ["index", ...(positions ? [titleOf(name ?? "position", units)] : []), title];
@@ -83,7 +90,10 @@ export function csvOf({ data, title, dimension: { name, units, positions } }) {
  * @param {string} extension
  */
 export function download(blob, stem, extension) {
-  const name = `${stem.replace(/[^\p{L}\p{N}_-]+/gu, "_").replace(/^-/, "_").slice(0, 80)}.${extension}`;
+  const name = `${stem
+    .replace(/[^\p{L}\p{N}_-]+/gu, "_")
+    .replace(/^-/, "_")
+    .slice(0, 80)}.${extension}`;
   const href = URL.createObjectURL(blob);
   Object.assign(make("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -41,9 +41,15 @@ function arrayOf(cells, shape, className = "") {
 /** Its lines stay lines. @param {string} text @param {string | undefined} units */
 function singleOf(text, units) {
   const lines = withUnits(text.slice(0, MOST_TEXT), units).replaceAll("\t", "    ").split(/\r?\n/);
-  const more = text.length > MOST_TEXT ? [make("div", "quiet", `… (${counted(text.length, "character")} in all)`)] : [];
+  const more =
+    text.length > MOST_TEXT ? [make("div", "quiet", `… (${counted(text.length, "character")} in all)`)] : [];
   const isShort = lines.length === 1 && text.length < 60;
-  return make("div", isShort ? "single" : "text", ...lines.map((line) => make("div", "", line || " ")), ...more);
+  return make(
+    "div",
+    isShort ? "single" : "text",
+    ...lines.map((line) => make("div", "", line || " ")),
+    ...more,
+  );
 }
 
 /** @param {string} text */
@@ -56,7 +62,9 @@ export async function membersOf(file, path, choose) {
   const lines = rows.map((child) => [
     Object.assign(make("button", "link", lastName(child.path)), { onclick: () => choose(child.path) }),
     make("span", "quiet", shapeText(child) || child.kind),
-    child.value !== undefined ? textOf(child.value) : (child.error ?? (child.target ? `→ ${child.target}` : "")),
+    child.value !== undefined
+      ? textOf(child.value)
+      : (child.error ?? (child.target ? `→ ${child.target}` : "")),
   ]);
   const more = count > rows.length ? [remark(`The tree has all ${counted(count, "member")}.`)] : [];
   return [tableOf(["name", "type", "value"], lines, "members"), ...more];
@@ -64,20 +72,29 @@ export async function membersOf(file, path, choose) {
 
 /** @param {H5File} file @param {ObjectInfo} info Of a dataset. */
 export async function valuesOf(file, { path, shape, value, attributes }) {
-  const [count, units] = [countOf(shape), typeof attributes?.units === "string" ? attributes.units : undefined];
+  const [count, units] = [
+    countOf(shape),
+    typeof attributes?.units === "string" ? attributes.units : undefined,
+  ];
   if (!shape || !count) return [remark("It has no elements.")];
   if (count > MOST_VALUES) return [remark(`It has ${counted(count, "element")}, too many to list.`)];
   if (value !== undefined) {
     const items = /** @type {unknown[]} */ ([value]).flat(2);
     const cells = items.map((item) => (typeof item === "string" && count === 1 ? item : textOf(item)));
-    return [cells.length === count && count > 1 ? arrayOf(cells, shape, "words") : singleOf(cells.join(", "), units)];
+    return [
+      cells.length === count && count > 1
+        ? arrayOf(cells, shape, "words")
+        : singleOf(cells.join(", "), units),
+    ];
   }
   const { data, dtype } = await file.read(path);
   const digits = data instanceof Float64Array ? 15 : 7;
   const parts = data.length / count;
   const cells = Array.from({ length: count }, (_, at) => {
     const samples = [...data.subarray(at * parts, (at + 1) * parts)];
-    return dtype === "bool" ? String(Boolean(samples[0])) : samples.map((sample) => numeral(sample, digits)).join(", ");
+    return dtype === "bool"
+      ? String(Boolean(samples[0]))
+      : samples.map((sample) => numeral(sample, digits)).join(", ");
   });
   return [arrayOf(cells, shape)];
 }

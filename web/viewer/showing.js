@@ -69,7 +69,9 @@ export class Showing {
     const counters = countersOf(calibration.dimensions);
     this.controls = new FrameControls(counters, (frame) => this.turnTo(frame));
     /** The dimensions that a mean can be plotted along. */
-    this.counters = counters.filter(({ size }) => picture.components === 1 && !picture.encoding && size <= MOST_POINTS);
+    this.counters = counters.filter(
+      ({ size }) => picture.components === 1 && !picture.encoding && size <= MOST_POINTS,
+    );
     const along = this.counters.at(-1);
     this.means = along && new Means(parts.plot, twin, along, calibration.quantity);
 
@@ -216,7 +218,10 @@ export class Showing {
     if (width !== stage.width || height !== stage.height) stage.reset(width, height, stage.fills);
     frame = preview.frame ?? 0;
     const [{ origin, units }, { range, scale, legend }] = [picture, preview];
-    const [x, y] = [{ ...this.x, size: width }, { ...this.y, size: height }];
+    const [x, y] = [
+      { ...this.x, size: width },
+      { ...this.y, size: height },
+    ];
     const shown = { ...asked, frame, ...(range && { range, scale }) };
     const detail = await this.#detail(shown, MOST_BLUR);
     if (!this.#isCurrent) return;
@@ -227,7 +232,9 @@ export class Showing {
     this.#shown = shown;
     showNotice("");
     showWarnings([...this.#subject.warnings, ...preview.warnings]);
-    figure.label(legend && { x, y, origin, legend, title: titleOf(this.#subject.calibration.quantity, units) });
+    figure.label(
+      legend && { x, y, origin, legend, title: titleOf(this.#subject.calibration.quantity, units) },
+    );
     stage.overview = { canvas: canvasOf(preview), x: 0, y: 0, width, height };
     stage.detail = detail;
     stage.canvas.dataset.frame = String(frame);
@@ -239,7 +246,11 @@ export class Showing {
     this.settleSoon();
   }
 
-  /** The part in sight, if the overview would be magnified by more than `blur`. @param {PreviewOptions} shown @param {number} blur */
+  /**
+   * The part in sight, if the overview would be magnified by more than `blur`.
+   * @param {PreviewOptions} shown
+   * @param {number} blur
+   */
   async #detail(shown, blur) {
     const { stage } = this.#parts;
     const [region, scale] = [stage.inSight, Math.max(stage.scale, stage.scaleDown)];
@@ -276,7 +287,9 @@ export class Showing {
     const [{ cursor, width, height }, frame] = [this.#parts.stage, this.#shown?.frame];
     if (!cursor || typeof frame !== "number" || this.controls.isPlaying) return showReadout([]);
     const pixel = this.#flipped({ ...cursor, width: 1, height: 1 });
-    const value = await this.#pixels.describe(pixel, { width, height }, frame, this.look.part).catch(() => "unreadable");
+    const value = await this.#pixels
+      .describe(pixel, { width, height }, frame, this.look.part)
+      .catch(() => "unreadable");
     if (!this.#isCurrent) return;
     showReadout([
       ["x", placeText(this.x, pixel.x)],

@@ -72,7 +72,10 @@ export class Stage {
 
   get #fittingScale() {
     const { clientWidth, clientHeight } = this.canvas;
-    const [across, down] = [(clientWidth || 1) / this.width, (clientHeight || 1) / this.height / this.stretch];
+    const [across, down] = [
+      (clientWidth || 1) / this.width,
+      (clientHeight || 1) / this.height / this.stretch,
+    ];
     return Math.min(across, down, MOST_SCALE);
   }
 
@@ -180,7 +183,10 @@ export class Stage {
     };
     const { clientWidth, clientHeight } = this.canvas;
     this.scale = scale;
-    this.corner = { x: within(x, this.width, clientWidth), y: within(y, this.height * this.stretch, clientHeight) };
+    this.corner = {
+      x: within(x, this.width, clientWidth),
+      y: within(y, this.height * this.stretch, clientHeight),
+    };
     this.#isFitted = false;
     const percent = scale * 100;
     byId("zoom").textContent = this.width
@@ -210,20 +216,25 @@ export class Stage {
       const [left, top] = [x + layer.x * this.scale, y + layer.y * this.scaleDown].map(snap);
       const [width, height] = [layer.width * this.scale, layer.height * this.scaleDown].map(snapSize);
       // Pixels stay sharp unless that would drop many of them.
-      const sizes = [width / layer.canvas.width, height / layer.canvas.height].map((it) => it * devicePixelRatio);
+      const sizes = [width / layer.canvas.width, height / layer.canvas.height].map(
+        (it) => it * devicePixelRatio,
+      );
       context.imageSmoothingEnabled = Math.max(...sizes) < 1 || Math.min(...sizes) < 1 / 2;
       context.fillRect(left, top, width, height);
       context.drawImage(layer.canvas, left, top, width, height);
     }
     context.restore();
     if (this.region) this.#outline(context, this.region, "#fff");
-    if (this.cursor && this.showsCursor) this.#outline(context, { ...this.cursor, width: 1, height: 1 }, color("marker"));
+    if (this.cursor && this.showsCursor)
+      this.#outline(context, { ...this.cursor, width: 1, height: 1 }, color("marker"));
   }
 
   /** @param {CanvasRenderingContext2D} context @param {Region} region @param {string} stroke */
   #outline(context, { x, y, width, height }, stroke) {
     const center = this.#centerOf({ x: x + (width - 1) / 2, y: y + (height - 1) / 2 });
-    const [across, down] = [width, height * this.stretch].map((pixels) => Math.max(pixels * this.scale, LEAST_OUTLINE));
+    const [across, down] = [width, height * this.stretch].map((pixels) =>
+      Math.max(pixels * this.scale, LEAST_OUTLINE),
+    );
     context.beginPath();
     context.rect(center.x - across / 2, center.y - down / 2, across, down);
     Object.assign(context, { strokeStyle: "#000a", lineWidth: 4.5 }).stroke();

@@ -101,7 +101,10 @@ export class Tree {
     if (!top || !clientHeight) return [];
     const first = Math.max(Math.floor((scrollTop * this.#speed) / ROW_HEIGHT) - SPARE_ROWS, 0);
     const end = Math.min(first + Math.ceil(clientHeight / ROW_HEIGHT) + 2 * SPARE_ROWS, top.rows());
-    return Array.from({ length: end - first }, (_, row) => ({ ...top.placeAt(first + row), row: first + row }));
+    return Array.from({ length: end - first }, (_, row) => ({
+      ...top.placeAt(first + row),
+      row: first + row,
+    }));
   }
 
   #resize() {
@@ -129,7 +132,8 @@ export class Tree {
     // A row that stays is not touched, or a click on it would be lost.
     for (const [key, element] of old) if (!this.#elements.has(key)) element.remove();
     [...this.#elements.values()].forEach((element, place) => {
-      if (this.#sheet.children[place] !== element) this.#sheet.insertBefore(element, this.#sheet.children[place]);
+      if (this.#sheet.children[place] !== element)
+        this.#sheet.insertBefore(element, this.#sheet.children[place]);
     });
     if (places.some(({ branch, index }) => !branch.members.has(index))) this.#loadInSight();
   }
@@ -138,14 +142,19 @@ export class Tree {
   #rowFor(place, child) {
     const { branch, index } = place;
     const twisty = make("span", "twisty");
-    const row = Object.assign(make("div", "row", twisty), { role: "treeitem", ariaLevel: String(branch.depth + 1) });
+    const row = Object.assign(make("div", "row", twisty), {
+      role: "treeitem",
+      ariaLevel: String(branch.depth + 1),
+    });
     Object.assign(row, { ariaPosInSet: String(index + 1), ariaSetSize: String(branch.count) });
     row.style.setProperty("--depth", String(branch.depth));
     if (!child) return row;
     const summary = summaryOf(child);
     const name = make("span", "name", lastName(child.path) || this.#name);
     row.append(make("span", `icon ${iconOf(child)}`), name, make("span", "summary", summary));
-    row.title = [child.path, child.target && `→ ${child.target}`, child.error ?? summary].flatMap((it) => (it ? plain(it) : [])).join("\n");
+    row.title = [child.path, child.target && `→ ${child.target}`, child.error ?? summary]
+      .flatMap((it) => (it ? plain(it) : []))
+      .join("\n");
     row.onclick = ({ target }) => {
       this.#cursor = place;
       if (target === twisty && isGroup(child)) this.#toggle(place);

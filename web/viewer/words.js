@@ -35,4 +35,5 @@ export const placeText = ({ positions, units }, index, indexText = String(index)
   positions ? `${indexText} · ${withUnits(numeral(positions[index], 6), units)}` : indexText;
 
 /** @param {{ shape?: number[] | null, dtype?: string | null }} dataset */
-export const shapeText = ({ shape, dtype }) => [shape?.length && `[${shape.join(" × ")}]`, dtype].filter(Boolean).join("  ");
+export const shapeText = ({ shape, dtype }) =>
+  [shape?.length && `[${shape.join(" × ")}]`, dtype].filter(Boolean).join("  ");

@@ -52,7 +52,9 @@ viewerTest("pictures work by keyboard", async (page) => {
 viewerTest("the tree, the search, the axes, play and lines work by keyboard", async (page) => {
   const { press, tabTo } = keyboardOf(page);
   const isAt = (name) =>
-    eventually(async () => says(page, `#${await page.getAttribute("#tree", "aria-activedescendant")} .name`, name));
+    eventually(async () =>
+      says(page, `#${await page.getAttribute("#tree", "aria-activedescendant")} .name`, name),
+    );
   await open(page, "scan.nxs");
   await tabTo("#picture");
   await press(" ");
@@ -111,7 +113,9 @@ viewerTest(
       page.evaluate(() => {
         const isOut = ({ left, right }) => left < 0 || right > innerWidth;
         const parts = [...document.querySelectorAll("button, select, input, svg text, #picture")];
-        const out = parts.filter((part) => !part.closest("#images, #sheet") && isOut(part.getBoundingClientRect()));
+        const out = parts.filter(
+          (part) => !part.closest("#images, #sheet") && isOut(part.getBoundingClientRect()),
+        );
         return [document.documentElement.scrollWidth > innerWidth, ...out.map((part) => part.outerHTML)];
       });
     for (const name of ["markup.h5", "formula.nxs", "weather.nc", "scan.nxs"]) {

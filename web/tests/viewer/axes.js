@@ -6,7 +6,8 @@ import { fixture, previewed, ramp } from "../common.js";
 import { curveOf, open, openPath, pointAt, setRange, tickAt, titleOf } from "./page.js";
 
 const scanFrame = (frame, ...args) => previewed(fixture("scan.nxs"), "--frame", frame, ...args);
-const assertNear = (actual, expected) => assert.ok(Math.abs(actual - expected) <= 1.5, `${actual} for ${expected}`);
+const assertNear = (actual, expected) =>
+  assert.ok(Math.abs(actual - expected) <= 1.5, `${actual} for ${expected}`);
 
 viewerTest("each dimension that counts frames has a slider, in its own units", async (page) => {
   await open(page, "scan.nxs");
@@ -28,7 +29,11 @@ viewerTest("any two dimensions can be x and y", async (page) => {
   await titleOf(page, "#rulers .x", "energy (eV)");
   await pointAt(page, 3, 2);
   await shows(page, scanFrame(64 + 9, "--axes", ".xy."));
-  await says(page, "#readout", new RegExp(`^x 3 · 707.5 eV +y 2 · 125 µm +value ${2600 + ramp(9, 2)} photons$`));
+  await says(
+    page,
+    "#readout",
+    new RegExp(`^x 3 · 707.5 eV +y 2 · 125 µm +value ${2600 + ramp(9, 2)} photons$`),
+  );
 
   await open(page, "exchange.h5");
   assert.ok(await page.isDisabled("#x-axis"));
@@ -38,7 +43,9 @@ viewerTest("play goes round one dimension, until it is paused", async (page) => 
   await open(page, "scan.nxs");
   await page.locator("#picture").evaluate((canvas) => {
     window.shown = [];
-    new MutationObserver(() => window.shown.push(+canvas.dataset.frame)).observe(canvas, { attributeFilter: ["data-frame"] });
+    new MutationObserver(() => window.shown.push(+canvas.dataset.frame)).observe(canvas, {
+      attributeFilter: ["data-frame"],
+    });
   });
   const button = page.getByLabel("Play through temperature");
   await button.click();
@@ -60,7 +67,11 @@ viewerTest("ticks stand where the file puts their positions, with north up", asy
   assertNear((await tickAt(page, "#rulers .y", "20")).y, y + (7.5 * height) / 48);
   await pointAt(page, 10, 7);
   const stored = ramp(10, 40) + 20;
-  await says(page, "#readout", new RegExp(`y 40 · 20 degrees_north +value ${200 + stored / 2} K \\(stored ${stored}\\)$`));
+  await says(
+    page,
+    "#readout",
+    new RegExp(`y 40 · 20 degrees_north +value ${200 + stored / 2} K \\(stored ${stored}\\)$`),
+  );
 
   await open(page, "radar.h5");
   await titleOf(page, "#rulers .bar", "DBZH");
@@ -75,7 +86,10 @@ viewerTest("data of one dimension is a line on its own axis, with a gap for no-d
   await titleOf(page, "#line .y", "intensity (1/cm)");
   await page.check("#log-y");
   const pieces = await curveOf(page, "#line");
-  assert.deepEqual(pieces.map(({ length }) => length), [30, 10]);
+  assert.deepEqual(
+    pieces.map(({ length }) => length),
+    [30, 10],
+  );
   assertNear(pieces[0][20].y, (await tickAt(page, "#line .y", "100")).y);
   assertNear(pieces[0][14].x, (await tickAt(page, "#line .x", "4")).x);
   await page.mouse.move(pieces[0][20].x, pieces[0][20].y);

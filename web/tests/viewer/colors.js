@@ -2,7 +2,17 @@
 
 import assert from "node:assert/strict";
 import { choose, drawn, eventually, pick, saved, shows, viewerTest } from "../browser.js";
-import { assertSamePicture, commandJson, fixture, hex, judged, previewed, ramp, rgbaOf, run } from "../common.js";
+import {
+  assertSamePicture,
+  commandJson,
+  fixture,
+  hex,
+  judged,
+  previewed,
+  ramp,
+  rgbaOf,
+  run,
+} from "../common.js";
 import { labelsOf, open, rampOf, setRange, small, tickAt, titleOf } from "./page.js";
 
 viewerTest("the palette, the range and the frame change the picture, and what is saved", async (page) => {
@@ -56,7 +66,6 @@ viewerTest("the palette, the range and the frame change the picture, and what is
   );
 });
 
-
 /** The colour bar's red, green and blue at a height of the page. */
 const barAt = (page, y) =>
   page.locator("#bar").evaluate((canvas, y) => {
@@ -65,34 +74,50 @@ const barAt = (page, y) =>
     return [...canvas.getContext("2d").getImageData(0, step, 1, 1).data.subarray(0, 3)];
   }, y);
 
-viewerTest("at each tick, the colour bar has the colour of a pixel of that value, on each scale", async (page) => {
-  await open(page, "weather.nc");
-  await titleOf(page, "#rulers .bar", "Air temperature (K)");
-  await page.getByLabel("viridis").check();
-  await setRange(page, 44, 244);
-  for (const scale of ["linear", "sqrt", "log"]) {
-    await page.selectOption("#scale", scale);
-    const { data } = previewed(fixture("weather.nc"), "--range", "44,244", "--scale", scale, "--colormap", "viridis");
-    await eventually(async () => {
-      const labels = await labelsOf(page, "#rulers .bar");
-      assert.ok(labels.length >= 4);
-      for (const label of labels) {
-        // In this frame, a sample is the ramp plus 20, and the picture is upside down.
-        const level = 2 * (label - 200) - 20;
-        const x = Math.max(Math.ceil((level - 47) / 3), 8);
-        const pixel = data.subarray(4 * (64 * (47 - (level - 3 * x)) + x));
-        const color = await barAt(page, (await tickAt(page, "#rulers .bar", label)).y);
-        assert.ok(color.every((it, channel) => Math.abs(it - pixel[channel]) <= 6), `${scale} at ${label}: ${color}`);
-      }
-    });
-  }
-});
+viewerTest(
+  "at each tick, the colour bar has the colour of a pixel of that value, on each scale",
+  async (page) => {
+    await open(page, "weather.nc");
+    await titleOf(page, "#rulers .bar", "Air temperature (K)");
+    await page.getByLabel("viridis").check();
+    await setRange(page, 44, 244);
+    for (const scale of ["linear", "sqrt", "log"]) {
+      await page.selectOption("#scale", scale);
+      const { data } = previewed(
+        fixture("weather.nc"),
+        "--range",
+        "44,244",
+        "--scale",
+        scale,
+        "--colormap",
+        "viridis",
+      );
+      await eventually(async () => {
+        const labels = await labelsOf(page, "#rulers .bar");
+        assert.ok(labels.length >= 4);
+        for (const label of labels) {
+          // In this frame, a sample is the ramp plus 20, and the picture is upside down.
+          const level = 2 * (label - 200) - 20;
+          const x = Math.max(Math.ceil((level - 47) / 3), 8);
+          const pixel = data.subarray(4 * (64 * (47 - (level - 3 * x)) + x));
+          const color = await barAt(page, (await tickAt(page, "#rulers .bar", label)).y);
+          assert.ok(
+            color.every((it, channel) => Math.abs(it - pixel[channel]) <= 6),
+            `${scale} at ${label}: ${color}`,
+          );
+        }
+      });
+    }
+  },
+);
 
 viewerTest("a logarithmic bar is labelled by decades, and a picture in colour has none", async (page) => {
   await open(page, "scan.nxs");
   await setRange(page, 1, 10000);
   await page.selectOption("#scale", "log");
-  await eventually(async () => assert.deepEqual(await labelsOf(page, "#rulers .bar"), ["10000", "1000", "100", "10", "1"]));
+  await eventually(async () =>
+    assert.deepEqual(await labelsOf(page, "#rulers .bar"), ["10000", "1000", "100", "10", "1"]),
+  );
   await open(page, "pictures.h5");
   await choose(page, "colour");
   assert.ok((await page.isHidden("#bar")) && (await page.isHidden("#nodata")));
@@ -114,26 +139,36 @@ viewerTest("no-data has a colour that is far from all of each map's", async (pag
       return color;
     });
     for (let at = 0; at < data.length; at += 4) {
-      assert.ok(!data[at + 3] || backdrop.some((level, channel) => Math.abs(level - data[at + channel]) > 40), name);
+      assert.ok(
+        !data[at + 3] || backdrop.some((level, channel) => Math.abs(level - data[at + channel]) > 40),
+        name,
+      );
     }
   }
 });
 
-for (const [screen, options] of [["desktop", {}], ["phone", PHONE]]) {
-  viewerTest(`on a ${screen}, the range's boxes show ten digits whole`, async (page) => {
-    await open(page, "ten-digits.h5");
-    await page.click("#range-full");
-    await eventually(async () => assert.equal(await page.inputValue("#high"), "4236000236"));
-    await setRange(page, -4000000001, 4236000236);
-    for (const box of ["#low", "#high"]) {
-      const [text, room] = await page.locator(box).evaluate((input) => {
-        const { font, paddingLeft } = getComputedStyle(input);
-        const context = Object.assign(document.createElement("canvas").getContext("2d"), { font });
-        return [context.measureText(input.value).width, input.clientWidth - 2 * parseFloat(paddingLeft)];
-      });
-      assert.ok(text > 60 && text <= room, `${text} in ${room}`);
-    }
-  }, options);
+for (const [screen, options] of [
+  ["desktop", {}],
+  ["phone", PHONE],
+]) {
+  viewerTest(
+    `on a ${screen}, the range's boxes show ten digits whole`,
+    async (page) => {
+      await open(page, "ten-digits.h5");
+      await page.click("#range-full");
+      await eventually(async () => assert.equal(await page.inputValue("#high"), "4236000236"));
+      await setRange(page, -4000000001, 4236000236);
+      for (const box of ["#low", "#high"]) {
+        const [text, room] = await page.locator(box).evaluate((input) => {
+          const { font, paddingLeft } = getComputedStyle(input);
+          const context = Object.assign(document.createElement("canvas").getContext("2d"), { font });
+          return [context.measureText(input.value).width, input.clientWidth - 2 * parseFloat(paddingLeft)];
+        });
+        assert.ok(text > 60 && text <= room, `${text} in ${room}`);
+      }
+    },
+    options,
+  );
 }
 
 viewerTest("Hold keeps one frame's range for the others", async (page) => {

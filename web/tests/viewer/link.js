@@ -28,7 +28,10 @@ viewerTest("a link holds the URL, the path, the frame, the range and the map", a
   await page.getByLabel("Reversed").check();
   await setRange(page, 10.5, 900);
   await page.selectOption("#scale", "sqrt");
-  const address = await addressHas(page, /sample\.h5#path=\/image_exchange&frame=13&range=10.5,900&scale=sqrt&map=magma_r$/);
+  const address = await addressHas(
+    page,
+    /sample\.h5#path=\/image_exchange&frame=13&range=10.5,900&scale=sqrt&map=magma_r$/,
+  );
 
   await follow(page, address);
   await page.click("#zoom-actual");
@@ -44,7 +47,10 @@ viewerTest("a link to a file on a disk waits for a copy of it, and then shows th
   await page.selectOption("#x-axis", "energy (5)");
   await page.getByLabel("Stage x", { exact: true }).fill("9");
   await page.click("#region-all");
-  await follow(page, await addressHas(page, /\/#file=scan.nxs&.*axes=\.xy\.&frame=73&region=0,0,5,48&along=3/));
+  await follow(
+    page,
+    await addressHas(page, /\/#file=scan.nxs&.*axes=\.xy\.&frame=73&region=0,0,5,48&along=3/),
+  );
   await says(page, "#awaited", /scan\.nxs/);
   await open(page, "scan.nxs");
   await says(page, "#means-heading", /^Mean of 5 × 48 pixels/);
@@ -54,7 +60,8 @@ viewerTest("a link to a file on a disk waits for a copy of it, and then shows th
 });
 
 viewerTest("what makes no sense in a link is left out", async (page) => {
-  const nonsense = "axes=q&frame=999&range=9,1&scale=cubic&map=__proto__&palette=7&part=imag&region=60,0,9,9&along=-1";
+  const nonsense =
+    "axes=q&frame=999&range=9,1&scale=cubic&map=__proto__&palette=7&part=imag&region=60,0,9,9&along=-1";
   await follow(page, `${origin}/viewer/#file=scan.nxs&path=/entry/map/counts&${nonsense}`);
   await open(page, "scan.nxs");
   await page.click("#zoom-actual");

@@ -2,8 +2,31 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { choose, drawn, eventually, isFirefox, origin, pick, saved, says, shows, viewerTest } from "../browser.js";
-import { assertSamePicture, exported, fixture, golden, hex, judged, previewed, ramp, rgbaOf, root, run } from "../common.js";
+import {
+  choose,
+  drawn,
+  eventually,
+  isFirefox,
+  origin,
+  pick,
+  saved,
+  says,
+  shows,
+  viewerTest,
+} from "../browser.js";
+import {
+  assertSamePicture,
+  exported,
+  fixture,
+  golden,
+  hex,
+  judged,
+  previewed,
+  ramp,
+  rgbaOf,
+  root,
+  run,
+} from "../common.js";
 import { colour, open, row, setRange, small } from "./page.js";
 
 viewerTest(
@@ -68,7 +91,10 @@ viewerTest("files that are picked or dropped together find each other", async (p
     await page.locator("#frame-0").fill("3");
     await setRange(page, 0, 255);
     await page.click("#zoom-actual");
-    await shows(page, small((x, y) => Math.floor(ramp(x, y) / 5)));
+    await shows(
+      page,
+      small((x, y) => Math.floor(ramp(x, y) / 5)),
+    );
   };
   await pick(page, names.map(fixture));
   await lastFrame();

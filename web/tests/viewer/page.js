@@ -10,7 +10,8 @@ export const magnified = (times, paint) =>
   pictureOf(64 * times, 48 * times, (x, y) => paint((x / times) | 0, (y / times) | 0));
 export const stackFrame = (frame) => previewed(fixture("exchange.h5"), "--frame", frame);
 export const rampOf = (path, ...args) => previewed(fixture(`pictures.h5:${path}`), ...args);
-export const doubled = ({ data }) => magnified(2, (x, y) => [...data.subarray(4 * (64 * y + x)).subarray(0, 4)]);
+export const doubled = ({ data }) =>
+  magnified(2, (x, y) => [...data.subarray(4 * (64 * y + x)).subarray(0, 4)]);
 export const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2 };
 
 /** Opens a fixture, and waits until all that follows from that is done. */
@@ -52,12 +53,17 @@ export const titleOf = (page, axis, title) =>
 
 /** Where in the page an axis has the tick that is labelled `text`. */
 export const tickAt = (page, axis, text) =>
-  page.evaluate(([axis, text]) => {
-    const group = document.querySelector(axis);
-    const tick = [...group.querySelectorAll(".label")].find((label) => label.textContent === text).previousSibling;
-    const { x, y } = group.ownerSVGElement.getBoundingClientRect();
-    return { x: x + tick.x1.baseVal.value, y: y + tick.y1.baseVal.value };
-  }, [axis, text]);
+  page.evaluate(
+    ([axis, text]) => {
+      const group = document.querySelector(axis);
+      const tick = [...group.querySelectorAll(".label")].find(
+        (label) => label.textContent === text,
+      ).previousSibling;
+      const { x, y } = group.ownerSVGElement.getBoundingClientRect();
+      return { x: x + tick.x1.baseVal.value, y: y + tick.y1.baseVal.value };
+    },
+    [axis, text],
+  );
 
 /** The corners of a plot's curve, in the page. A gap starts a new list. */
 export const curveOf = (page, plot) =>

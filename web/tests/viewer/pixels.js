@@ -37,7 +37,16 @@ viewerTest("encoded frames show at their own sizes, and an empty one says so", a
   const tall = wanted("mixed", "--frame", 3);
   await showsActually(page, tall);
   await pointAt(page, 2, 16);
-  await says(page, "#readout", new RegExp(`${tall.data.subarray(4 * (16 * 8 + 2)).subarray(0, 3).join(", ")}$`));
+  await says(
+    page,
+    "#readout",
+    new RegExp(
+      `${tall.data
+        .subarray(4 * (16 * 8 + 2))
+        .subarray(0, 3)
+        .join(", ")}$`,
+    ),
+  );
   await page.locator("#frame-0").fill("4");
   await showsActually(page, wanted("mixed", "--frame", 4));
 });

@@ -9,7 +9,11 @@ import { curveOf, numpy, open, openPath, pointAt, row, titleOf } from "./page.js
 async function savedCsv(page) {
   const { name, path } = await saved(page, "#save-csv");
   const [head, ...rows] = readFileSync(path, "utf8").trimEnd().split("\n");
-  return { name, head, columns: [0, 1, 2].map((column) => rows.map((row) => Number(row.split(",")[column] || NaN))) };
+  return {
+    name,
+    head,
+    columns: [0, 1, 2].map((column) => rows.map((row) => Number(row.split(",")[column] || NaN))),
+  };
 }
 
 async function drag(page, from, to) {
@@ -20,7 +24,8 @@ async function drag(page, from, to) {
 }
 
 viewerTest("a region's mean is NumPy's, along either dimension, and is saved as CSV", async (page) => {
-  const mean = (frames) => `h5py.File(files[0])["entry/map/counts"][${frames}, 5:21, 10:31].mean((1, 2)).tolist()`;
+  const mean = (frames) =>
+    `h5py.File(files[0])["entry/map/counts"][${frames}, 5:21, 10:31].mean((1, 2)).tolist()`;
   await open(page, "scan.nxs");
   await page.click("#region-draw");
   await drag(page, [30, 20], [10, 5]);
@@ -77,12 +82,22 @@ viewerTest("NumPy reads a saved frame as the samples that libhdf5 reads", async 
     return [savedName, ...numpy(judge, path, fixture(name))];
   };
   await open(page, "scan.nxs");
-  assert.deepEqual(await compared("scan.nxs", '["entry/map/counts"][1, 2]'), ["scan-counts-7.npy", "uint16", [48, 64], true]);
+  assert.deepEqual(await compared("scan.nxs", '["entry/map/counts"][1, 2]'), [
+    "scan-counts-7.npy",
+    "uint16",
+    [48, 64],
+    true,
+  ]);
   await page.selectOption("#y-axis", "Stage x (64)");
   await titleOf(page, "#rulers .y", "Stage x (mm)");
   assert.deepEqual((await compared("scan.nxs", '["entry/map/counts"][1, 2].T')).slice(2), [[64, 48], true]);
   await open(page, "pictures.h5");
-  assert.deepEqual(await compared("pictures.h5", '["colour"]'), ["pictures-colour.npy", "uint8", [48, 64, 3], true]);
+  assert.deepEqual(await compared("pictures.h5", '["colour"]'), [
+    "pictures-colour.npy",
+    "uint8",
+    [48, 64, 3],
+    true,
+  ]);
 });
 
 viewerTest("a button that cannot work is disabled", async (page) => {
@@ -91,7 +106,10 @@ viewerTest("a button that cannot work is disabled", async (page) => {
       const buttons = page.locator(":is(#saving, #status, #means) button:enabled:visible");
       assert.deepEqual(await buttons.evaluateAll((all) => all.map(({ id }) => id)), ids);
     });
-  const [saves, zooms] = [["png", "npy", "hdf5"].map((it) => `save-${it}`), ["out", "in", "fit", "fill", "actual"].map((it) => `zoom-${it}`)];
+  const [saves, zooms] = [
+    ["png", "npy", "hdf5"].map((it) => `save-${it}`),
+    ["out", "in", "fit", "fill", "actual"].map((it) => `zoom-${it}`),
+  ];
   await offers();
   assert.ok(await page.isDisabled("#copy-link"));
   await open(page, "scan.nxs");

@@ -45,12 +45,14 @@ viewerTest("a frame larger than any canvas shows every pixel once it is zoomed i
   });
 });
 
-
-viewerTest("Fill stretches the picture over the view, and the pointer still finds its pixel", async (page) => {
-  await open(page, "scan.nxs");
-  await page.click("#zoom-fill");
-  const [{ width, height }, box] = [await drawn(page), await page.locator("#picture").boundingBox()];
-  assert.deepEqual([width, height], [box.width, box.height].map(Math.round));
-  await page.mouse.move(box.x + (box.width * 60.5) / 64, box.y + (box.height * 40.5) / 48);
-  await says(page, "#readout", /^x 60 .* y 40 /);
-});
+viewerTest(
+  "Fill stretches the picture over the view, and the pointer still finds its pixel",
+  async (page) => {
+    await open(page, "scan.nxs");
+    await page.click("#zoom-fill");
+    const [{ width, height }, box] = [await drawn(page), await page.locator("#picture").boundingBox()];
+    assert.deepEqual([width, height], [box.width, box.height].map(Math.round));
+    await page.mouse.move(box.x + (box.width * 60.5) / 64, box.y + (box.height * 40.5) / 48);
+    await says(page, "#readout", /^x 60 .* y 40 /);
+  },
+);

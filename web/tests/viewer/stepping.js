@@ -18,10 +18,14 @@ viewerTest("stepping and playing leave the decoding to a worker, and never queue
       put.call(this, image, ...place);
     };
     const slider = document.getElementById("frame-0");
-    for (const frame of [0, 1, 2, 3, 5, 6, 7]) Object.assign(slider, { value: frame }).dispatchEvent(new Event("input"));
+    for (const frame of [0, 1, 2, 3, 5, 6, 7])
+      Object.assign(slider, { value: frame }).dispatchEvent(new Event("input"));
   });
   await showsFrame(7);
-  assert.deepEqual((await previews()).map(({ args }) => args[1].frame), [0, 7]);
+  assert.deepEqual(
+    (await previews()).map(({ args }) => args[1].frame),
+    [0, 7],
+  );
 
   await page.click("#region-all");
   await page.click(".play");

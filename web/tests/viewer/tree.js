@@ -8,7 +8,10 @@ viewerTest("the pictures come first, and the tree reads a group only when it ope
   await recordCalls(page);
   await open(page, "scan.nxs");
   assert.deepEqual(await page.locator("#images .name").allInnerTexts(), ["counts", "orientation"]);
-  const [pictures, tree] = [await page.locator("#images").boundingBox(), await page.locator("#tree").boundingBox()];
+  const [pictures, tree] = [
+    await page.locator("#images").boundingBox(),
+    await page.locator("#tree").boundingBox(),
+  ];
   assert.ok(pictures.y + pictures.height <= tree.y);
   assert.equal(await row(page, "/entry/map/counts").getAttribute("aria-selected"), "true");
   const groupsRead = async () => [...new Set((await callsTo(page, "children")).map(({ args }) => args[0]))];
@@ -16,7 +19,11 @@ viewerTest("the pictures come first, and the tree reads a group only when it ope
 
   await row(page, "/entry/sample").click();
   await says(page, "#attributes", /NX_class\s+NXsample/);
-  await says(page, "#tree", /alias\s+12\.25\s+elements\s+\[2\]\s+lost\s+→ \/nowhere\s+mass\s+12\.25\s+name\s+dry silica/);
+  await says(
+    page,
+    "#tree",
+    /alias\s+12\.25\s+elements\s+\[2\]\s+lost\s+→ \/nowhere\s+mass\s+12\.25\s+name\s+dry silica/,
+  );
   await says(page, "#sheet", /mass\s+float64\s+12\.25/);
   await row(page, "/entry/sample").click();
   await eventually(async () => assert.equal(await row(page, "/entry/sample/mass").count(), 0));
