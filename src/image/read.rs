@@ -88,7 +88,7 @@ impl<'s> Image<'s> {
                 SampleType::I8
             }
             other => {
-                let needs = "numbers, colours, or the bytes of a PNG or a JPEG";
+                let needs = "integers or floats, colours, or the bytes of a PNG or a JPEG";
                 return Err(error!(
                     Unsupported,
                     "its elements are of type {other}, and an image needs {needs}"
