@@ -315,9 +315,20 @@ class Out(TiffCase):
 
     def test_a_stack_of_many_strips_is_one_series(self):
         with h5py.File(self.h5, "w") as file:
-            file["x"] = data = samples(self.random, (3, 701, 999), "u2")
+            file["x"] = data = samples(self.random, (4, 701, 999), "u2")
         self.give()
         self.assert_same(tifffile.imread(self.tif), data)
+        for threads in [1, 2]:
+            h5img("export", f"{self.h5}:/x", file := self.dir / "b.tif", "--threads", threads)
+            self.assertEqual(file.read_bytes(), self.tif.read_bytes())
+
+    def test_a_file_that_cannot_grow_is_an_error_and_leaves_nothing(self):
+        with h5py.File(self.h5, "w") as file:
+            file["x"] = np.ones((20, 500, 500), "u2")
+        script = 'trap "" XFSZ; ulimit -f 2000; exec "$H5IMG" export "$@"'
+        said = run("bash", "-c", script, "bash", f"{self.h5}:/x", self.tif, status=1).stderr.decode()
+        self.assertRegex(said, "a.tif: .*too large")
+        self.assertEqual(list(self.dir.iterdir()), [self.h5])
 
     def test_what_came_from_a_tiff_goes_back(self):
         indices, table = samples(self.random, (4, 6), "u1"), samples(self.random, (3, 256), "u2")

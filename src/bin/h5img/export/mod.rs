@@ -1,6 +1,7 @@
 //! `h5img export`: an image out of an HDF5 file, as a picture or as its samples.
 
 mod all;
+mod behind;
 mod encoded;
 mod exchange;
 mod format;
@@ -10,6 +11,7 @@ mod samples;
 mod spectrum;
 mod subject;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use h5img::exchange::Part;
@@ -19,7 +21,7 @@ use h5img::picture::PreviewOptions;
 use h5img::{Depth, Limits, Rect};
 
 use crate::failure::{Failure, Outcome, refusal};
-use crate::name::Name;
+use crate::name::{Name, is_dash};
 use crate::output::{self, Output};
 use crate::showing::Showing;
 use crate::values::{self, PaletteChoice};
@@ -209,12 +211,22 @@ impl Export<'_> {
             Subject::Exchange(exchange) if !self.format.is_picture() => {
                 exchange::write(self, exchange, frames, file)
             }
-            _ => {
-                let mut pictures = self.format.picture(*plain)?.sequence(&mut file, frames.count(1))?;
-                frames.each().try_for_each(|frame| self.write_picture(subject, frame, &mut pictures))?;
-                Ok(pictures.finish()?)
+            // Stored samples take longer to write than to read.
+            _ if self.keeps_samples()
+                && frames.count(1) > 1
+                && !is_dash(path)
+                && file.metadata()?.is_file() =>
+            {
+                behind::write(file, |sink| self.write_pictures(subject, frames, sink))
             }
+            _ => self.write_pictures(subject, frames, &mut file),
         })
+    }
+
+    fn write_pictures(&self, subject: &Subject<'_>, frames: &Frames, sink: &mut dyn Write) -> Outcome {
+        let mut pictures = self.format.picture(self.arguments.plain)?.sequence(sink, frames.count(1))?;
+        frames.each().try_for_each(|frame| self.write_picture(subject, frame, &mut pictures))?;
+        Ok(pictures.finish()?)
     }
 
     /// Adds one picture to `file`.

@@ -16,6 +16,8 @@ use h5img::{
     Colormap, Compression, ErrorKind, Interlace, Limits, OpenOptions, Origin, Role, SampleType, Writer,
 };
 
+pub use reserve::Reserving;
+
 use crate::failure::{Failure, Outcome};
 use crate::name::{Name, is_dash};
 use crate::output::{self, Output};
@@ -291,11 +293,6 @@ fn write_file(arguments: &Arguments, limits: &Limits) -> Outcome {
         }
         writer.finish()?;
         // The file gets its name only when it is whole, so it has nothing to lose to a crash.
-        stack::write(
-            arguments,
-            options.append_to(reserve::Reserving::new(file))?,
-            Durability::Ordered,
-            limits,
-        )
+        stack::write(arguments, options.append_to(Reserving::new(file))?, Durability::Ordered, limits)
     })
 }
