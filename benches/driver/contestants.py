@@ -9,6 +9,7 @@ samples that it read. In these requests the image is `/image`, and a shape is wr
     read-frames FILE                      each frame in turn into one array, and the CRC is of the last
     write-stack FILE SAMPLES SHAPE FILTER u32 with a frame to a chunk, through `bitshuffle`, `lz4` or `zstd`
     write FILE SAMPLES SHAPE CHUNK        from a file of bare samples; CHUNK may be `contiguous`
+    record FILE SAMPLES SHAPE COUNT HOW   one u16 frame COUNT times, each committed: `ordered` or `synced`
     read-all FILE                         every image in the root group, as it lists them
     read-named FILE COUNT                 image000000 and so on, each by its name
 

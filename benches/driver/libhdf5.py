@@ -1,6 +1,7 @@
 """libhdf5 as a contestant, through h5py's low-level calls where those are quicker."""
 
 import ctypes
+import os
 import sys
 import time
 import zlib
@@ -69,6 +70,21 @@ def write(path: str, images: Iterable[tuple[str, np.ndarray]], **storage: object
     return []
 
 
+def record(path: str, frame: np.ndarray, count: int, is_synced: bool) -> list[np.ndarray]:
+    """Resizes, writes and flushes for each frame. Writing the chunk directly is h5py's quickest way."""
+    with h5py.File(path, "w") as file:
+        shape, descriptor = frame.shape, file.id.get_vfd_handle()
+        frames = file.create_dataset("frames", (0, *shape), frame.dtype, maxshape=(None, *shape), chunks=(1, *shape)).id
+        for number in range(count):
+            frame[0, 0] = number % 65536
+            frames.set_extent((number + 1, *shape))
+            frames.write_direct_chunk((number, 0, 0), frame)
+            h5py.h5f.flush(file.id)
+            if is_synced:
+                os.fdatasync(descriptor)
+    return []
+
+
 def prepare(request: list[str]) -> Work:
     """Does what is not timed, and returns what is."""
     match request:
@@ -91,6 +107,9 @@ def prepare(request: list[str]) -> Work:
             samples = np.fromfile(source, "uint16" if len(sizes) == 2 else "uint8").reshape(sizes)
             storage = {} if chunk == "contiguous" else {"chunks": tuple(map(int, chunk.split("x"))), **DEFLATE}
             return lambda: write(path, [("image", samples)], **storage)
+        case ["record", path, source, shape, count, durability]:
+            frame = np.fromfile(source, "uint16").reshape(tuple(map(int, shape.split("x"))))
+            return lambda: record(path, frame, int(count), durability == "synced")
         case ["read-all", path]:
             return lambda: read(path, None, "uint8")
         case ["read-named", path, count]:

@@ -13,6 +13,7 @@ import commands
 import detector
 import libraries
 import previews
+import recording
 import scaling
 import tiff_stacks
 import web
@@ -31,6 +32,7 @@ SECTIONS = [
     commands.commands,
     commands.memory,
     tiff_stacks.tiff,
+    recording.record,
     scaling.scaling,
     scaling.group,
 ]

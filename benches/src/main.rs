@@ -5,6 +5,7 @@ mod ours;
 #[cfg(feature = "peers")]
 mod peers;
 mod pictures;
+mod recording;
 
 use std::time::Instant;
 

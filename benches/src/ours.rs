@@ -31,6 +31,7 @@ pub fn answer(request: &[&str]) -> Result<Outcome> {
                 Ok(())
             })
         }
+        ["record", ..] => crate::recording::h5img(request),
         ["lend", path] => lend(path),
         ["write", path, source, shape, chunk] => {
             let picture = Picture::load(source, shape, chunk)?;

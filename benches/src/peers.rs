@@ -1,4 +1,4 @@
-//! The other Rust crates, each through the quickest calls that it has. None of them waits for the disk.
+//! The other Rust crates, each through the quickest calls that it has. Only a recording waits for the disk.
 
 use rust_hdf5::{H5File, H5Type};
 
@@ -32,6 +32,7 @@ pub fn rust_hdf5(request: &[&str]) -> Result<Outcome> {
                 Samples::Rgb(samples) => write(path, &picture, samples),
             })
         }
+        ["record", ..] => crate::recording::rust_hdf5(request),
         ["read-all", path] => timed(|| {
             let file = H5File::open(path)?;
             read::<u8>(&file, &file.dataset_names()?)

@@ -4,47 +4,15 @@
 
 use std::sync::Mutex;
 
-use h5img::format::{Editable, Escaped, Object, ObjectKind, ReadAt, Value, WriteAt};
+use h5img::format::{Escaped, Object, ObjectKind, ReadAt, Value};
 use h5img::{Appender, Image, Limits, OpenOptions, Palette, PaletteList, Result};
-use h5img_fuzz::Metered;
+use h5img_fuzz::{Disk, Metered};
 
 const MEMORY: u64 = 2 << 20;
 const MOST_OBJECTS: usize = 8;
 
 #[global_allocator]
 static HEAP: Metered = Metered::new(8 * MEMORY as usize);
-
-/// Pages can be vast, and on a real disk the gaps between them cost nothing. This one is simply full.
-struct Disk(Mutex<Vec<u8>>);
-
-fn check_room(end: u64) -> Result<()> {
-    if end <= MEMORY { Ok(()) } else { Err(std::io::Error::from(std::io::ErrorKind::StorageFull).into()) }
-}
-
-impl ReadAt for Disk {
-    fn size(&self) -> Result<u64> {
-        self.0.lock().unwrap().size()
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
-        self.0.lock().unwrap().read_at(offset, buffer)
-    }
-}
-
-impl Editable for Disk {
-    fn store_at(&self, offset: u64, bytes: &[u8]) -> Result<()> {
-        check_room(offset + bytes.len() as u64)?;
-        self.0.lock().unwrap().write_at(offset, bytes)
-    }
-
-    fn set_size(&self, size: u64) -> Result<()> {
-        check_room(size).map(|()| self.0.lock().unwrap().resize(size as usize, 0))
-    }
-
-    fn sync(&self) -> Result<()> {
-        Ok(())
-    }
-}
 
 fn change(appender: &mut Appender<'_>, object: Object<'_>, links: usize) -> Result<()> {
     if let Some(name) = object.attributes()?.first().and_then(|first| str::from_utf8(first.name()).ok()) {

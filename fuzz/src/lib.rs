@@ -1,7 +1,9 @@
 //! What the fuzz targets share.
 
+mod disk;
 mod metered;
 
+pub use disk::Disk;
 use h5img_format::{Budget, Limits};
 pub use metered::Metered;
 
