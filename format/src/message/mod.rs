@@ -26,6 +26,8 @@ pub(crate) mod flag {
     /// A program that changes the object without knowing the type must set [`WAS_UNKNOWN`].
     pub const MARK_IF_UNKNOWN: u8 = 0x10;
     pub const WAS_UNKNOWN: u8 = 0x20;
+    /// The file's table of shared messages leads to this one, and holds its hash.
+    pub const SHAREABLE: u8 = 0x40;
     /// A reader that does not know the type must not open the object.
     pub const MUST_UNDERSTAND: u8 = 0x80;
 }

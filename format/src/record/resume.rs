@@ -78,6 +78,13 @@ pub(super) fn node_capacity(ranks: NodeRanks) -> Result<u16> {
     capacity.ok_or_else(|| error!(Damaged, "damaged file: its B-trees have a K of {}", ranks.chunk))
 }
 
+fn check_changeable(dataset: &Dataset<'_>) -> Result<()> {
+    if dataset.header.all(MessageType::DATASPACE).any(|message| message.flags & flag::SHAREABLE != 0) {
+        return Err(refusal("its shape is in the file's table of shared messages"));
+    }
+    dataset.header.check_writable()
+}
+
 /// The type of its samples and whether they are big-endian, if they are plain numbers.
 fn plain_numbers(dataset: &Dataset<'_>) -> Result<(SampleType, bool)> {
     match dataset.info.datatype.class {
@@ -91,7 +98,7 @@ fn plain_numbers(dataset: &Dataset<'_>) -> Result<(SampleType, bool)> {
 impl<'a, 's> Found<'a, 's> {
     /// `dataset`, if it can grow. With `conversion`, one of fixed size can, in chunks of that size if it has none.
     fn of(dataset: &'a Dataset<'s>, conversion: Option<u64>) -> Result<Self> {
-        dataset.header.check_writable()?;
+        check_changeable(dataset)?;
         let (sample, is_big_endian) = plain_numbers(dataset)?;
         let (shape, mut maximum) = (dataset.shape().to_vec(), dataset.info.space.maximum.clone());
         let is_within = shape.iter().zip(&maximum).all(|(&size, most)| most.is_none_or(|most| size <= most));
@@ -199,7 +206,7 @@ impl Counter<'_> {
     fn with_integers<T>(&self, take: impl FnOnce(&Integers<'_>) -> T) -> Result<T> {
         let Self { dataset, values, counts_frames } = self;
         dataset.locating(|| {
-            dataset.header.check_writable()?;
+            check_changeable(dataset)?;
             let (sample, is_big_endian) = plain_numbers(dataset)?;
             let (shape, count) = (dataset.shape(), values.len() as u64);
             let is_plain = matches!(dataset.storage(), Storage::Contiguous | Storage::Compact)

@@ -53,6 +53,9 @@ def make(name: str, oldest: int, *settings: Setting, count: int = 3, shrunk_from
     options = {"dtype": "<u2", "chunks": (1, *FRAME), "maxshape": (None, *FRAME), **options}
     written = max(count, shrunk_from)
     with create(name, oldest, *settings) as file:
+        # The first with a shape keeps it in its own header, and the next ones share it through a heap.
+        if name == "shared":
+            file.create_dataset("first", (count, *FRAME), **options)
         frames = file.create_dataset("frames", data=samples(written, FRAME), **options)
         if shrunk_from:
             frames.resize(count, axis=0)
@@ -91,6 +94,7 @@ if __name__ == "__main__":
     make_exchange("exchange", OLD)
     make("refused-contiguous", OLD, chunks=None, maxshape=None)
     make("refused-fixed", OLD, small_nodes, maxshape=None)
+    make("refused-shareable", V18, small_nodes, sharing)
     make("refused-array", NEW)
     make("refused-lzf", OLD, small_nodes, compression="lzf")
     make("refused-bool", OLD, small_nodes, dtype=bool)
