@@ -111,7 +111,6 @@ pub fn all() -> Vec<Run> {
         theirs("thick-filtered", &[1, 1, 1, 3]),
         theirs("tiles", &[1, 1]),
         theirs("paged", &[1, 1]),
-        theirs("shared", &[1, 1]),
     ]
 }
 

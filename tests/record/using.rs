@@ -141,7 +141,7 @@ fn every_recorded_group_conforms() {
 
 #[test]
 fn what_cannot_grow_is_refused_untouched() {
-    for name in ["contiguous", "fixed", "array", "lzf", "bool", "shareable"] {
+    for name in ["contiguous", "fixed", "array", "lzf", "bool", "shareable", "shared"] {
         let disk = Disk::new(&libhdf5s(&format!("refused-{name}")));
         let error = resume(&disk, FRAMES).unwrap_err();
         assert_eq!(

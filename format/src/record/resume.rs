@@ -79,7 +79,8 @@ pub(super) fn node_capacity(ranks: NodeRanks) -> Result<u16> {
 }
 
 fn check_changeable(dataset: &Dataset<'_>) -> Result<()> {
-    if dataset.header.all(MessageType::DATASPACE).any(|message| message.flags & flag::SHAREABLE != 0) {
+    let shared = flag::SHARED | flag::SHAREABLE;
+    if dataset.header.all(MessageType::DATASPACE).any(|message| message.flags & shared != 0) {
         return Err(refusal("its shape is in the file's table of shared messages"));
     }
     dataset.header.check_writable()

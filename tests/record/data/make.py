@@ -54,7 +54,7 @@ def make(name: str, oldest: int, *settings: Setting, count: int = 3, shrunk_from
     written = max(count, shrunk_from)
     with create(name, oldest, *settings) as file:
         # The first with a shape keeps it in its own header, and the next ones share it through a heap.
-        if name == "shared":
+        if name == "refused-shared":
             file.create_dataset("first", (count, *FRAME), **options)
         frames = file.create_dataset("frames", data=samples(written, FRAME), **options)
         if shrunk_from:
@@ -86,7 +86,6 @@ if __name__ == "__main__":
     make("thick-filtered", V18, small_nodes, count=4, chunks=(3, 3, 4), shuffle=True, compression=4, fletcher32=True)
     make("tiles", V18, small_nodes, narrow, chunks=(1, 3, 4), track_order=True, track_times=True)
     make("paged", V18, small_nodes, paged)
-    make("shared", V18, small_nodes, sharing)
     make("limited", OLD, maxshape=(5, *FRAME))
     make("lz4", OLD, **hdf5plugin.LZ4())
     make("zstd", OLD, **hdf5plugin.Zstd(clevel=19))
@@ -95,6 +94,7 @@ if __name__ == "__main__":
     make("refused-contiguous", OLD, chunks=None, maxshape=None)
     make("refused-fixed", OLD, small_nodes, maxshape=None)
     make("refused-shareable", V18, small_nodes, sharing)
+    make("refused-shared", V18, small_nodes, sharing)
     make("refused-array", NEW)
     make("refused-lzf", OLD, small_nodes, compression="lzf")
     make("refused-bool", OLD, small_nodes, dtype=bool)
