@@ -241,8 +241,13 @@ class Appending(StackCase):
         self.assert_holds(stack, "copy", "y.h5")
         self.assert_holds(np.array([-1, -0.75, -0.5, -7, 8, 9.5]), "copy_positions", "y.h5")
 
+        for text in ["1\n2.5\n", "1;2.5", " 1, 2.5,"]:
+            h5img("import", "--stack", "--force", "-", "z.h5", "--positions", text, stdin=pnm(stack[:2]), cwd=self.dir)
+            self.assert_holds(np.array([1, 2.5]), "image_positions", "z.h5")
+        h5img("import", "--stack", "-", "w.h5", "--positions", "1,5 2,5", stdin=pnm(stack[:4]), cwd=self.dir, status=2)
+
         start = time.time()
-        self.ok("import --stack - z.h5:/frames --positions time", pnm(stack))
+        self.ok("import --stack --force - z.h5:/frames --positions time", pnm(stack))
         with self.file("z.h5") as file:
             times = [start, *file["frames_positions"], time.time()]
             self.assertEqual((len(times), times, file["frames_positions"].attrs["units"]), (8, sorted(times), b"seconds"))

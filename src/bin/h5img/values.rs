@@ -70,13 +70,18 @@ pub fn shown_range(text: &str) -> Parsed<Range> {
 
 pub fn positions(text: &str) -> Parsed<Positions> {
     let text = text.trim().to_ascii_lowercase();
-    let items: Vec<&str> = text.split(',').collect();
+    // Never both, or a decimal comma would pass for two positions.
+    let items: Vec<&str> = match text.contains(',') {
+        true => text.strip_suffix(',').unwrap_or(&text).split(',').collect(),
+        false => text.split(';').flat_map(str::split_whitespace).collect(),
+    };
     let real = |text: &str| number(text).map(Number::to_f64);
     let named = |key: &str| {
         let mut pairs = items.iter().filter_map(|item| item.split_once('='));
         pairs.find(|(name, _)| name.trim() == key).and_then(|(_, value)| real(value))
     };
     match (named("start"), named("step")) {
+        _ if items.is_empty() => Err("it is empty".into()),
         _ if text == "time" => Ok(Positions::time()),
         (Some(start), Some(step)) if items.len() == 2 => Ok(Positions::steps(start, step)),
         _ => {
