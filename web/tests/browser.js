@@ -4,9 +4,13 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { chromium, firefox } from "playwright-core";
-import { assertSamePicture, root, run } from "./common.js";
+import { assertSamePicture, fixture, root, run } from "./common.js";
+
+/** In milliseconds. Two browsers and a compiler may share the machine. */
+const PATIENCE = 90_000;
 
 let server, browser;
 export let origin;
@@ -51,6 +55,7 @@ export function viewerTest(name, body, { chromiumOnly = false, ...options } = {}
   if (chromiumOnly && isFirefox) return;
   test(name, async () => {
     const context = await browser.newContext({ viewport: { width: 1200, height: 800 }, ...options });
+    context.setDefaultTimeout(PATIENCE);
     const faults = [];
     context.on("request", (request) => {
       if (!request.url().startsWith(`${origin}/`) || request.method() !== "GET") faults.push(request.url());
@@ -70,7 +75,7 @@ export function viewerTest(name, body, { chromiumOnly = false, ...options } = {}
 
 /** Retries `check` until it holds, since the page works in the background. */
 export async function eventually(check) {
-  for (const deadline = Date.now() + 30_000; ; await new Promise((resume) => setTimeout(resume, 50))) {
+  for (const deadline = Date.now() + PATIENCE; ; await new Promise((resume) => setTimeout(resume, 50))) {
     try {
       return await check();
     } catch (error) {
@@ -118,7 +123,36 @@ export const shows = (page, picture) =>
     return found;
   });
 
+/** The file that the page saves on a click on `button`, or on what that function does. */
 export async function saved(page, button) {
-  const [download] = await Promise.all([page.waitForEvent("download"), page.click(button)]);
+  const act = () => (typeof button === "function" ? button() : page.click(button));
+  if (isFirefox) return offered(page, act);
+  const [download] = await Promise.all([page.waitForEvent("download"), act()]);
   return { name: download.suggestedFilename(), path: await download.path() };
+}
+
+/** Playwright reports no download of a `Blob` in Firefox, so this takes it from the link that the page clicks. */
+async function offered(page, act) {
+  await page.evaluate(() => {
+    const { createObjectURL } = URL;
+    const blobs = new Map();
+    delete window.offer;
+    URL.createObjectURL = (blob) => {
+      const url = createObjectURL(blob);
+      blobs.set(url, blob);
+      return url;
+    };
+    HTMLAnchorElement.prototype.click = function () {
+      const reader = new FileReader();
+      reader.onload = () => (window.offer = { name: this.download, base64: reader.result.split(",").pop() });
+      reader.readAsDataURL(blobs.get(this.href));
+    };
+  });
+  await act();
+  const { name, base64 } = await eventually(
+    async () => (await page.evaluate(() => window.offer)) ?? assert.fail("nothing is saved"),
+  );
+  const path = `${mkdtempSync(fixture("saved-"))}/file`;
+  writeFileSync(path, base64, "base64");
+  return { name, path };
 }

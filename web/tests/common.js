@@ -41,7 +41,7 @@ export const exported = (name, ...args) =>
 
 /** The picture that the command previews, with what it says of it. */
 export function previewed(name, ...args) {
-  const output = fixture("preview.pam");
+  const output = fixture(`preview-${process.pid}.pam`);
   const facts = JSON.parse(run(H5IMG, ["preview", name, output, "--json", ...args]));
   return { ...facts, ...rgbaOf(readFileSync(output)) };
 }

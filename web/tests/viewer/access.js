@@ -1,7 +1,7 @@
 // By keyboard alone, by touch, and at the width of a phone.
 
 import assert from "node:assert/strict";
-import { choose, drawn, eventually, pick, says, shows, viewerTest } from "../browser.js";
+import { choose, drawn, eventually, pick, saved, says, shows, viewerTest } from "../browser.js";
 import { assertSamePicture, fixture } from "../common.js";
 import { PHONE, doubled, keyboardOf, open, rampOf, row, stackFrame, titleOf } from "./page.js";
 
@@ -45,8 +45,8 @@ viewerTest("pictures work by keyboard", async (page) => {
   await press("ArrowRight", "ArrowRight", "ArrowDown", "Shift+Enter");
   await says(page, "#means-heading", /^Mean of 3 × 2 pixels from x 1, y 1$/);
   await tabTo("#save-png");
-  const [download] = await Promise.all([page.waitForEvent("download"), press("Enter")]);
-  assert.equal(download.suggestedFilename(), "exchange-image_exchange-2.png");
+  const { name } = await saved(page, () => press("Enter"));
+  assert.equal(name, "exchange-image_exchange-2.png");
 });
 
 viewerTest("the tree, the search, the axes, play and lines work by keyboard", async (page) => {
