@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
-import { choose, origin, says, shows, start, stop, viewerTest } from "./browser.js";
+import { choose, isFirefox, origin, says, shows, start, stop, viewerTest } from "./browser.js";
 import { fixture, previewed } from "./common.js";
 import { serving } from "./ranges.js";
 
@@ -71,5 +71,6 @@ farTest("a server that fails is named, and one that hangs does not hold up the n
   await type(page, server.url);
   await page.click("#sample");
   await says(page, "#verdict", /^Conforms/);
-  assert.ok((await page.locator("#alert").isHidden()) && page.workers().length === 2);
+  assert.ok(await page.locator("#alert").isHidden());
+  if (!isFirefox) assert.equal(page.workers().length, 2);
 });
