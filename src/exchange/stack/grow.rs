@@ -4,6 +4,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use h5img_format::internal::checked;
 use h5img_format::{Result, ensure, error};
 
 use super::{Described, Stack};
@@ -128,6 +129,6 @@ fn split(metadata: &mut Metadata, sizes: &[u64]) -> Result<Addition> {
         InvalidRequest,
         "{POSITIONS} has {all} values, of which the axes of a frame need {within}"
     );
-    let positions = Some(metadata.positions.split_off(within as usize)).filter(|rest| !rest.is_empty());
-    Ok(Addition { count, positions })
+    let rest = checked::split_off(&mut metadata.positions, within as usize)?;
+    Ok(Addition { count, positions: Some(rest).filter(|rest| !rest.is_empty()) })
 }
