@@ -64,6 +64,7 @@ export function viewerTest(name, body, { chromiumOnly = false, ...options } = {}
       const page = await context.newPage();
       page.on("pageerror", (error) => faults.push(error.stack));
       page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+      if (isFirefox) pointAtWholePixels(page.mouse);
       await page.goto(origin);
       await body(page);
     } finally {
@@ -71,6 +72,14 @@ export function viewerTest(name, body, { chromiumOnly = false, ...options } = {}
       assert.deepEqual(faults, []);
     }
   });
+}
+
+/** In Firefox a position is rounded, which would move the middle of a pixel into the next. */
+function pointAtWholePixels(mouse) {
+  for (const name of ["move", "click", "dblclick"]) {
+    const act = mouse[name].bind(mouse);
+    mouse[name] = (x, y, options) => act(Math.floor(x), Math.floor(y), options);
+  }
 }
 
 /** Retries `check` until it holds, since the page works in the background. */
@@ -88,6 +97,8 @@ export const says = (page, selector, pattern) =>
   eventually(async () => assert.match(await page.locator(selector).innerText(), pattern));
 
 export async function pick(page, file) {
+  // Firefox does not report every chooser that opens.
+  if (isFirefox) return page.setInputFiles("input[type=file]", file);
   const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.click("#open")]);
   await chooser.setFiles(file);
 }
