@@ -96,10 +96,10 @@ export async function eventually(check) {
 export const says = (page, selector, pattern) =>
   eventually(async () => assert.match(await page.locator(selector).innerText(), pattern));
 
-export async function pick(page, file) {
+export async function pick(page, file, openChooser = () => page.click("#open")) {
   // Firefox does not report every chooser that opens.
   if (isFirefox) return page.setInputFiles("input[type=file]", file);
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.click("#open")]);
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), openChooser()]);
   await chooser.setFiles(file);
 }
 

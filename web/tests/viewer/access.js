@@ -8,10 +8,8 @@ import { PHONE, doubled, keyboardOf, open, rampOf, row, stackFrame, titleOf } fr
 viewerTest("pictures work by keyboard", async (page) => {
   const { press, tabTo } = keyboardOf(page);
   const openBy = async (name, button) => {
-    const chooser = page.waitForEvent("filechooser");
     await tabTo(button);
-    await press("Enter");
-    await (await chooser).setFiles(fixture(name));
+    await pick(page, fixture(name), () => press("Enter"));
     await says(page, "#file-name", new RegExp(name));
     await page.locator("#save-png:enabled").waitFor();
   };
