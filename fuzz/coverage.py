@@ -8,18 +8,18 @@ ROOT = Path(__file__).resolve().parents[1]
 LEAST_PERCENT = 90
 # Whole files count, with any encoder that shares one. A folder stands for the files in it.
 DECODERS = {
-    "HDF5 structures": "format/src/structure format/src/fields.rs format/src/store.rs format/src/checksum.rs",
-    "HDF5 messages and values": "format/src/message format/src/value.rs",
-    "Groups, attributes and chunks": "format/src/read format/src/region.rs",
+    "HDF5 structures": "format/src/structure format/src/disk/fields.rs format/src/disk/store.rs format/src/disk/checksum.rs",
+    "HDF5 messages and values": "format/src/message format/src/types/value.rs",
+    "Groups, attributes and chunks": "format/src/read format/src/types/region.rs",
     "Filters": "format/src/filter",
-    "Images, palettes, `check` and rendering": "src/image/read.rs src/image/geometry.rs src/spec/found.rs "
-    "src/palette/read.rs src/palette/links.rs src/palette/colors.rs src/color src/check src/frame src/render",
+    "Images, palettes, `check` and rendering": "src/profiles/image/read.rs src/profiles/image/geometry.rs src/profiles/spec/found.rs "
+    "src/profiles/palette/read.rs src/profiles/palette/links.rs src/profiles/palette/colors.rs src/profiles/color src/profiles/check src/profiles/frame src/profiles/render",
     "Finding and showing pictures": "src/picture",
-    "The exchange group": "src/exchange/read.rs src/exchange/samples.rs src/exchange/stored.rs "
-    "src/exchange/selection.rs src/exchange/spectrum.rs src/exchange/strings.rs src/exchange/survey.rs",
-    "PNM": "src/pnm",
-    "TIFF and PFM": "src/tiff src/pfm.rs src/rows/transposed.rs",
-    "PNG, `.npy` and colour tables": "src/png/reader.rs src/png/describe.rs src/npy src/palette/table",
+    "The exchange group": "src/profiles/exchange/read.rs src/profiles/exchange/samples.rs src/profiles/exchange/stored.rs "
+    "src/profiles/exchange/selection.rs src/profiles/exchange/spectrum.rs src/profiles/exchange/strings.rs src/profiles/exchange/survey.rs",
+    "PNM": "src/codecs/pnm",
+    "TIFF and PFM": "src/codecs/tiff src/codecs/pfm.rs src/rows/transposed.rs",
+    "PNG, `.npy` and colour tables": "src/codecs/png/reader.rs src/codecs/png/describe.rs src/codecs/npy src/profiles/palette/table",
 }
 
 

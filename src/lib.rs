@@ -42,65 +42,46 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-#[cfg(feature = "ndarray")]
-mod arrays;
-mod check;
-mod color;
+mod codecs;
 #[cfg(feature = "describe")]
 pub mod describe;
-// The browser's modules need it, but it is no part of the API.
-#[doc(hidden)]
-pub mod encoded;
-pub mod exchange;
 #[cfg(feature = "std")]
 pub mod formats;
-mod frame;
-mod image;
-#[cfg(feature = "image")]
-pub mod image_rs;
-#[cfg(feature = "jpeg")]
-mod jpeg;
-mod marked;
-pub mod npy;
-mod palette;
-#[cfg(feature = "std")]
-mod pfm;
-mod phrases;
+mod interop;
 #[cfg(feature = "pictures")]
 pub mod picture;
-#[cfg(feature = "png")]
-pub mod png;
-pub mod pnm;
+mod profiles;
 pub mod record;
-mod render;
-mod role;
 pub mod rows;
-#[cfg(feature = "serde")]
-mod serialize;
-mod spec;
 #[cfg(feature = "std")]
 pub mod stack;
 // The command needs it, but it is no part of the API.
 #[doc(hidden)]
 pub mod text;
-#[cfg(feature = "tiff")]
-mod tiff;
 
-pub use check::{Finding, Report, Severity, check};
-pub use frame::{Frame, Rect};
+#[doc(hidden)]
+pub use codecs::encoded;
+#[cfg(feature = "png")]
+pub use codecs::png;
+pub use codecs::{npy, pnm};
 pub use h5img_format as format;
 pub use h5img_format::{
     Appender, Compression, Error, ErrorKind, File, Limits, Number, OpenOptions, Reason, Result, Sample,
     SampleType, Value, Writer,
 };
-pub use image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, PaletteList, kind};
-pub use marked::Marked;
+#[cfg(feature = "image")]
+pub use interop::image_rs;
+pub use profiles::check::{Finding, Report, Severity, check};
+pub use profiles::exchange;
+pub use profiles::frame::{Frame, Rect};
+pub use profiles::image::{ColorIndex, Image, ImageSpec, ImageWriter, Import, Imported, PaletteList, kind};
+pub use profiles::marked::Marked;
 #[cfg(feature = "pictures")]
-pub use palette::Colormap;
-pub use palette::{Palette, PaletteId};
-pub use render::{Depth, RenderOptions, Rendering};
-pub use role::Role;
-pub use spec::{ColorModel, Interlace, Origin, Properties, Subclass};
+pub use profiles::palette::Colormap;
+pub use profiles::palette::{Palette, PaletteId};
+pub use profiles::render::{Depth, RenderOptions, Rendering};
+pub use profiles::role::Role;
+pub use profiles::spec::{ColorModel, Interlace, Origin, Properties, Subclass};
 
 #[cfg(all(
     doctest,

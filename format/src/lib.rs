@@ -31,66 +31,49 @@ extern crate alloc;
 extern crate std;
 
 mod append;
-mod budget;
-mod checked;
-mod checksum;
-mod element;
-mod error;
-mod fields;
+mod base;
+mod disk;
 mod filter;
-mod huge_pages;
-mod id;
 mod io;
-mod limits;
 mod message;
-mod number;
-mod output;
-#[cfg_attr(not(feature = "parallel"), path = "one_thread.rs")]
+#[cfg_attr(not(feature = "parallel"), path = "parallel/one_thread.rs")]
 mod parallel;
-mod path;
-mod plan;
 mod read;
 mod record;
-mod region;
 #[cfg(feature = "std")]
 mod remote;
-mod sample;
-mod spare;
-mod store;
+mod resources;
 mod structure;
-mod target;
-mod text;
-mod value;
-mod work;
+mod types;
 mod write;
 
 #[cfg(all(feature = "std", any(unix, windows)))]
 pub use append::Canceller;
 pub use append::{Appender, Editable};
-pub use budget::{Budget, Buffer, Lease};
-pub use element::ElementType;
-pub use error::{Error, ErrorKind, Reason, Result};
+pub use base::error::{Error, ErrorKind, Reason, Result};
+pub use base::path::ObjectPath;
+pub use base::text::{Escaped, decode_text};
 pub use filter::{ChunkInfo, Codec, Compression, Decoded, Encoded, Filter};
 pub use half::f16;
-pub use id::ObjectId;
 pub use io::{ByteSink, ByteSource, ReadAt, WriteAt};
-pub use limits::Limits;
 pub use message::link::{Link, LinkTarget};
-pub use number::Number;
-pub use path::ObjectPath;
 #[cfg(all(feature = "std", any(unix, windows)))]
 pub use read::Folder;
 pub use read::{
     Attribute, Dataset, Entries, Entry, File, FileSet, Group, Object, ObjectKind, OpenOptions, Resolver,
     Storage, SymbolicLink, Walk, WriterSign,
 };
-pub use region::Region;
 #[cfg(feature = "std")]
 pub use remote::{AsyncFile, AsyncReadAt, BlockCache};
-pub use sample::{Sample, SampleType};
+pub use resources::budget::{Budget, Buffer, Lease};
+pub use resources::limits::Limits;
 pub use structure::superblock::SIGNATURE;
-pub use text::{Escaped, decode_text};
-pub use value::Value;
+pub use types::element::ElementType;
+pub use types::id::ObjectId;
+pub use types::number::Number;
+pub use types::region::Region;
+pub use types::sample::{Sample, SampleType};
+pub use types::value::Value;
 pub use write::{DatasetSpec, DatasetWriter, GroupSpec, Stream, Writer};
 
 /// What `h5img` shares with this crate. Like every hidden item, it is no part of the API, so `h5img` depends
@@ -99,9 +82,11 @@ pub use write::{DatasetSpec, DatasetWriter, GroupSpec, Stream, Writer};
 pub mod internal {
     /// Slices, cut and copied without a panic.
     pub mod checked {
-        pub use crate::checked::*;
+        pub use crate::base::checked::*;
     }
-    pub use crate::error::format_error;
+    pub use crate::base::error::format_error;
+    pub use crate::base::target::HAS_ROOM;
+    pub use crate::base::text::ShellWord;
     #[cfg(fuzzing)]
     pub use crate::filter::fuzzing;
     #[cfg(feature = "zstd")]
@@ -109,9 +94,7 @@ pub mod internal {
     pub use crate::parallel::{for_each, threads_for};
     pub use crate::read::Blobs;
     pub use crate::record::{Counter, Members, Outline, Recording};
-    pub use crate::region::volume;
-    pub use crate::sample::check_room;
-    pub use crate::target::HAS_ROOM;
-    pub use crate::text::ShellWord;
-    pub use crate::work::Work;
+    pub use crate::resources::work::Work;
+    pub use crate::types::region::volume;
+    pub use crate::types::sample::check_room;
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::{Members, add, members, storage};
 use crate::Role;
-use crate::exchange::{Axis, Exchange, Metadata};
+use crate::profiles::exchange::{Axis, Exchange, Metadata};
 
 /// Its items, as [`Metadata`] is read from them.
 pub(super) fn items(metadata: &Metadata, lease: &mut Lease) -> Result<Members> {

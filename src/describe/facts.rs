@@ -8,7 +8,7 @@ use h5img_format::{Dataset, ElementType, Error, Object, Region, Result, Value, e
 
 use super::{ListOptions, storage};
 use crate::Role;
-use crate::exchange::Stored;
+use crate::profiles::exchange::Stored;
 
 const EXCHANGE_SAMPLES: &str = "image";
 

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use super::paths::Paths;
 use super::value::{self, Values, failure};
 use super::{Members, add, exchange, members, pictures, storage};
-use crate::exchange::Exchange;
+use crate::profiles::exchange::Exchange;
 use crate::{Image, Palette, Role};
 
 /// About what a description takes, without its lists.

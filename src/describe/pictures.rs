@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 use super::value::{failure, number};
 use super::{Members, add, members};
 use crate::Role;
-use crate::frame::Part;
-use crate::image::Numbers;
 use crate::picture::{Picture, Preview, Statistics};
+use crate::profiles::frame::Part;
+use crate::profiles::image::Numbers;
 use crate::rows::RowSource;
 
 /// The entry of `picture` in `h5img ls --pictures --json`.

@@ -8,7 +8,7 @@ use h5img_format::{Dataset, Error, Escaped, Result};
 use serde_json::json;
 
 use super::{Members, add};
-use crate::image::Encoded;
+use crate::profiles::image::Encoded;
 
 pub(super) fn describe(dataset: &Dataset<'_>, about: &mut Members) -> Result<()> {
     let filters = dataset.filters().iter();

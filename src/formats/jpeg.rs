@@ -8,8 +8,8 @@ use h5img_format::{Budget, Limits, Result};
 
 use super::InputFormat;
 use super::input::{Bytes, Take};
-use crate::encoded::JPEG_SIGNATURE;
-use crate::jpeg::Reader;
+use crate::codecs::encoded::JPEG_SIGNATURE;
+use crate::codecs::jpeg::Reader;
 
 impl InputFormat {
     /// JPEG: baseline or progressive; gray, colour or CMYK. It is read upright, as gray or RGB.

@@ -7,7 +7,7 @@ use h5img_format::{Budget, ElementType, Limits, Result, ensure, error};
 
 use super::input::{Bytes, Take};
 use super::{Input, InputFormat};
-use crate::npy::{self, Reader};
+use crate::codecs::npy::{self, Reader};
 use crate::rows::{Channels, Layout, RowCounter, RowSource};
 
 impl InputFormat {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::InputFormat;
-use crate::pfm::{Reader, recognize};
+use crate::codecs::pfm::{Reader, recognize};
 
 impl InputFormat {
     /// The portable float map, gray or colour. Its rows are stored from the bottom up, and come from the top down.

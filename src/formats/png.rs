@@ -8,7 +8,7 @@ use h5img_format::Result;
 
 use super::output::Encoder;
 use super::{InputFormat, OutputFormat};
-use crate::png::{Reader, Writer, recognize};
+use crate::codecs::png::{Reader, Writer, recognize};
 
 impl InputFormat {
     /// PNG.

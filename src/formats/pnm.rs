@@ -7,7 +7,7 @@ use h5img_format::Result;
 
 use super::output::Encoder;
 use super::{InputFormat, OutputFormat};
-use crate::pnm::{Format, Reader, Writer, recognize};
+use crate::codecs::pnm::{Format, Reader, Writer, recognize};
 use crate::rows::Layout;
 
 impl InputFormat {

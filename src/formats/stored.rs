@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 
 use h5img_format::{Result, SampleType, ensure, error};
 
-use crate::frame::FrameRows;
-use crate::render::PaletteChoice;
+use crate::profiles::frame::FrameRows;
+use crate::profiles::render::PaletteChoice;
 use crate::rows::{Channels, DESCRIPTION, Layout, RowCounter, RowSource, kernels};
 use crate::{ColorModel, Frame, Origin, Palette, Rect, Subclass};
 

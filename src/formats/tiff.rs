@@ -8,8 +8,8 @@ use h5img_format::Result;
 use super::output::Encoder;
 use super::sequence::PageEncoder;
 use super::{InputFormat, OutputFormat};
+use crate::codecs::tiff::{Writer, for_each_picture, recognize};
 use crate::rows::Layout;
-use crate::tiff::{Writer, for_each_picture, recognize};
 
 const EXTENSIONS: &[&str] = &["tif", "tiff"];
 

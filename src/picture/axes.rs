@@ -6,7 +6,7 @@ use core::str::FromStr;
 use h5img_format::{Error, Result, SampleType, ensure, error};
 
 use crate::Interlace;
-use crate::image::Geometry;
+use crate::profiles::image::Geometry;
 
 /// A last dimension up to this size holds colours or channels, not columns.
 const MOST_CHANNELS: u64 = 4;

@@ -8,7 +8,7 @@ use h5img_format::{Dataset, ElementType, Lease, Object, Result};
 use super::Picture;
 use super::conventions::{Neighbors, tolerate};
 use super::open::Source;
-use crate::exchange::{Metadata, Unit};
+use crate::profiles::exchange::{Metadata, Unit};
 
 /// A longer dimension is given no positions.
 const MOST_POSITIONS: u64 = 1 << 24;

@@ -8,7 +8,7 @@ use super::Picture;
 use super::conventions::Neighbors;
 use super::open::Source;
 use crate::Frame;
-use crate::image::Encoded;
+use crate::profiles::image::Encoded;
 
 /// A block of up to this size costs no more to look into than the dataset's header did.
 const SMALL_BLOCK_BYTES: u64 = 16 << 10;

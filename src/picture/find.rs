@@ -16,7 +16,8 @@ use super::conventions::{self, Neighbors, is_fatal};
 use super::encoded::Search;
 use super::master::{master_stack, part_number};
 use super::rank::{Standing, counting_order};
-use crate::{Role, exchange};
+use crate::Role;
+use crate::profiles::exchange;
 
 /// No more pictures than this are tried in the search for one that is not flat.
 const MOST_TRIED: usize = 16;

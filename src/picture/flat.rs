@@ -7,7 +7,7 @@ use h5img_format::{File, Result};
 use super::sieve::Sieve;
 use super::tally::find_other;
 use super::{NoData, Picture};
-use crate::frame::FrameRows;
+use crate::profiles::frame::FrameRows;
 use crate::{Origin, Rect};
 
 /// No more frames than this are tried, beside the middle one.

@@ -11,10 +11,10 @@ use super::conventions::{Hints, Neighbors};
 use super::rank::{LEAST_SIDE, Standing, names_a_helper};
 use super::raster::{Array, ArrayRaster};
 use super::{Axes, NoData};
-use crate::exchange::{Exchange, Part};
-use crate::frame::check_frame;
-use crate::image::Numbers;
-use crate::palette::PaletteLinks;
+use crate::profiles::exchange::{Exchange, Part};
+use crate::profiles::frame::check_frame;
+use crate::profiles::image::Numbers;
+use crate::profiles::palette::PaletteLinks;
 use crate::{Frame, Image, Origin, Properties, Role, Subclass};
 
 /// A picture or a stack of frames, as the conventions of its file describe it. Opening it decodes no pixels.

@@ -7,7 +7,7 @@ use h5img_format::{Dataset, Region, Result, SampleType};
 
 use super::Axes;
 use crate::Rect;
-use crate::frame::Raster;
+use crate::profiles::frame::Raster;
 
 /// A band of a frame that is stored column by column costs a read for each column, so it is made this large.
 const TURNED_BAND_BYTES: u64 = 16 << 20;

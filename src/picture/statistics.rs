@@ -6,7 +6,7 @@ use super::conventions::Neighbors;
 use super::sieve::Sieve;
 use super::{NoData, Picture};
 use crate::Role;
-use crate::image::Numbers;
+use crate::profiles::image::Numbers;
 
 /// Values are summed at this share of their size, so that the sum of any number of them stays finite.
 const SHRINK: f64 = 1.0 / (1_u128 << 64) as f64;

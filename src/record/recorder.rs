@@ -9,7 +9,7 @@ use h5img_format::{
 };
 
 use super::{RecordSpec, stack};
-use crate::exchange::growing;
+use crate::profiles::exchange::growing;
 use crate::rows::RowSink;
 
 /// What a commit outlasts.

@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use h5img_format::internal::Outline;
 use h5img_format::{Compression, Limits, ObjectPath, Result, SampleType, Value, ensure};
 
-use crate::exchange::growing::NewGroup;
-use crate::exchange::{self, Metadata};
+use crate::profiles::exchange::growing::NewGroup;
+use crate::profiles::exchange::{self, Metadata};
 use crate::rows::Channels;
 
 /// Writes the objects of one kind of stack. It is a pointer so that firmware links only the kind that it uses.

@@ -6,8 +6,8 @@ use h5img_format::internal::{Members, Outline, volume};
 use h5img_format::{Dataset, DatasetSpec, ErrorKind, ObjectPath, Result, Value, ensure};
 
 use super::RecordSpec;
-use crate::exchange::growing::positions_spec;
-use crate::image::INTERPRETATION;
+use crate::profiles::exchange::growing::positions_spec;
+use crate::profiles::image::INTERPRETATION;
 
 /// The attribute that names the list of positions.
 pub(crate) const FRAME_POSITIONS: &str = "frame_positions";

@@ -33,8 +33,8 @@ use alloc::vec::Vec;
 
 use h5img_format::{Appender, Compression, ObjectPath, Result};
 
-use crate::exchange::stack::attributes::Attributes;
-use crate::exchange::{self, Stack, StackInput};
+use crate::profiles::exchange::stack::attributes::Attributes;
+use crate::profiles::exchange::{self, Stack, StackInput};
 use crate::record::Durability;
 pub use committer::Committer;
 pub use positions::Positions;

@@ -7,12 +7,12 @@ use alloc::vec::Vec;
 
 use h5img_format::{Dataset, Escaped, Result, SampleType, Value, ensure};
 
-use crate::exchange::StackInput;
-use crate::exchange::stack::input::Source;
-use crate::image::{self, INTERPRETATION, portable};
+use crate::profiles::exchange::StackInput;
+use crate::profiles::exchange::stack::input::Source;
+use crate::profiles::image::{self, INTERPRETATION, portable};
+use crate::profiles::spec::{self, IMAGE_ATTRIBUTES};
 use crate::record::FRAME_POSITIONS;
 use crate::rows::{self, Channels, Layout};
-use crate::spec::{self, IMAGE_ATTRIBUTES};
 use crate::{Image, Origin, Palette, Properties, Subclass};
 
 pub(super) type Named = Vec<(String, Value)>;

@@ -6,8 +6,8 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use h5img_format::{Dataset, Result, error};
 
-use crate::exchange::stack::input::Source;
-use crate::exchange::{StackInput, Unit};
+use crate::profiles::exchange::stack::input::Source;
+use crate::profiles::exchange::{StackInput, Unit};
 use crate::record::positions_of;
 
 /// The position or the time of each frame that is added.

@@ -12,13 +12,14 @@ use super::Stacking;
 use super::feed::Feed;
 use super::frames::{Form, Frames};
 use super::notes::Notes;
-use crate::exchange::Exchange;
-use crate::exchange::stack::gray::{is_gray, not_gray, with_gray};
+use crate::codecs::npy;
 use crate::formats::{Bytes, Input, InputFormat};
-use crate::image::Geometry;
+use crate::profiles::exchange::Exchange;
+use crate::profiles::exchange::stack::gray::{is_gray, not_gray, with_gray};
+use crate::profiles::image::Geometry;
+use crate::profiles::spec::IMAGE_MINMAXRANGE;
 use crate::rows::{Channels, RowSink, RowSource, Widen};
-use crate::spec::IMAGE_MINMAXRANGE;
-use crate::{Image, Role, npy};
+use crate::{Image, Role};
 
 impl<'s> Stacking<'s> {
     pub(super) fn add_file(&mut self, input: &mut Input<'_>) -> Result<()> {
@@ -29,7 +30,7 @@ impl<'s> Stacking<'s> {
             })?,
             #[cfg(feature = "png")]
             format if format == InputFormat::PNG => self.add_each(input, |stack, bytes| {
-                let picture = crate::png::Reader::with_limits(bytes, &limits);
+                let picture = crate::codecs::png::Reader::with_limits(bytes, &limits);
                 stack.add_picture(&mut picture.map_err(|error| stack.locate(error))?)
             })?,
             _ => input.for_each_picture(|picture| self.add_picture(picture))?,
@@ -186,7 +187,10 @@ impl<'s> Stacking<'s> {
             let element = if is_complex { ElementType::Complex } else { ElementType::Number };
             self.cut(&group.shape(), element(sample), sample)
         } else {
-            self.warn([format!("the items of {} are left out, but for its image", crate::exchange::PATH)]);
+            self.warn([format!(
+                "the items of {} are left out, but for its image",
+                crate::profiles::exchange::PATH
+            )]);
             let form = Form { is_complex, ..Form::picture(group.width(), group.height(), 1, sample) };
             Ok((form, group.frame_count()))
         };

@@ -13,9 +13,9 @@ use super::notes::{self, Named};
 use super::positions::Series;
 use super::target::Target;
 use super::{Committer, Positions, StackImport};
-use crate::exchange::stack::input::Source;
-use crate::exchange::{self, Exchange, StackInput};
 use crate::formats::named;
+use crate::profiles::exchange::stack::input::Source;
+use crate::profiles::exchange::{self, Exchange, StackInput};
 use crate::record::Recorder;
 
 /// Takes the frames of its inputs; made by [`StackImport::begin`].

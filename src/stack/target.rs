@@ -10,10 +10,10 @@ use super::frames::{Form, Frames};
 use super::notes::Notes;
 use super::positions::{self, Series};
 use super::{Positions, StackImport};
-use crate::exchange::stack::Addition;
-use crate::exchange::{Exchange, Unit};
+use crate::profiles::exchange::stack::Addition;
+use crate::profiles::exchange::{Exchange, Unit};
+use crate::profiles::spec;
 use crate::record::{RecordSpec, Recorder, positions_of};
-use crate::spec;
 
 #[derive(Debug)]
 pub(super) struct Target {

@@ -1,7 +1,7 @@
 //! Puts HDF5 structures together byte by byte, with right checksums and whatever pointers a test wants.
 
 #[expect(dead_code)]
-#[path = "../../format/src/checksum.rs"]
+#[path = "../../format/src/disk/checksum.rs"]
 mod checksum;
 
 pub(crate) use checksum::lookup3;

@@ -75,7 +75,7 @@ export const MOST_INDEX = 2 ** 31 - 1;
 /** @typedef {ReturnType<typeof view>} View */
 
 /**
- * The `View` of `src/image.rs`.
+ * The `View` of `src/profiles/image.rs`.
  * @param {Api.RenderOptions & { axes?: string }} options
  * @param {Size} image
  */

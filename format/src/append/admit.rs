@@ -1,10 +1,10 @@
 //! Whether a file can be extended safely, on what terms, and where a new path joins its groups.
 
-use crate::fields::Address;
+use crate::base::path::components;
+use crate::disk::fields::Address;
+use crate::disk::plan::refusal;
 use crate::message::MessageType;
 use crate::message::file_space::FileSpace;
-use crate::path::components;
-use crate::plan::refusal;
 use crate::read::find_link;
 use crate::structure::object_header::ObjectHeader;
 use crate::structure::superblock::{Mark, NodeRanks};

@@ -3,13 +3,13 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
-use crate::checksum::lookup3;
-use crate::fields::{Address, Cursor};
+use crate::disk::checksum::lookup3;
+use crate::disk::fields::{Address, Cursor};
+use crate::disk::plan::Plan;
 use crate::message::attribute::AttributeParts;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::shared::{self, HEAP_ID_BYTES};
 use crate::message::{MessageType, flag};
-use crate::plan::Plan;
 use crate::structure::btree2::{RecordType, Tree};
 use crate::structure::fractal_heap;
 use crate::structure::object_header::HeaderEdit;

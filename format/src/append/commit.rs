@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 
 use super::Editable;
 use crate::Result;
-use crate::plan::Patch;
+use crate::disk::plan::Patch;
 
 /// A file that has grown. Unless the change is committed, dropping this cuts the new bytes off.
 pub(crate) struct Transaction<'s> {

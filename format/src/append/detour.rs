@@ -6,12 +6,12 @@
 
 use alloc::vec::Vec;
 
-use crate::fields::Address;
+use crate::base::path::components;
+use crate::disk::fields::Address;
+use crate::disk::output::Output;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{self, Link, Target};
 use crate::message::{MessageType, group_info};
-use crate::output::Output;
-use crate::path::components;
 use crate::{File, Object, ObjectKind, ObjectPath, Result};
 
 /// A copy has its links in its header, where a search goes through them all.

@@ -2,12 +2,12 @@
 
 use alloc::vec::Vec;
 
-use crate::checksum::lookup3;
-use crate::fields::{Address, Cursor};
+use crate::disk::checksum::lookup3;
+use crate::disk::fields::{Address, Cursor};
+use crate::disk::plan::{Patch, Plan};
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{self, Link};
 use crate::message::{MessageType, group_info};
-use crate::plan::{Patch, Plan};
 use crate::structure::btree2::{RecordType, Tree, TreeEdit};
 use crate::structure::fractal_heap::{self, FractalHeap, ID_BYTES, LARGEST_OBJECT};
 use crate::structure::object_header::HeaderEdit;

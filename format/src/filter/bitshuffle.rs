@@ -8,7 +8,7 @@ use super::stream::{Bytes, first};
 use super::transpose::{GROUP, shuffle_bits, unshuffle_bits};
 use super::workspace::Workspace;
 use super::{ChunkInfo, Codec, Decoded, Encoded, lz4};
-use crate::checked::{copy, split, split_mut};
+use crate::base::checked::{copy, split, split_mut};
 use crate::{Result, ensure};
 
 /// The version of the bitshuffle library whose format is written.

@@ -4,8 +4,8 @@
 
 use super::stream::{Bits, History};
 use super::{Codec, Decoded};
-use crate::checked::{part, part_mut};
-use crate::checksum::matches;
+use crate::base::checked::{part, part_mut};
+use crate::disk::checksum::matches;
 use crate::{Result, ensure, error};
 
 const SIGNATURE: u32 = u32::from_be_bytes(*b"\0BZh");
@@ -43,7 +43,7 @@ impl Codec for Bzip2 {
             // Coding runs makes four bytes into five at worst.
             let most = (level * BLOCK_UNIT).min(out.len().saturating_add(out.len() / RUN));
             let scratch = output.workspaces.own()?.scratch.take(MOST_SELECTORS + most * size_of::<Row>())?;
-            let (selectors, rows) = crate::checked::split_mut(scratch, MOST_SELECTORS)?;
+            let (selectors, rows) = crate::base::checked::split_mut(scratch, MOST_SELECTORS)?;
             decode_blocks(&mut bits, selectors, rows.as_chunks_mut().0, out)
         })
     }
@@ -85,7 +85,7 @@ fn decode_blocks(
 fn to_front(items: &mut [u8], index: usize) -> Result<u8> {
     let item =
         *items.get(index).ok_or_else(|| error!(Damaged, "a block picks from past the end of a list"))?;
-    crate::checked::copy_within(items, 0..index, 1)?;
+    crate::base::checked::copy_within(items, 0..index, 1)?;
     *part_mut(items, 0)? = item;
     Ok(item)
 }

@@ -5,7 +5,7 @@ use core::fmt;
 
 use super::workspace::{Scratch, Workspaces};
 use super::{Filter, failed, most_bytes_after};
-use crate::checked::copy;
+use crate::base::checked::copy;
 use crate::{Budget, Result, ensure};
 
 /// A chunk's filter mask has one bit for each.

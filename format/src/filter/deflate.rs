@@ -9,7 +9,7 @@ use zlib_rs::{
 
 use super::stream::first;
 use super::{ChunkInfo, Codec, Decoded, Encoded, strategy};
-use crate::checked::{part, part_mut, split};
+use crate::base::checked::{part, part_mut, split};
 use crate::{Result, ensure, error};
 
 pub(super) const MAX_LEVEL: u32 = 9;

@@ -1,7 +1,7 @@
 //! The Fletcher-32 filter, which puts a checksum after the chunk.
 
 use super::{Codec, Decoded, Encoded};
-use crate::checksum::{fletcher32, matches};
+use crate::disk::checksum::{fletcher32, matches};
 use crate::{Result, ensure, error};
 
 pub(super) struct Fletcher32;

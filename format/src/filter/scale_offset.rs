@@ -2,7 +2,7 @@
 
 use super::stream::{Bits, Bytes, first, store};
 use super::{Codec, Decoded};
-use crate::checked::copy;
+use crate::base::checked::copy;
 use crate::{Result, ensure};
 
 // The ways to scale. Floats are multiplied by a power of ten; libhdf5 never built the other way for them.

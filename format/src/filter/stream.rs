@@ -1,6 +1,6 @@
 //! Checked readers of the bytes and bits of a compressed chunk, and the writer that LZ77 codecs share.
 
-use crate::checked::{copy, copy_within, part_mut};
+use crate::base::checked::{copy, copy_within, part_mut};
 use crate::{Error, Result, ensure, error};
 
 fn ends_early() -> Error {

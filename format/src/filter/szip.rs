@@ -3,7 +3,7 @@
 use super::stream::{Bits, Bytes, first, store};
 use super::transpose::unshuffle;
 use super::{Codec, Decoded, Filter};
-use crate::checked::{copy, part, part_mut, split_mut};
+use crate::base::checked::{copy, part, part_mut, split_mut};
 use crate::{Result, ensure};
 
 // The bits of the options that matter to a decoder.

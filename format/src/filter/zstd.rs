@@ -7,7 +7,7 @@ use zrip::{DecompressContext, DecompressError};
 
 use super::stream::first;
 use super::{ChunkInfo, Codec, Decoded, Encoded};
-use crate::checked::part;
+use crate::base::checked::part;
 use crate::{Budget, Lease, Result, ensure, error};
 
 /// The most that the decoder holds: its tables and one block's literals. Its window is the output itself.

@@ -6,8 +6,9 @@ use core::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
-use crate::region::{run, run_mut};
-use crate::{ReadAt, Result, checked};
+use crate::base::checked;
+use crate::types::region::{run, run_mut};
+use crate::{ReadAt, Result};
 
 const PAGE_BYTES: u64 = 8 << 10;
 /// A page can only be in the slot that its number picks. All of them hold 1 MiB.

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::{Result, checked, error};
+use crate::base::checked;
+use crate::{Result, error};
 
 /// Bytes that can be read at any offset: a slice, a file, a memory map, range requests.
 ///

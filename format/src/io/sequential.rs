@@ -45,7 +45,7 @@ impl<T: std::io::Write + ?Sized> ByteSink for T {
 #[cfg(not(feature = "std"))]
 impl ByteSource for &[u8] {
     fn read_bytes(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        use crate::checked::{copy, part_mut, split};
+        use crate::base::checked::{copy, part_mut, split};
 
         let (bytes, rest) = split(self, self.len().min(buffer.len()))?;
         copy(part_mut(buffer, ..bytes.len())?, bytes)?;

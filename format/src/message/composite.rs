@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use super::datatype::{ARRAY, BITFIELD, COMPOUND, OPAQUE, Prefix};
 use super::number::NumberFormat;
 use crate::Result;
-use crate::fields::{Cursor, width_of};
-use crate::region::volume;
+use crate::disk::fields::{Cursor, width_of};
+use crate::types::region::volume;
 
 /// What an element is made of.
 pub(crate) enum Composite<'a> {

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::fields::{Cursor, Fields, Sizes, width_of};
-use crate::region::MOST_DIMENSIONS;
+use crate::disk::fields::{Cursor, Fields, Sizes, width_of};
+use crate::types::region::MOST_DIMENSIONS;
 use crate::{Result, ensure};
 
 const HAS_MAXIMUM: u8 = 0x01;

@@ -1,7 +1,7 @@
 //! The datatype message (section IV.A.2.d): what one element of a dataset or an attribute is.
 
 use super::number::{self, NumberFormat};
-use crate::fields::{Cursor, Fields, width_of};
+use crate::disk::fields::{Cursor, Fields, width_of};
 use crate::{ElementType, Result, SampleType};
 
 // The classes.

@@ -4,9 +4,9 @@
 //! heap, with a B-tree that orders them by the hash of their names.
 
 use crate::Result;
-use crate::checksum::lookup3;
-use crate::fields::{Address, Cursor, Fields};
-use crate::store::{Store, Trail};
+use crate::disk::checksum::lookup3;
+use crate::disk::fields::{Address, Cursor, Fields};
+use crate::disk::store::{Store, Trail};
 use crate::structure::btree2::{self, RecordType, Tree};
 use crate::structure::fractal_heap::FractalHeap;
 

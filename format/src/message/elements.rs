@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 
 use super::datatype::{Class, Datatype, NewDatatype};
-use crate::fields::{Address, Cursor};
-use crate::output::Output;
-use crate::region::volume;
-use crate::store::Store;
+use crate::disk::fields::{Address, Cursor};
+use crate::disk::output::Output;
+use crate::disk::store::Store;
 use crate::structure::global_heap::GlobalHeap;
-use crate::value::Items;
+use crate::types::region::volume;
+use crate::types::value::Items;
 use crate::{ElementType, ObjectId, Result, Value, ensure, error};
 
 impl Value {

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::fields::Cursor;
-use crate::store::Store;
+use crate::disk::fields::Cursor;
+use crate::disk::store::Store;
 use crate::structure::local_heap::LocalHeap;
 use crate::{Lease, Result};
 

@@ -1,7 +1,7 @@
 //! The file space info message (section IV.A.2.x): how the file's free space is to be managed.
 
 use crate::Result;
-use crate::fields::Cursor;
+use crate::disk::fields::Cursor;
 
 /// The strategy of version 0 that keeps free space on record.
 const OLD_PERSISTENT: u8 = 1;

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::Result;
-use crate::fields::{Cursor, Fields};
+use crate::disk::fields::{Cursor, Fields};
 
 // The flags of version 3.
 const ALLOCATE_LATE: u8 = 0x02;

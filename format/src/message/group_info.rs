@@ -1,7 +1,7 @@
 //! The group info message (section IV.A.2.k): how many links a group keeps in its header.
 
 use crate::Result;
-use crate::fields::Cursor;
+use crate::disk::fields::Cursor;
 
 /// Version 0, and libhdf5's defaults.
 pub(crate) const DEFAULT: &[u8] = &[0, 0];

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::fields::{Address, Cursor, Fields, Sizes};
+use crate::disk::fields::{Address, Cursor, Fields, Sizes};
 use crate::{Result, error};
 
 // The classes.

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::fields::{Address, Cursor, Fields, width_of};
+use crate::disk::fields::{Address, Cursor, Fields, width_of};
 use crate::{Escaped, ObjectPath, Result};
 
 // The flags.

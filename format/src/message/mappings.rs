@@ -3,8 +3,8 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use crate::fields::Cursor;
-use crate::store::Store;
+use crate::disk::fields::Cursor;
+use crate::disk::store::Store;
 use crate::structure::global_heap::GlobalHeap;
 use crate::structure::selection::Selection;
 use crate::{Lease, Result};
@@ -201,7 +201,7 @@ mod tests {
             let block = heap.object(&mut Cursor::new(&id, 0, store.sizes, "")).unwrap().rest();
             for (position, byte) in (0..block.len() - 4).flat_map(|at| [0, 1, 7, 255].map(|byte| (at, byte)))
             {
-                let mut changed = crate::fields::Fields::new(store.sizes);
+                let mut changed = crate::disk::fields::Fields::new(store.sizes);
                 changed.put(&block[..block.len() - 4]).bytes[position] = byte;
                 let fields = Cursor::new(&changed.checksum().bytes, 0, store.sizes, "");
                 refused += u32::from(Mappings::decode(fields, store.budget.lease(0, "").unwrap()).is_err());

@@ -1,6 +1,6 @@
 //! The integer and floating-point datatypes (section IV.A.2.d), and how their bits become samples.
 
-use crate::fields::{Cursor, Fields};
+use crate::disk::fields::{Cursor, Fields};
 use crate::{Result, SampleType};
 
 // The class bits.

@@ -3,8 +3,8 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::fields::{Cursor, Fields};
-use crate::text::until_nul;
+use crate::base::text::until_nul;
+use crate::disk::fields::{Cursor, Fields};
 use crate::{Filter, Result};
 
 /// A chunk's filter mask has a bit for each.

@@ -2,8 +2,8 @@
 
 use super::{MessageType, flag};
 use crate::Result;
-use crate::fields::Cursor;
-use crate::store::{Block, Store};
+use crate::disk::fields::Cursor;
+use crate::disk::store::{Block, Store};
 use crate::structure::object_header::ObjectHeader;
 use crate::structure::shared_table::SharedTable;
 

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::lock;
-use crate::checked::part;
+use crate::base::checked::part;
 use crate::{Buffer, Result};
 
 /// Fills the start of a buffer for the job of some number, and says how many bytes that took.

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use super::lock;
 use crate::Result;
-use crate::checked::{copy, part, part_mut, split};
+use crate::base::checked::{copy, part, part_mut, split};
 
 const STRIPE_BYTES: usize = 256 << 10;
 

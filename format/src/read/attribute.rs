@@ -6,13 +6,13 @@ use core::fmt;
 use core::ops::Range;
 
 use super::Object;
-use crate::fields::Cursor;
+use crate::disk::fields::Cursor;
+use crate::disk::store::Block;
 use crate::message::MessageType;
 use crate::message::attribute::AttributeParts;
 use crate::message::dataspace::Dataspace;
 use crate::message::datatype::Datatype;
 use crate::message::elements::decode_first_references;
-use crate::store::Block;
 use crate::{ElementType, Escaped, ObjectId, Result, Value};
 
 /// A named value that is attached to an [`Object`].

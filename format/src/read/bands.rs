@@ -5,16 +5,16 @@ use core::cmp::Ordering;
 
 use super::Dataset;
 use super::chunks::Means;
-use crate::checked::{part, part_mut};
-use crate::region::volume;
+use crate::base::checked::{part, part_mut};
+use crate::types::region::volume;
 use crate::{Buffer, Region, Result};
 
 /// Unchunked data is read in pieces that stay in the cache; firmware has far less than that.
-const PLAIN_BYTES: u64 = if crate::target::HAS_ROOM { 512 << 10 } else { 1 << 10 };
+const PLAIN_BYTES: u64 = if crate::base::target::HAS_ROOM { 512 << 10 } else { 1 << 10 };
 /// Chunked data is read in pieces with enough chunks to keep every thread busy.
 const CHUNKED_BYTES: u64 = if cfg!(feature = "parallel") { 4 << 20 } else { PLAIN_BYTES };
 /// The chunks behind a virtual dataset are not known, so it is read in pieces that hold a detector's frame.
-const VIRTUAL_BYTES: u64 = if crate::target::HAS_ROOM { 32 << 20 } else { PLAIN_BYTES };
+const VIRTUAL_BYTES: u64 = if crate::base::target::HAS_ROOM { 32 << 20 } else { PLAIN_BYTES };
 /// A piece takes at most this share of the memory limit, even if chunks are then decoded more than once.
 const MEMORY_SHARE: u64 = 4;
 

@@ -2,8 +2,8 @@
 
 use super::Dataset;
 use super::chunks::Means;
-use crate::checked::copy;
-use crate::fields::Cursor;
+use crate::base::checked::copy;
+use crate::disk::fields::Cursor;
 use crate::message::MessageType;
 use crate::message::datatype::{Class, Datatype};
 use crate::structure::global_heap::GlobalHeap;
@@ -75,7 +75,7 @@ impl<'s> Blobs<'s> {
     /// The bytes that reading the start of one may read or decode.
     pub fn block_bytes(&self) -> u64 {
         let chunk = self.dataset.chunk_shape().filter(|_| !self.dataset.filters().is_empty());
-        chunk.map_or(1, crate::region::volume).saturating_mul(self.dataset.info.datatype.size)
+        chunk.map_or(1, crate::types::region::volume).saturating_mul(self.dataset.info.datatype.size)
     }
 
     /// Blob number `index`, which must be among them, without padding. It may stop after `enough` bytes.

@@ -10,16 +10,16 @@ use super::Object;
 use super::chunks::{Cache, Chunks, Means};
 use super::elsewhere::{self, Sources};
 use super::view::View;
-use crate::checked::part_mut;
-use crate::fields::Cursor;
+use crate::base::checked::part_mut;
+use crate::disk::fields::Cursor;
 use crate::message::dataspace::Dataspace;
 use crate::message::datatype::{Class, Datatype};
 use crate::message::elements::unsupported_type;
 use crate::message::layout::Layout;
 use crate::message::number::NumberFormat;
 use crate::message::{MessageType, pipeline};
-use crate::region::volume;
-use crate::sample::check_room;
+use crate::types::region::volume;
+use crate::types::sample::check_room;
 use crate::{ElementType, Filter, Region, Result, Sample, Value, error, filter};
 
 /// How a dataset's elements are stored.
@@ -140,7 +140,7 @@ impl Info {
             object.file.store().refresh();
         }
         info.filters.iter_mut().for_each(|filter| filter.bind(&object.file.0.codecs));
-        info.cache = (crate::spare::IS_KEPT && !info.filters.is_empty()).then(Arc::default);
+        info.cache = (crate::resources::spare::IS_KEPT && !info.filters.is_empty()).then(Arc::default);
         Ok(info)
     }
 }

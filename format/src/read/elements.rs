@@ -2,11 +2,11 @@
 
 use super::Dataset;
 use super::chunks::{Chunks, Means};
-use crate::checked::{copy, copy_within};
+use crate::base::checked::{copy, copy_within};
 use crate::message::layout::Layout;
 use crate::message::{MessageType, fill_value};
 use crate::parallel::read_in_pieces;
-use crate::region::{run, run_mut};
+use crate::types::region::{run, run_mut};
 use crate::{Region, Result, ensure};
 
 impl Dataset<'_> {

@@ -9,8 +9,8 @@ use core::fmt;
 
 use super::elsewhere::{Family, Kinship};
 use super::{Dataset, Group, Object, Resolver, Walk};
+use crate::disk::store::Store;
 use crate::filter::{Codec, Handle};
-use crate::store::Store;
 use crate::structure::driver::Driver;
 use crate::structure::shared_table::SharedTable;
 use crate::structure::superblock::Superblock;

@@ -5,11 +5,11 @@ use alloc::vec::Vec;
 use core::ops::Deref;
 
 use super::{Object, Walk};
+use crate::base::path::components;
+use crate::disk::store::Trail;
 use crate::message::MessageType;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{Link, LinkTarget, Target};
-use crate::path::components;
-use crate::store::Trail;
 use crate::structure::symbol_table::SymbolTable;
 use crate::{Escaped, Lease, ObjectKind, ObjectPath, Result, ensure, error};
 

@@ -6,11 +6,11 @@ use core::fmt;
 
 use super::dataset::Info;
 use super::{Attribute, Dataset, File, Group};
-use crate::fields::{Address, Cursor};
+use crate::disk::fields::{Address, Cursor};
+use crate::disk::store::Trail;
 use crate::message::attribute::AttributeParts;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag, shared};
-use crate::store::Trail;
 use crate::structure::object_header::ObjectHeader;
 use crate::{Error, ObjectId, ObjectPath, Result, error};
 

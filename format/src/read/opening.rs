@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 
 use super::elsewhere::Kinship;
 use super::file::Shared;
+use crate::disk::store::Store;
 use crate::message::MessageType;
-use crate::store::Store;
 use crate::structure::driver::{Driver, later_file_hint};
 use crate::structure::object_header::ObjectHeader;
 use crate::structure::shared_table::SharedTable;

@@ -5,9 +5,9 @@ use core::ops::Range;
 
 use super::Dataset;
 use super::chunks::Chunks;
-use crate::fields::Address;
+use crate::disk::fields::Address;
 use crate::message::layout::Layout;
-use crate::region::volume;
+use crate::types::region::volume;
 use crate::{Region, Result};
 
 /// Rows with no more than this between them are announced as one stretch.

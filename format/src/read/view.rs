@@ -7,16 +7,16 @@ use alloc::vec::Vec;
 use super::Dataset;
 use super::chunks::Means;
 use super::dataset::Info;
-use crate::checked::{copy, part_mut, split_mut};
-use crate::fields::Cursor;
+use crate::base::checked::{copy, part_mut, split_mut};
+use crate::base::target::HAS_ROOM;
+use crate::disk::fields::Cursor;
 use crate::message::MessageType;
 use crate::message::composite::{Composite, Member};
 use crate::message::dataspace::Dataspace;
 use crate::message::datatype::{Class, Datatype};
 use crate::message::layout::Layout;
 use crate::message::number::NumberFormat;
-use crate::region::{run, run_mut, volume};
-use crate::target::HAS_ROOM;
+use crate::types::region::{run, run_mut, volume};
 use crate::{Region, Result, SampleType};
 
 /// Elements are converted in pieces of up to this size, unless one element is larger.

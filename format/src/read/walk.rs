@@ -7,9 +7,9 @@ use alloc::vec::{IntoIter, Vec};
 use core::fmt;
 
 use super::{File, Group, Object, ObjectKind};
-use crate::fields::Address;
+use crate::disk::fields::Address;
+use crate::disk::store::Trail;
 use crate::message::link::{Link, LinkTarget, Target};
-use crate::store::Trail;
 use crate::structure::object_header::ObjectHeader;
 use crate::{Lease, ObjectPath, Result, error};
 

@@ -6,8 +6,8 @@ use super::disk::{Disk, End};
 use super::window::{Slot, Window};
 use crate::Result;
 use crate::append::{Planned, detour};
-use crate::fields::Address;
-use crate::plan::Patch;
+use crate::disk::fields::Address;
+use crate::disk::plan::Patch;
 
 /// The bytes after the root's address in a superblock.
 const AFTER_ROOT_BYTES: u64 = 4;

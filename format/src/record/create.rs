@@ -13,14 +13,14 @@ use super::sector::{Integers, Sector};
 use super::series::{Form, Series};
 use super::window::{Slot, Window};
 use crate::append::{Sink, Transaction};
-use crate::fields::{Address, Sizes};
+use crate::disk::fields::{Address, Sizes};
+use crate::disk::output::Output;
 use crate::filter::ChunkInfo;
-use crate::id::Issuer;
 use crate::message::datatype::NewDatatype;
 use crate::message::{MessageType, fill_value, pipeline};
-use crate::output::Output;
 use crate::structure::object_header::{Continuation, HeaderForm};
 use crate::structure::superblock::{self, NodeRanks, Superblock};
+use crate::types::id::Issuer;
 use crate::write::NewGroup;
 use crate::{
     Appender, Budget, DatasetSpec, Editable, Filter, Limits, Result, SampleType, Writer, ensure, error,

@@ -5,8 +5,8 @@ use core::ops::Range;
 
 use super::window::{self, Slot, Window};
 use crate::append::Transaction;
-use crate::fields::Address;
-use crate::output::Output;
+use crate::disk::fields::Address;
+use crate::disk::output::Output;
 use crate::{Editable, Result};
 
 /// Room is claimed ahead, so that few commits must change the superblock: as much as has been recorded, up to
@@ -94,7 +94,8 @@ impl<'s> Disk<'s> {
 
     /// Makes the file reach to `needed` at least, and returns how far it does.
     fn extend(&self, needed: Address, claims_ahead: bool) -> Result<Address> {
-        let spare = if crate::target::HAS_ROOM { (needed.0 - self.start.0).min(MOST_SPARE_BYTES) } else { 0 };
+        let spare =
+            if crate::base::target::HAS_ROOM { (needed.0 - self.start.0).min(MOST_SPARE_BYTES) } else { 0 };
         let ample = self.output.round_to_page(needed.plus(spare));
         // Where the spare room does not fit, the frames may.
         if claims_ahead && spare > 0 && self.reach(ample).is_ok() {

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use super::index::{Edge, Index, Last, NODE_ALIGNMENT};
-use crate::fields::Address;
-use crate::store::{Store, Trail};
+use crate::disk::fields::Address;
+use crate::disk::store::{Store, Trail};
 use crate::structure::btree1::Node;
 use crate::structure::chunk_key::{self, ChunkKey};
 use crate::write::batch::Geometry;

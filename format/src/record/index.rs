@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use super::disk::Disk;
 use crate::Result;
-use crate::fields::{Address, Fields, Sizes};
+use crate::disk::fields::{Address, Fields, Sizes};
 use crate::structure::btree1::{COUNT_POSITION, Tree};
 use crate::structure::chunk_key::{self, ChunkKey};
 use crate::write::batch::Geometry;
@@ -16,7 +16,7 @@ use crate::write::batch::Geometry;
 /// Nodes start at a multiple of this, so that no sector's edge runs through one of their numbers.
 pub(super) const NODE_ALIGNMENT: u64 = 8;
 /// A node's new entries are written once they take this much memory, or else at the commit.
-const MOST_UNWRITTEN_BYTES: usize = if crate::target::HAS_ROOM { 64 << 10 } else { 256 };
+const MOST_UNWRITTEN_BYTES: usize = if crate::base::target::HAS_ROOM { 64 << 10 } else { 256 };
 
 /// The last node of a level, or its first `count` entries.
 #[derive(Clone, Copy)]
@@ -282,7 +282,7 @@ impl Index {
     }
 
     fn level(&mut self, level: usize) -> Result<&mut Open> {
-        crate::checked::part_mut(&mut self.levels, level)
+        crate::base::checked::part_mut(&mut self.levels, level)
     }
 }
 

@@ -8,8 +8,8 @@ use super::change::Change;
 use super::disk::Disk;
 use super::series::Series;
 use super::window::{self, Slot, Tally, Window};
-use crate::checked::split;
-use crate::fields::Address;
+use crate::base::checked::split;
+use crate::disk::fields::Address;
 use crate::{Budget, Result, SampleType, ensure, error};
 
 /// What the first commit has to do besides.
@@ -171,7 +171,7 @@ impl<'s> Recording<'s> {
         series.iter_mut().flatten().try_for_each(|series| series.prepare(disk, &self.budget))?;
         let room = disk.make_room(claims_ahead)?;
         if let [Some(frames), _] = &mut series
-            && crate::target::HAS_ROOM
+            && crate::base::target::HAS_ROOM
         {
             frames.index.show_foreseen_count(disk)?;
             if claims_ahead && disk.syncs {

@@ -7,9 +7,9 @@ use core::ops::Range;
 
 use super::series::Form;
 use super::window::{Slot, Tally, Window};
-use crate::fields::{Address, Fields, Sizes};
+use crate::disk::fields::{Address, Fields, Sizes};
+use crate::disk::output::{Output, SECTOR_BYTES};
 use crate::message::{MessageType, dataspace, layout};
-use crate::output::{Output, SECTOR_BYTES};
 use crate::structure::object_header::{Continuation, HeaderForm};
 use crate::{Result, SampleType, ensure};
 

@@ -8,10 +8,10 @@ use core::ops::Range;
 use super::disk::Disk;
 use super::index::Index;
 use super::window::Slot;
-use crate::checked::{part, split};
-use crate::fields::Address;
+use crate::base::checked::{part, split};
+use crate::disk::fields::Address;
 use crate::parallel::threads_for;
-use crate::region::{run, volume};
+use crate::types::region::{run, volume};
 use crate::write::MOST_CHUNK_BYTES;
 use crate::write::batch::{BatchEncoder, Geometry, stored_size};
 use crate::{Budget, Filter, Lease, Result, SampleType, ensure, error};
@@ -147,7 +147,7 @@ impl Series {
     /// Takes whole samples in the machine's order.
     pub fn write(&mut self, disk: &mut Disk<'_>, samples: &[u8]) -> Result<()> {
         /// A multiple of every sample's size.
-        const SWAPPED_BYTES: usize = if crate::target::HAS_ROOM { 64 << 10 } else { 256 };
+        const SWAPPED_BYTES: usize = if crate::base::target::HAS_ROOM { 64 << 10 } else { 256 };
         if self.is_big_endian == cfg!(target_endian = "big") {
             return self.write_stored(disk, samples, self.batch_bytes);
         }
@@ -248,8 +248,8 @@ impl Series {
             return self.index.prepare(disk, &self.geometry);
         }
         let mut band = budget.buffer(self.geometry.band_bytes(), "a band of chunks")?;
-        let (frames, padding) = crate::checked::split_mut(&mut band, filled as usize)?;
-        crate::checked::copy(frames, part(&self.held, ..filled as usize)?)?;
+        let (frames, padding) = crate::base::checked::split_mut(&mut band, filled as usize)?;
+        crate::base::checked::copy(frames, part(&self.held, ..filled as usize)?)?;
         padding.iter_mut().zip(self.fill.iter().cycle()).for_each(|(slot, byte)| *slot = *byte);
         if self.encoder.filters.is_empty() {
             self.fill_open_chunks(disk, &band, filled)?;

@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::checksum::lookup3;
-use crate::fields::{Address, CHECKSUM_BYTES};
-use crate::output::SECTOR_BYTES;
-use crate::region::{run, run_mut};
-use crate::{Result, checked, error};
+use crate::base::checked;
+use crate::disk::checksum::lookup3;
+use crate::disk::fields::{Address, CHECKSUM_BYTES};
+use crate::disk::output::SECTOR_BYTES;
+use crate::types::region::{run, run_mut};
+use crate::{Result, error};
 
 /// An unsigned number in the file.
 #[derive(Clone)]

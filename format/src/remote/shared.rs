@@ -8,7 +8,7 @@ use core::task::{Poll, Waker};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::blocks::{BLOCK_BYTES, Blocks, Wanted};
-use crate::checked::{copy, part, part_mut};
+use crate::base::checked::{copy, part, part_mut};
 use crate::{Result, ensure, error};
 
 /// The blocks that one reader holds. They stay, even if the cache gives them up.

@@ -1,8 +1,8 @@
 //! What the fixed and the extensible array have in common: blocks of elements, in pages when large.
 
 use crate::Result;
-use crate::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES};
-use crate::store::{Block, Store, Trail};
+use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES};
+use crate::disk::store::{Block, Store, Trail};
 
 /// An array on disk whose blocks exist only where something was written.
 pub(crate) trait Array {

@@ -5,9 +5,9 @@
 use alloc::vec::Vec;
 
 use crate::Result;
-use crate::fields::{Address, Cursor, Fields, SIGNATURE_BYTES, Sizes};
-use crate::output::Output;
-use crate::store::{Block, Store, Trail};
+use crate::disk::fields::{Address, Cursor, Fields, SIGNATURE_BYTES, Sizes};
+use crate::disk::output::Output;
+use crate::disk::store::{Block, Store, Trail};
 
 const SIGNATURE: &[u8; 4] = b"TREE";
 const WHAT: &str = "B-tree node";

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::btree1::{NodeType, Tree};
 use crate::Result;
-use crate::fields::{Cursor, Fields};
+use crate::disk::fields::{Cursor, Fields};
 
 pub(crate) struct ChunkKey {
     /// The chunk's bytes in the file.

@@ -6,9 +6,9 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::fields::{Address, Cursor};
-use crate::store::Store;
-use crate::text::ShellWord;
+use crate::base::text::ShellWord;
+use crate::disk::fields::{Address, Cursor};
+use crate::disk::store::Store;
 use crate::{Error, Result, decode_text, error};
 
 const WHAT: &str = "driver information";

@@ -2,8 +2,8 @@
 
 use super::array::{self, Array, Elements, Pages, Run};
 use crate::Result;
-use crate::fields::{Address, CHECKSUM_BYTES, SIGNATURE_BYTES};
-use crate::store::{Block, Store, Trail};
+use crate::disk::fields::{Address, CHECKSUM_BYTES, SIGNATURE_BYTES};
+use crate::disk::store::{Block, Store, Trail};
 
 const HEADER_SIGNATURE: &[u8; 4] = b"FAHD";
 const DATA_SIGNATURE: &[u8; 4] = b"FADB";

@@ -5,8 +5,8 @@ use alloc::collections::btree_map::Entry;
 use alloc::vec::Vec;
 
 use crate::Result;
-use crate::fields::{Address, Cursor, SIGNATURE_BYTES};
-use crate::store::{Block, Store, Trail};
+use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES};
+use crate::disk::store::{Block, Store, Trail};
 
 const SIGNATURE: &[u8; 4] = b"GCOL";
 const WHAT: &str = "global heap";

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 
 use crate::Result;
-use crate::fields::{Address, Fields, SIGNATURE_BYTES};
-use crate::plan::Plan;
-use crate::store::{Block, Store, Trail};
-use crate::text::until_nul;
+use crate::base::text::until_nul;
+use crate::disk::fields::{Address, Fields, SIGNATURE_BYTES};
+use crate::disk::plan::Plan;
+use crate::disk::store::{Block, Store, Trail};
 
 const SIGNATURE: &[u8; 4] = b"HEAP";
 const WHAT: &str = "local heap";

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::fields::Cursor;
-use crate::region::MOST_DIMENSIONS;
+use crate::disk::fields::Cursor;
+use crate::types::region::MOST_DIMENSIONS;
 use crate::{Lease, Region, Result};
 
 // The types. Lists of points, type 1, are left out: a virtual dataset cannot have them.

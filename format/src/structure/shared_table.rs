@@ -2,9 +2,9 @@
 
 use super::fractal_heap::FractalHeap;
 use crate::Result;
-use crate::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES};
+use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES};
+use crate::disk::store::{Block, Store};
 use crate::message::MessageType;
-use crate::store::{Block, Store};
 
 const SIGNATURE: &[u8; 4] = b"SMTB";
 

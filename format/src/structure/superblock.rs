@@ -1,8 +1,8 @@
 //! The superblock (section II.A): where a file starts, and how wide its addresses are.
 
 use super::foreign::not_hdf5;
-use crate::fields::{Address, Cursor, Fields, Sizes, width_of};
-use crate::store::Store;
+use crate::disk::fields::{Address, Cursor, Fields, Sizes, width_of};
+use crate::disk::store::Store;
 use crate::{Result, ensure, error};
 
 /// The bytes that an HDF5 file starts with, unless a user block comes first.

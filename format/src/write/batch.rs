@@ -3,14 +3,14 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::checked::{copy, part};
+use crate::base::checked::{copy, part};
 use crate::filter::Encoder;
 use crate::parallel::{for_each, threads_for};
-use crate::region::{run, run_mut, volume};
+use crate::types::region::{run, run_mut, volume};
 use crate::{Budget, Buffer, Filter, Lease, Region, Result, error};
 
 /// Enough chunks to keep every thread busy; firmware has room for one band only.
-const BATCH_BYTES: u64 = if crate::target::HAS_ROOM { 4 << 20 } else { 1 };
+const BATCH_BYTES: u64 = if crate::base::target::HAS_ROOM { 4 << 20 } else { 1 };
 /// A thread holds a chunk as given, between two filters and as stored, and a batch may only be so wide.
 const CHUNKS_OF_BUDGET_PER_THREAD: u64 = 8;
 /// Bounds the list of results where chunks are tiny.

@@ -9,12 +9,12 @@ use alloc::vec::Vec;
 use super::DatasetSpec;
 use super::batch::{BatchEncoder, Geometry, stored_size};
 use super::dataset::Header;
-use crate::checked::{copy, split};
-use crate::fields::{Address, Fields};
+use crate::base::checked::{copy, split};
+use crate::disk::fields::{Address, Fields};
+use crate::disk::output::Output;
 use crate::filter::ChunkInfo;
-use crate::output::Output;
-use crate::region::{run, run_mut};
 use crate::structure::chunk_key::{self, ChunkKey};
+use crate::types::region::{run, run_mut};
 use crate::{Budget, Buffer, Compression, Lease, Result, ensure};
 
 pub(super) struct ChunkWriter {

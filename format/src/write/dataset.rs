@@ -7,10 +7,10 @@ use core::fmt;
 use super::Writer;
 use super::chunks::ChunkWriter;
 use super::spec::{Attributes, DatasetSpec};
-use crate::fields::Address;
+use crate::disk::fields::Address;
+use crate::disk::output::Output;
 use crate::message::datatype::NewDatatype;
 use crate::message::{MessageType, dataspace, fill_value, layout, pipeline};
-use crate::output::Output;
 use crate::structure::object_header::NewHeader;
 use crate::{Filter, ObjectId, ObjectPath, Result, Sample, SampleType, ensure, error};
 

@@ -5,13 +5,13 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use super::GroupSpec;
-use crate::checksum::lookup3;
-use crate::fields::Address;
+use crate::base::path::components;
+use crate::disk::checksum::lookup3;
+use crate::disk::fields::Address;
+use crate::disk::output::Output;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::group_info::{self, MOST_COMPACT_LINKS};
 use crate::message::{MessageType, link};
-use crate::output::Output;
-use crate::path::components;
 use crate::structure::btree2::{RecordType, Tree};
 use crate::structure::fractal_heap;
 use crate::{Escaped, ObjectPath, Result, ensure, error};

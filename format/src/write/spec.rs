@@ -4,11 +4,11 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use crate::disk::output::Output;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, attribute};
-use crate::output::Output;
-use crate::region::{MOST_DIMENSIONS, volume};
 use crate::structure::object_header::NewHeader;
+use crate::types::region::{MOST_DIMENSIONS, volume};
 use crate::{Compression, Result, SampleType, Value, ensure};
 
 /// A version 1 B-tree has 32 bits for a chunk's stored size, which a filter may make a little larger.

@@ -8,10 +8,10 @@ use super::dataset::{DatasetWriter, Header};
 use super::group::{Host, Member, NewGroup};
 use super::spec::{Attributes, DatasetSpec, GroupSpec};
 use super::stream::Hole;
-use crate::fields::{Address, Sizes};
-use crate::id::Issuer;
-use crate::output::Output;
+use crate::disk::fields::{Address, Sizes};
+use crate::disk::output::Output;
 use crate::structure::superblock::{self, NodeRanks, Superblock};
+use crate::types::id::Issuer;
 use crate::{Budget, Limits, ObjectId, ObjectPath, Result, Sample, Value, WriteAt, ensure, error};
 
 /// Writes an HDF5 file. Nothing can read it until [`finish`](Self::finish) has been called.

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Preview;
-use crate::color::quantize;
+use crate::profiles::color::quantize;
 
 /// The colours along a bar.
 const BAR_COLORS: usize = 256;

@@ -8,8 +8,9 @@ use h5img_format::{Lease, Number, Result, SampleType, ensure};
 
 use super::options::{PreviewOptions, Range, Scale};
 use crate::picture::{NoData, Picture};
-use crate::render::PaletteChoice;
-use crate::{ColorModel, Frame, RenderOptions, Subclass, spec};
+use crate::profiles::render::PaletteChoice;
+use crate::profiles::spec;
+use crate::{ColorModel, Frame, RenderOptions, Subclass};
 
 /// Where the range comes from.
 #[derive(Clone, Copy)]

@@ -19,7 +19,7 @@ use core::fmt;
 use h5img_format::{Error, File, Group, Number, Reason, Result};
 
 use super::{Picture, Pictures};
-use crate::color::opaque_alpha;
+use crate::profiles::color::opaque_alpha;
 use crate::rows::{Channels, Layout, RowCounter, RowSource, Widen, type_for};
 pub use legend::ColorBar;
 use options::FrameChoice;

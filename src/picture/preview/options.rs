@@ -6,9 +6,9 @@ use core::str::FromStr;
 
 use h5img_format::{Error, Number, Result, error};
 
-use crate::frame::Part;
 use crate::picture::Axes;
-use crate::render::PaletteChoice;
+use crate::profiles::frame::Part;
+use crate::profiles::render::PaletteChoice;
 use crate::{Depth, Palette, Rect};
 
 /// The longer side of a preview, unless another is asked for.

@@ -7,9 +7,9 @@ use h5img_format::SampleType;
 use super::options::Scale;
 use super::survey::Contrast;
 use super::values::{COLORS, is_gap};
-use crate::color::quantize;
 use crate::picture::sieve::UNDETECTED;
-use crate::render::store;
+use crate::profiles::color::quantize;
+use crate::profiles::render::store;
 use crate::rows::{Channels, type_for};
 
 /// Pixels are painted this many at a time, in a buffer on the stack.

@@ -6,8 +6,8 @@ use super::columns::{self, Band, Packed, Summing};
 use super::floats::Floats;
 use super::survey::Survey;
 use super::values::{COLORS, Values, next_rows};
-use crate::frame::FrameRows;
 use crate::picture::sieve::{Sieve, UNDETECTED};
+use crate::profiles::frame::FrameRows;
 
 /// What an undetected sample adds to a count: nothing beside one sample of data, yet more than none.
 const TRACE: f64 = 1e-30;

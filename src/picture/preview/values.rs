@@ -9,10 +9,10 @@ use h5img_format::{Buffer, Result, error};
 use super::floats::Floats;
 use super::look::Look;
 use super::survey::Survey;
-use crate::color::to_floats;
-use crate::frame::FrameRows;
 use crate::picture::NoData;
 use crate::picture::sieve::Sieve;
+use crate::profiles::color::to_floats;
+use crate::profiles::frame::FrameRows;
 use crate::rows::{Channels, Converter, RowSource, maxval_of};
 use crate::{Frame, Rect, Rendering};
 

@@ -6,11 +6,11 @@ use alloc::vec::Vec;
 
 use super::chunk::{Chunk, Content, repeat};
 use super::frame::{Frame, number, tag};
-use crate::checked::{copy, part};
+use crate::base::checked::{copy, part};
 use crate::filter::Decoded;
 use crate::filter::stream::Bytes;
 use crate::filter::workspace::{Workspace, Workspaces};
-use crate::region::{MOST_DIMENSIONS, outside, run, run_mut, volume};
+use crate::types::region::{MOST_DIMENSIONS, outside, run, run_mut, volume};
 use crate::{Region, Result, ensure};
 
 /// Padding has to be decoded too, so it may multiply the array's size only by this.

@@ -1,7 +1,7 @@
 //! A Blosc chunk, of C-Blosc 1 or 2 (`README_CHUNK_FORMAT.rst`): blocks that are each filtered and compressed.
 
 use super::{blosclz, snappy};
-use crate::checked::{copy, part, split, split_mut};
+use crate::base::checked::{copy, part, split, split_mut};
 use crate::filter::lz4;
 use crate::filter::stream::Bytes;
 use crate::filter::transpose::{GROUP, unshuffle, unshuffle_bits};

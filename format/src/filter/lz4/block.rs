@@ -6,9 +6,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x16};
 
-use crate::checked::{copy, copy_within, part_mut};
+use crate::base::checked::{copy, copy_within, part_mut};
+use crate::base::target::vector_level;
 use crate::filter::stream::Bytes;
-use crate::target::vector_level;
 use crate::{Result, ensure, error};
 
 /// A length of this much in a token goes on in further bytes, up to the first that is not full.

@@ -8,7 +8,7 @@ pub(super) use block::decompress;
 
 use super::stream::{Bytes, first};
 use super::{ChunkInfo, Codec, Decoded, Encoded};
-use crate::checked::{copy, part};
+use crate::base::checked::{copy, part};
 use crate::{Result, ensure, error};
 
 /// The plugin's default is the whole chunk. Threads can share these, and they cost next to nothing in size.

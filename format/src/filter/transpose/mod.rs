@@ -3,7 +3,7 @@
 //! Vectors do all that they can, and plain loops the rest.
 
 use crate::Result;
-use crate::checked::{copy, split, split_mut};
+use crate::base::checked::{copy, split, split_mut};
 
 #[cfg(not(target_os = "none"))]
 mod vector;

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x32, u32x8};
 
 use super::GROUP;
-use crate::target::vector_level;
+use crate::base::target::vector_level;
 
 const LANES: usize = 32;
 

@@ -13,7 +13,7 @@ use super::Chunks;
 use super::decode::Tools;
 use super::place::Piece;
 use super::plan::{Plan, Step};
-use crate::spare::{Guarded, Spare};
+use crate::resources::spare::{Guarded, Spare};
 use crate::{Budget, Buffer, Lease, Region, Result};
 
 /// Until reads are seen to step through the same chunks, no more than this is kept: most reads are not

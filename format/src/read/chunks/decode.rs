@@ -8,7 +8,7 @@ use crate::Result;
 use crate::filter::Decoder;
 
 /// A smaller chunk is cheaper to copy than to fetch with a request of its own.
-const LEAST_DIRECT_BYTES: u64 = if crate::target::HAS_ROOM { 32 << 10 } else { 256 };
+const LEAST_DIRECT_BYTES: u64 = if crate::base::target::HAS_ROOM { 32 << 10 } else { 256 };
 
 /// What a thread keeps from chunk to chunk, and a dataset from read to read: new memory is slow.
 #[derive(Default)]

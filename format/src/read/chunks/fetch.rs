@@ -3,12 +3,12 @@
 use core::ops::Range;
 
 use super::plan::{Job, Step};
-use crate::region::{run, run_mut};
-use crate::store::Store;
+use crate::disk::store::Store;
+use crate::types::region::{run, run_mut};
 use crate::{Buffer, Result};
 
 /// Chunks that follow each other in the file are read together, up to a size that stays in the cache.
-const MOST_MERGED_BYTES: u64 = if crate::target::HAS_ROOM { 256 << 10 } else { 256 };
+const MOST_MERGED_BYTES: u64 = if crate::base::target::HAS_ROOM { 256 << 10 } else { 256 };
 /// And up to this share of the memory limit.
 const MEMORY_SHARE: u64 = 256;
 

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 use core::cell::Cell;
 
 use super::Chunks;
-use crate::checked::part_mut;
-use crate::fields::{Address, Cursor};
+use crate::base::checked::part_mut;
+use crate::disk::fields::{Address, Cursor};
+use crate::disk::store::Trail;
 use crate::message::layout::ChunkIndex;
-use crate::store::Trail;
 use crate::structure::array::{Array, Run};
 use crate::structure::btree2::{self, RecordType};
 use crate::structure::chunk_key::{self, ChunkKey};

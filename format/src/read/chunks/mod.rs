@@ -22,10 +22,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Dataset;
+use crate::disk::store::Store;
 use crate::message::layout::Chunking;
 use crate::parallel::threads_for_bytes;
-use crate::region::volume;
-use crate::store::Store;
+use crate::types::region::volume;
 use crate::{ErrorKind, Region, Result, ensure};
 pub(super) use cache::Cache;
 use decode::Worker;
@@ -70,7 +70,7 @@ impl<'a> Chunks<'a> {
     }
 
     fn cache(&self) -> Option<&'a Cache> {
-        self.dataset.info.cache.as_deref().filter(|_| crate::spare::IS_KEPT)
+        self.dataset.info.cache.as_deref().filter(|_| crate::resources::spare::IS_KEPT)
     }
 
     fn element_bytes(&self) -> u64 {
@@ -128,7 +128,7 @@ impl<'a> Chunks<'a> {
         self.note_use();
         let mut outcome = self.run(&plan, out, threads);
         // Speed must never cost a read that one thread could do within the limit, or the system's memory.
-        if crate::spare::IS_KEPT
+        if crate::resources::spare::IS_KEPT
             && means == Means::All
             && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit)
         {
@@ -142,7 +142,7 @@ impl<'a> Chunks<'a> {
     }
 
     fn note_use(&self) {
-        if let Some(cache) = self.dataset.info.cache.as_ref().filter(|_| crate::spare::IS_KEPT) {
+        if let Some(cache) = self.dataset.info.cache.as_ref().filter(|_| crate::resources::spare::IS_KEPT) {
             self.store().budget.spares().note_use(cache);
         }
     }

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::checked::copy;
-use crate::region::{outside, run, run_mut};
+use crate::base::checked::copy;
+use crate::types::region::{outside, run, run_mut};
 use crate::{Region, Result};
 
 /// The output, as one thread may write to it.

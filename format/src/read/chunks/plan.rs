@@ -6,9 +6,9 @@ use core::ops::Range;
 use super::index::StoredChunk;
 use super::place::Piece;
 use super::{Chunks, Means};
+use crate::disk::store::Store;
 use crate::parallel::threads_for_bytes;
-use crate::store::Store;
-use crate::work::METADATA;
+use crate::resources::work::METADATA;
 use crate::{Lease, Region, Result, ensure, error};
 
 /// Every read may go through this much of the index at no charge: a path from its root, or a page.

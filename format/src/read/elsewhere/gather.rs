@@ -3,15 +3,15 @@
 use alloc::vec::Vec;
 
 use super::sources::Piece;
-use crate::checked::{copy, part_mut, split_mut};
+use crate::base::checked::{copy, part_mut, split_mut};
 use crate::message::datatype::Class;
 use crate::read::Dataset;
 use crate::read::chunks::Means;
-use crate::region::{run, run_mut, volume};
+use crate::types::region::{run, run_mut, volume};
 use crate::{Number, Region, Result, Sample, SampleType, ensure, error, with_sample};
 
 /// Elements with gaps between them are picked from one read of up to this size.
-const MOST_SPREAD_BYTES: u64 = if crate::target::HAS_ROOM { 1 << 20 } else { 1 << 10 };
+const MOST_SPREAD_BYTES: u64 = if crate::base::target::HAS_ROOM { 1 << 20 } else { 1 << 10 };
 /// That read is at most this many times as large as what is picked from it.
 const MOST_WASTE: u64 = 256;
 /// A read of a source counts as this many bytes of metadata.

@@ -8,7 +8,7 @@ use core::ops::Range;
 use super::{IS_BUILT, Resolver};
 use crate::read::File;
 use crate::read::file::Shared;
-use crate::spare::{Guarded, IS_KEPT};
+use crate::resources::spare::{Guarded, IS_KEPT};
 use crate::{ReadAt, Result, ensure, error};
 
 /// No more files than this are kept open, however many objects of theirs are alive.

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use crate::message::MessageType;
 use crate::message::external::{self, Stretch};
 use crate::read::Dataset;
-use crate::region::run_mut;
+use crate::types::region::run_mut;
 use crate::{Escaped, Lease, ReadAt, Region, Result, ensure, error};
 
 impl Dataset<'_> {

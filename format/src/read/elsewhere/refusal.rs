@@ -6,12 +6,12 @@ use alloc::vec::Vec;
 
 use super::IS_BUILT;
 use super::resolver::is_absolute;
+use crate::base::text::ShellWord;
+use crate::disk::store::Store;
 use crate::message::external::Stretch;
 use crate::message::layout::Layout;
 use crate::message::mappings::{Mapping, Mappings};
 use crate::read::Dataset;
-use crate::store::Store;
-use crate::text::ShellWord;
 use crate::{Error, Lease, ObjectPath, Result, error};
 
 const WHAT: &str = "the names of a dataset's sources";

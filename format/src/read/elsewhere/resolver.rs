@@ -102,7 +102,7 @@ impl Resolver for FileSet {
             .ok_or_else(|| error!(NotFound, "{shown} is not among the files that were given"))?;
         let folder = name.strip_suffix(member.name.as_bytes()).unwrap_or_default();
         if !folder.is_empty() {
-            let digest = crate::checksum::lookup3(folder).max(1);
+            let digest = crate::disk::checksum::lookup3(folder).max(1);
             let first = member.folder.compare_exchange(0, digest, Relaxed, Relaxed).err().unwrap_or(digest);
             ensure!(first == digest, Unsupported, "{shown} {SHARES_LAST_PART}");
         }

@@ -7,13 +7,13 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::grid::{Axis, Grid};
-use crate::fields::Address;
+use crate::disk::fields::Address;
 use crate::message::dataspace::Dataspace;
 use crate::message::layout::Layout;
 use crate::message::mappings::{Mappings, SourceName};
 use crate::read::dataset::Info;
 use crate::read::{Dataset, Group, Object};
-use crate::spare::{Guarded, IS_KEPT};
+use crate::resources::spare::{Guarded, IS_KEPT};
 use crate::structure::object_header::ObjectHeader;
 use crate::{Error, ErrorKind, Escaped, Lease, Link, LinkTarget, ObjectPath, Region, Result, ensure, error};
 

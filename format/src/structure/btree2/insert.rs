@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 
 use super::{NODE_OVERHEAD, Pointer, RecordType, Tree, WHAT};
-use crate::fields::{Address, Cursor, Fields};
-use crate::plan::Plan;
-use crate::store::Trail;
-use crate::{Result, checked, ensure, error};
+use crate::base::checked;
+use crate::disk::fields::{Address, Cursor, Fields};
+use crate::disk::plan::Plan;
+use crate::disk::store::Trail;
+use crate::{Result, ensure, error};
 
 /// Says whether a record of the tree belongs before the one that is being added.
 type IsBefore<'a> = dyn FnMut(Cursor<'_>) -> Result<bool> + 'a;

@@ -6,9 +6,9 @@ mod insert;
 
 use alloc::vec::Vec;
 
-use crate::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, SIGNATURE_BYTES, Sizes, width_of};
-use crate::output::Output;
-use crate::store::{Block, Store, Trail};
+use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, SIGNATURE_BYTES, Sizes, width_of};
+use crate::disk::output::Output;
+use crate::disk::store::{Block, Store, Trail};
 use crate::{Result, error};
 
 pub(crate) use insert::TreeEdit;

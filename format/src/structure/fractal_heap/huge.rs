@@ -6,8 +6,8 @@
 use alloc::vec::Vec;
 
 use super::{FractalHeap, HUGE, read_header};
-use crate::fields::{Address, Cursor, SIGNATURE_BYTES, width_of};
-use crate::plan::Plan;
+use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES, width_of};
+use crate::disk::plan::Plan;
 use crate::structure::btree2::{RecordType, TreeEdit};
 use crate::{Result, ensure};
 

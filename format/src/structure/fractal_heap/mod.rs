@@ -12,12 +12,13 @@ use alloc::collections::btree_map::Entry;
 use alloc::vec::Vec;
 
 use super::btree2::{self, RecordType, Tree};
-use crate::checksum::lookup3;
-use crate::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES, Sizes, width_of};
+use crate::base::checked;
+use crate::disk::checksum::lookup3;
+use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES, Sizes, width_of};
+use crate::disk::store::{Block, Store, Trail};
 use crate::filter::Decoder;
 use crate::message::pipeline;
-use crate::store::{Block, Store, Trail};
-use crate::{Filter, Result, checked, error};
+use crate::{Filter, Result, error};
 use table::Table;
 
 pub(crate) use huge::add;

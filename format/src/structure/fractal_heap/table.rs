@@ -5,7 +5,7 @@
 //! indirect blocks with the same pattern inside.
 
 use crate::Result;
-use crate::fields::{Cursor, Fields, SIGNATURE_BYTES, Sizes};
+use crate::disk::fields::{Cursor, Fields, SIGNATURE_BYTES, Sizes};
 
 #[derive(Clone, Copy)]
 pub(super) struct Table {

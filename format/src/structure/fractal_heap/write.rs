@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 
 use super::table::Table;
 use super::{CHECKSUMS_DIRECT_BLOCKS, DIRECT_SIGNATURE, HEADER_SIGNATURE, INDIRECT_SIGNATURE, MANAGED};
-use crate::checksum::lookup3;
-use crate::fields::{Address, CHECKSUM_BYTES, Fields, Sizes, width_of};
-use crate::output::Output;
+use crate::disk::checksum::lookup3;
+use crate::disk::fields::{Address, CHECKSUM_BYTES, Fields, Sizes, width_of};
+use crate::disk::output::Output;
 use crate::{Result, ensure};
 
 /// The bytes in an ID: its kind, an offset and a length. libhdf5 expects this many in a group's index.

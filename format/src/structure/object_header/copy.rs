@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{HAS_ATTRIBUTE_THRESHOLDS, HAS_TIMES, LARGEST_MESSAGE, ObjectHeader, SIGNATURE, SIZE_WIDTH_MASK};
-use crate::fields::{Fields, Sizes};
+use crate::disk::fields::{Fields, Sizes};
 use crate::message::MessageType;
 
 /// Where a version 1 header counts the links to its object.

@@ -6,10 +6,11 @@
 use alloc::vec::Vec;
 
 use super::{CONTINUATION_SIGNATURE, Continuation, Message, ObjectHeader, WHAT};
-use crate::fields::{Address, CHECKSUM_BYTES, Fields, Sizes};
+use crate::base::checked;
+use crate::disk::fields::{Address, CHECKSUM_BYTES, Fields, Sizes};
+use crate::disk::plan::{Patch, Plan};
 use crate::message::{MessageType, flag};
-use crate::plan::{Patch, Plan};
-use crate::{Result, checked, ensure, error};
+use crate::{Result, ensure, error};
 
 /// Version 1 pads each message to a multiple of this.
 pub(super) const OLD_ALIGNMENT: u64 = 8;

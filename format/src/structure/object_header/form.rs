@@ -2,7 +2,7 @@
 
 use super::edit::OLD_ALIGNMENT;
 use super::{CONTINUATION_SIGNATURE, TRACKS_ATTRIBUTE_ORDER};
-use crate::fields::{Address, Fields};
+use crate::disk::fields::{Address, Fields};
 use crate::message::MessageType;
 
 /// What decides how a header's messages are laid out.

@@ -6,10 +6,10 @@ mod form;
 
 use alloc::vec::Vec;
 
-use crate::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, Sizes, width_of};
+use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, Sizes, width_of};
+use crate::disk::store::{Block, Store, Trail};
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag};
-use crate::store::{Block, Store, Trail};
 use crate::{Lease, Result, ensure, error};
 
 pub(crate) use edit::{HeaderEdit, LARGEST_MESSAGE};
@@ -163,7 +163,7 @@ impl ObjectHeader {
         guarded.find(|message| !message.kind.is_known()).map_or(Ok(()), |message| {
             let reason =
                 format_args!("a writer must understand its header message of type {}", message.kind.0);
-            Err(crate::plan::refusal(reason, ""))
+            Err(crate::disk::plan::refusal(reason, ""))
         })
     }
 

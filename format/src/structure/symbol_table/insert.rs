@@ -9,9 +9,9 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use super::{Node, PREFIX_BYTES, SIGNATURE, SymbolTable, WHAT, entry_bytes, first_not_less, tree};
-use crate::fields::{Address, Cursor, Fields};
-use crate::plan::Plan;
-use crate::store::Trail;
+use crate::disk::fields::{Address, Cursor, Fields};
+use crate::disk::plan::Plan;
+use crate::disk::store::Trail;
 use crate::structure::local_heap::LocalHeap;
 use crate::structure::superblock::NodeRanks;
 use crate::{Result, ensure, error};

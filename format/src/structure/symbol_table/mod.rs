@@ -7,9 +7,9 @@ use core::cmp::Ordering;
 use super::btree1::{NodeType, Tree};
 use super::local_heap::LocalHeap;
 use crate::Result;
-use crate::fields::{Address, Cursor, SIGNATURE_BYTES, Sizes};
+use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES, Sizes};
+use crate::disk::store::{Block, Store, Trail};
 use crate::message::link::{Link, Target};
-use crate::store::{Block, Store, Trail};
 
 const SIGNATURE: &[u8; 4] = b"SNOD";
 const WHAT: &str = "symbol table node";

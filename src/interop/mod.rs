@@ -1,0 +1,8 @@
+//! What meets other crates, each under the feature of that crate's name.
+
+#[cfg(feature = "ndarray")]
+mod arrays;
+#[cfg(feature = "image")]
+pub mod image_rs;
+#[cfg(feature = "serde")]
+mod serialize;
