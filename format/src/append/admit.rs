@@ -30,7 +30,7 @@ impl Terms {
         );
         let mut terms = Self { ranks: superblock.ranks, page: None };
         if let Some(address) = superblock.extension {
-            let header = ObjectHeader::read(store, address, &mut store.trail())?;
+            let header = ObjectHeader::read(store, address, &mut store.start_traversal())?;
             header.check_writable()?;
             let body = |kind| header.find(kind).map(|message| header.body(message)).transpose();
             let space =

@@ -130,18 +130,18 @@ fn read_records(
 ) -> Result<Vec<Record>> {
     let (store, mut records) = (plan.store, Vec::new());
     let hashes: BTreeSet<_> = changes.keys().map(|name| lookup3(name)).collect();
-    info.visit(store, None, &mut store.trail(), &mut |mut fields, heap, trail| {
+    info.visit(store, None, &mut store.start_traversal(), &mut |mut fields, heap, traversal| {
         let (id, flags, order, hash) =
             (fields.part(HEAP_ID_BYTES)?, fields.u8()?, fields.u32()?, fields.u32()?);
         let mut record = Record { hash, name: Vec::new(), id: id.rest().to_vec(), flags, order };
         if hashes.contains(&hash) {
             let body = match flags & flag::SHARED {
-                0 => heap.object(id, trail)?,
+                0 => heap.object(id, traversal)?,
                 _ => shared::from_heap(store, object.file.0.shared_table, MessageType::ATTRIBUTE, id)?,
             };
             record.name = AttributeParts::decode(body.cursor())?.name.to_vec();
         }
-        plan.afford((4 * size_of::<Record>() + record.name.len()) as u64)?;
+        plan.lease_memory((4 * size_of::<Record>() + record.name.len()) as u64)?;
         records.push(record);
         Ok(())
     })?;

@@ -71,7 +71,7 @@ pub(super) fn add(
     } else {
         for message in old() {
             let body = group.header.body(message)?;
-            plan.afford(4 * u64::from(message.size) + size_of::<Encoded>() as u64)?;
+            plan.lease_memory(4 * u64::from(message.size) + size_of::<Encoded>() as u64)?;
             let Link { name, creation_order, .. } = Link::decode(body.clone())?;
             links.push(Encoded { name, order: creation_order, body: body.rest().to_vec() });
         }
@@ -115,7 +115,7 @@ fn extend_dense(
     let name_of = |id: Cursor<'_>| match ids.iter().zip(links).find(|(new, _)| *new == id.rest()) {
         Some((_, link)) => Ok(link.name.clone()),
         None => {
-            let body = FractalHeap::open(store, heap)?.object(id, &mut store.trail())?;
+            let body = FractalHeap::open(store, heap)?.object(id, &mut store.start_traversal())?;
             Link::decode(body.cursor()).map(|link| link.name)
         }
     };

@@ -56,18 +56,18 @@ impl<'a, 'w> Plan<'a, 'w> {
     }
 
     /// Draws on the file's budget for a structure whose size the file dictates.
-    pub fn afford(&mut self, bytes: u64) -> Result<()> {
+    pub fn lease_memory(&mut self, bytes: u64) -> Result<()> {
         self.lease.grow(bytes, "the structures to change")
     }
 
     pub fn prepare(&mut self, address: Address, bytes: &[u8]) -> Result<()> {
-        self.afford(2 * bytes.len() as u64)?;
+        self.lease_memory(2 * bytes.len() as u64)?;
         self.preparations.extend(Patch::new(self.store, address, bytes)?);
         Ok(())
     }
 
     pub fn switch(&mut self, address: Address, bytes: &[u8]) -> Result<()> {
-        self.afford(2 * bytes.len() as u64)?;
+        self.lease_memory(2 * bytes.len() as u64)?;
         self.switches.extend(Patch::new(self.store, address, bytes)?);
         Ok(())
     }

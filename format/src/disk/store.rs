@@ -60,8 +60,8 @@ impl<'s> Store<'s> {
 
     /// Runs `load` on a heap block of `bytes`, of which one object is wanted. Sound files have blocks of up
     /// to 64 KiB loaded again for each object in them, and that much counts only as samples do.
-    pub fn skimming<T>(&self, bytes: u64, load: impl FnOnce() -> T) -> T {
-        self.work.excusing(bytes.min(64 << 10) * (METADATA - 1), load)
+    pub fn load_heap_block<T>(&self, bytes: u64, load: impl FnOnce() -> T) -> T {
+        self.work.with_refund(bytes.min(64 << 10) * (METADATA - 1), load)
     }
 
     /// Catches up with a program that is adding to the file, and returns whether one may be.
@@ -160,8 +160,8 @@ impl<'s> Store<'s> {
     }
 
     /// Starts a traversal.
-    pub fn trail(&self) -> Trail {
-        Trail { seen: BTreeSet::new(), bytes_left: self.present_size(), base: self.base }
+    pub fn start_traversal(&self) -> Traversal {
+        Traversal { seen: BTreeSet::new(), bytes_left: self.present_size(), base: self.base }
     }
 }
 
@@ -202,13 +202,13 @@ impl Block<'_> {
 ///
 /// In a sound file none is met twice and none overlaps another, so together they fit in the file.
 /// Holding a traversal to that makes its work linear in the file's size, whatever the pointers say.
-pub(crate) struct Trail {
+pub(crate) struct Traversal {
     seen: BTreeSet<Address>,
     bytes_left: u64,
     base: u64,
 }
 
-impl Trail {
+impl Traversal {
     /// Records the structure of `length` bytes at `address`.
     pub fn enter(&mut self, address: Address, length: u64, what: &str) -> Result<()> {
         let fault = match self.bytes_left.checked_sub(length) {

@@ -6,7 +6,7 @@
 use crate::Result;
 use crate::disk::checksum::lookup3;
 use crate::disk::fields::{Address, Cursor, Fields};
-use crate::disk::store::{Store, Trail};
+use crate::disk::store::{Store, Traversal};
 use crate::structure::btree2::{self, RecordType, Tree};
 use crate::structure::fractal_heap::FractalHeap;
 
@@ -43,7 +43,7 @@ pub(crate) struct DenseInfo {
 }
 
 /// Takes a record of the index, and the heap that its ID refers to.
-pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, &mut FractalHeap<'_>, &mut Trail) -> Result<()> + 'a;
+pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, &mut FractalHeap<'_>, &mut Traversal) -> Result<()> + 'a;
 
 impl DenseInfo {
     /// For members that are in the header, in no recorded order.
@@ -82,7 +82,7 @@ impl DenseInfo {
         &self,
         store: &Store<'_>,
         name: Option<&[u8]>,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         visitor: &mut Visitor<'_>,
     ) -> Result<()> {
         let Some((heap, index)) = self.storage else { return Ok(()) };
@@ -94,9 +94,9 @@ impl DenseInfo {
         let hash = name.map(|name| u64::from(lookup3(name)));
         let mut heap = FractalHeap::open(store, heap)?;
         let tree = Tree::read(store, index, record_type)?;
-        tree.visit(store, trail, &btree2::around(hash, hash_of), &mut |record, trail| {
+        tree.visit(store, traversal, &btree2::around(hash, hash_of), &mut |record, traversal| {
             if hash.is_none() || hash == Some(hash_of(record.clone())?) {
-                visitor(record, &mut heap, trail)
+                visitor(record, &mut heap, traversal)
             } else {
                 Ok(())
             }

@@ -24,7 +24,7 @@ pub(crate) fn resolve(
         (3, IN_HEAP) => return from_heap(store, table, kind, fields.part(HEAP_ID_BYTES)?),
         _ => {}
     }
-    let header = ObjectHeader::read(store, fields.address()?, &mut store.trail())?;
+    let header = ObjectHeader::read(store, fields.address()?, &mut store.start_traversal())?;
     // A message that is itself shared could lead back here.
     let message = header.find(kind).filter(|message| message.flags & flag::SHARED == 0);
     let body =

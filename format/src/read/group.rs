@@ -6,7 +6,7 @@ use core::ops::Deref;
 
 use super::{Object, Walk};
 use crate::base::path::components;
-use crate::disk::store::Trail;
+use crate::disk::store::Traversal;
 use crate::message::MessageType;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{Link, LinkTarget, Target};
@@ -39,7 +39,7 @@ impl<'s> Deref for Group<'s> {
 impl<'s> Group<'s> {
     /// Its links, in order of name.
     pub fn links(&self) -> Result<Vec<Link>> {
-        Ok(Group(self.metered()).sorted_links(&mut self.file.store().trail())?.0)
+        Ok(Group(self.metered()).sorted_links(&mut self.file.store().start_traversal())?.0)
     }
 
     /// The object at `path`, taken from this group unless it starts with `/`.
@@ -75,11 +75,11 @@ impl<'s> Group<'s> {
     }
 
     /// Its links in order of name, and the lease that pays for them.
-    pub(crate) fn sorted_links(&self, trail: &mut Trail) -> Result<(Vec<Link>, Lease)> {
+    pub(crate) fn sorted_links(&self, traversal: &mut Traversal) -> Result<(Vec<Link>, Lease)> {
         let mut links = Vec::new();
         let mut lease = self.file.budget().lease(0, "links")?;
         self.locating(|| {
-            visit_links(self, None, trail, &mut |link| {
+            visit_links(self, None, traversal, &mut |link| {
                 lease.grow(2 * size_of::<Link>() as u64 + link.text_bytes(), "a group's links")?;
                 links.push(link);
                 Ok(())
@@ -94,21 +94,23 @@ impl<'s> Group<'s> {
 fn visit_links(
     group: &Object<'_>,
     name: Option<&[u8]>,
-    trail: &mut Trail,
+    traversal: &mut Traversal,
     visitor: &mut dyn FnMut(Link) -> Result<()>,
 ) -> Result<()> {
     let store = group.file.store();
     if let Some(table) = group.message(MessageType::SYMBOL_TABLE, SymbolTable::decode)? {
         return match name {
             Some(name) => table.find(store, name)?.map_or(Ok(()), visitor),
-            None => table.for_each(store, trail, visitor),
+            None => table.for_each(store, traversal, visitor),
         };
     }
     match group.message(MessageType::LINK_INFO, |fields| DenseInfo::decode(Members::Links, fields))? {
         Some(info) if info.storage.is_some() => {
-            info.visit(store, name, trail, &mut |mut record, heap, trail| {
+            info.visit(store, name, traversal, &mut |mut record, heap, traversal| {
                 record.skip(4)?; // The hash.
-                visitor(Link::decode(heap.object(record, trail)?.cursor().named(MessageType::LINK.name()))?)
+                visitor(Link::decode(
+                    heap.object(record, traversal)?.cursor().named(MessageType::LINK.name()),
+                )?)
             })
         }
         _ => group
@@ -121,7 +123,7 @@ fn visit_links(
 /// The link called `name` in `group`.
 pub(crate) fn find_link(group: &Object<'_>, name: &[u8]) -> Result<Option<Link>> {
     let mut found = None;
-    visit_links(group, Some(name), &mut group.file.store().trail(), &mut |link| {
+    visit_links(group, Some(name), &mut group.file.store().start_traversal(), &mut |link| {
         if link.name == name {
             found = Some(link);
         }

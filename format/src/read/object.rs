@@ -7,7 +7,7 @@ use core::fmt;
 use super::dataset::Info;
 use super::{Attribute, Dataset, File, Group};
 use crate::disk::fields::{Address, Cursor};
-use crate::disk::store::Trail;
+use crate::disk::store::Traversal;
 use crate::message::attribute::AttributeParts;
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag, shared};
@@ -52,17 +52,17 @@ pub struct Object<'s> {
 
 impl<'s> Object<'s> {
     pub(crate) fn read(file: &File<'s>, address: Address, path: ObjectPath) -> Result<Self> {
-        Self::read_on(&mut file.store().trail(), file, address, path)
+        Self::read_on(&mut file.store().start_traversal(), file, address, path)
     }
 
     /// Reads the object as one step of a longer traversal.
     pub(crate) fn read_on(
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         file: &File<'s>,
         address: Address,
         path: ObjectPath,
     ) -> Result<Self> {
-        let header = ObjectHeader::read(file.store(), address, trail)
+        let header = ObjectHeader::read(file.store(), address, traversal)
             .map_err(|error| file.locate(error.in_object(&path)))?;
         Ok(Self { file: file.clone(), path, address, header: Arc::new(header), stack: None })
     }
@@ -177,10 +177,10 @@ impl<'s> Object<'s> {
         if let Some(info) = self
             .message(MessageType::ATTRIBUTE_INFO, |fields| DenseInfo::decode(Members::Attributes, fields))?
         {
-            info.visit(store, name, &mut store.trail(), &mut |mut record, heap, trail| {
+            info.visit(store, name, &mut store.start_traversal(), &mut |mut record, heap, traversal| {
                 let id = record.part(shared::HEAP_ID_BYTES)?;
                 let block = match record.u8()? & flag::SHARED {
-                    0 => heap.object(id, trail)?,
+                    0 => heap.object(id, traversal)?,
                     _ => shared::from_heap(store, table, kind, id)?,
                 };
                 keep(block.cursor())

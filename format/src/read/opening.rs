@@ -21,7 +21,8 @@ impl<'s> Shared<'s> {
             store.patiently(|| Superblock::find(&store)).map_err(|error| with_hint(error, name))?;
         (store.base, store.sizes) = (superblock.offset, superblock.sizes);
         // Its error waits: the cause may be that the file is truncated, or is one of several.
-        let extension = superblock.extension.map(|at| ObjectHeader::read(&store, at, &mut store.trail()));
+        let extension =
+            superblock.extension.map(|at| ObjectHeader::read(&store, at, &mut store.start_traversal()));
         let driver = find_driver(&store, &superblock, extension.as_ref().and_then(|it| it.as_ref().ok()));
         // A recorder may have made the file longer, and said so, since its size was taken.
         if superblock.end.plus(superblock.offset).0 > store.size {

@@ -8,7 +8,7 @@ use core::fmt;
 
 use super::{File, Group, Object, ObjectKind};
 use crate::disk::fields::Address;
-use crate::disk::store::Trail;
+use crate::disk::store::Traversal;
 use crate::message::link::{Link, LinkTarget, Target};
 use crate::structure::object_header::ObjectHeader;
 use crate::{Lease, ObjectPath, Result, error};
@@ -49,7 +49,7 @@ pub struct Walk<'s> {
 
 /// What the walk has met in one file.
 struct Visit {
-    trail: Trail,
+    traversal: Traversal,
     /// The objects, with their headers if those are kept.
     seen: BTreeMap<Address, Option<Arc<ObjectHeader>>>,
 }
@@ -58,7 +58,7 @@ impl Visit {
     fn of<'v>(file: &File<'_>, visits: &'v mut BTreeMap<Option<u32>, Self>) -> &'v mut Self {
         visits
             .entry(file.number())
-            .or_insert_with(|| Self { trail: file.store().trail(), seen: BTreeMap::new() })
+            .or_insert_with(|| Self { traversal: file.store().start_traversal(), seen: BTreeMap::new() })
     }
 }
 
@@ -91,7 +91,7 @@ impl<'s> Walk<'s> {
             );
         }
         let (file, group) = (group.file.clone(), Group(group.through(&self.metered)));
-        let (links, mut lease) = group.sorted_links(&mut Visit::of(&file, &mut self.visits).trail)?;
+        let (links, mut lease) = group.sorted_links(&mut Visit::of(&file, &mut self.visits).traversal)?;
         group.locating(|| lease.grow(group.path.as_bytes().len() as u64, "a path"))?;
         let (path, group) = (group.path.clone(), file.follows_links().then_some(group));
         self.levels.push(Level { file, group, path, links: links.into_iter(), _lease: lease });
@@ -111,7 +111,7 @@ impl<'s> Walk<'s> {
         let visit = Visit::of(&file, &mut self.visits);
         match visit.seen.entry(address) {
             Vacant(slot) => {
-                let object = Object::read_on(&mut visit.trail, &file, address, path)?;
+                let object = Object::read_on(&mut visit.traversal, &file, address, path)?;
                 slot.insert(header_to_keep(&object));
                 self.enter_next(&object);
                 Ok(object)

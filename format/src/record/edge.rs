@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::index::{Edge, Index, Last, NODE_ALIGNMENT};
 use crate::disk::fields::Address;
-use crate::disk::store::{Store, Trail};
+use crate::disk::store::{Store, Traversal};
 use crate::structure::btree1::Node;
 use crate::structure::chunk_key::{self, ChunkKey};
 use crate::write::batch::Geometry;
@@ -19,7 +19,7 @@ struct Search<'a, 's> {
     capacity: u16,
     /// Chunks from this index of the grid's slowest axis on are left out.
     cut: u64,
-    trail: Trail,
+    traversal: Traversal,
     /// From the leaf up.
     nodes: Vec<Last>,
     first_key: Vec<u8>,
@@ -40,7 +40,7 @@ pub(super) fn find(
         chunk: &geometry.chunk,
         capacity,
         cut: geometry.grid.point_at(next).first().copied().unwrap_or(0),
-        trail: store.trail(),
+        traversal: store.start_traversal(),
         nodes: Vec::new(),
         first_key: Vec::new(),
         are_fit: true,
@@ -55,7 +55,7 @@ impl Search<'_, '_> {
     /// Notes the path to the last chunk before the cut, if the subtree at `address` has one.
     fn descend(&mut self, address: Address, parent: Option<u8>) -> Result<bool> {
         let tree = chunk_key::tree(self.chunk.len());
-        let node = tree.node(self.store, address, parent, &mut self.trail)?;
+        let node = tree.node(self.store, address, parent, &mut self.traversal)?;
         let is_sound = node.count <= self.capacity.into() && node.level < MOST_LEVELS;
         ensure!(is_sound, Damaged, "damaged dataset: a node of its index is too full or too high");
         self.store.locate(address, tree.node_bytes(self.store.sizes, self.capacity.into()), "B-tree node")?;
@@ -80,8 +80,9 @@ impl Search<'_, '_> {
         let mut is_linked = right.is_none();
         if let Some(left) = left {
             let tree = chunk_key::tree(self.chunk.len());
-            let [_, back] =
-                tree.node(self.store, left, Some(node.level + 1), &mut self.store.trail())?.siblings;
+            let [_, back] = tree
+                .node(self.store, left, Some(node.level + 1), &mut self.store.start_traversal())?
+                .siblings;
             is_linked &= back == Some(address);
         }
         // A closing key before the cut, torn while it is overwritten, could shut a chunk out.

@@ -1,6 +1,6 @@
 //! The account of the work that one pass over a file has been made to do.
 //!
-//! A [`Trail`](crate::disk::store::Trail) keeps one traversal linear. This does the same for many: objects that
+//! A [`Traversal`](crate::disk::store::Traversal) keeps one traversal linear. This does the same for many: objects that
 //! share a heap, an index or a header, each of which is sound when it is read alone.
 
 use alloc::sync::Arc;
@@ -83,7 +83,7 @@ impl Work {
     }
 
     /// Runs `work`, and gives back up to `bytes` of what it spent.
-    pub fn excusing<T>(&self, bytes: u64, work: impl FnOnce() -> T) -> T {
+    pub fn with_refund<T>(&self, bytes: u64, work: impl FnOnce() -> T) -> T {
         let Some(Meter { left, .. }) = self.meter.as_deref() else { return work() };
         let before = left.load(Relaxed);
         let outcome = work();

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES};
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 
 /// An array on disk whose blocks exist only where something was written.
 pub(crate) trait Array {
@@ -12,7 +12,7 @@ pub(crate) trait Array {
     /// The run of elements that holds `index`, which is below [`len`](Self::len).
     ///
     /// Calls come in rising order of index, and never twice for one run.
-    fn run(&mut self, index: u64, trail: &mut Trail) -> Result<Run>;
+    fn run(&mut self, index: u64, traversal: &mut Traversal) -> Result<Run>;
 }
 
 /// Consecutive elements, from `start` up to `end`.
@@ -52,10 +52,10 @@ pub(crate) fn read_block(
     address: Address,
     signature: &[u8; 4],
     body_bytes: u64,
-    trail: &mut Trail,
+    traversal: &mut Traversal,
 ) -> Result<Block<'static>> {
     let length = body_bytes.saturating_add(prefix_bytes(store) + CHECKSUM_BYTES);
-    trail.enter(address, length, "chunk array block")?;
+    traversal.enter(address, length, "chunk array block")?;
     let block = store.copy(address, length, "chunk array block")?;
     let mut fields = block.cursor();
     fields.signature(signature)?;
@@ -78,14 +78,14 @@ impl Pages {
         store: &Store<'_>,
         (number, count): (u64, u64),
         (bitmap, bit): (Cursor<'_>, u64),
-        trail: &mut Trail,
+        traversal: &mut Traversal,
     ) -> Result<Option<Elements>> {
         if bitmap.item(bit / 8, 1)?.u8()? & (0x80 >> (bit % 8)) == 0 {
             return Ok(None);
         }
         let bytes = |count: u64| count.saturating_mul(self.element_bytes).saturating_add(CHECKSUM_BYTES);
         let address = self.first.plus(number.saturating_mul(bytes(self.page_elements)));
-        trail.enter(address, bytes(count), "chunk array page")?;
+        traversal.enter(address, bytes(count), "chunk array page")?;
         let block = store.copy(address, bytes(count), "chunk array page")?;
         block.cursor().checksum_at_end()?;
         Ok(Some(Elements { block, position: 0, element_bytes: self.element_bytes }))

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use crate::Result;
 use crate::disk::fields::{Address, Cursor, Fields, SIGNATURE_BYTES, Sizes};
 use crate::disk::output::Output;
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 
 const SIGNATURE: &[u8; 4] = b"TREE";
 const WHAT: &str = "B-tree node";
@@ -43,7 +43,7 @@ pub(crate) struct Node<'a> {
 /// Decides from a subtree's first key, and the first key after it, whether to enter it.
 pub(crate) type Wanted<'a> = dyn Fn(Cursor<'_>, Option<Cursor<'_>>) -> Result<bool> + 'a;
 /// Takes a leaf's key and child.
-pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, Address, &mut Trail) -> Result<()> + 'a;
+pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, Address, &mut Traversal) -> Result<()> + 'a;
 
 impl Tree {
     pub fn prefix_bytes(sizes: Sizes) -> u64 {
@@ -70,7 +70,7 @@ impl Tree {
         store: &'a Store<'_>,
         address: Address,
         parent: Option<u8>,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
     ) -> Result<Node<'a>> {
         let prefix_bytes = Self::prefix_bytes(store.sizes);
         let prefix = store.fetch(address, prefix_bytes, WHAT)?;
@@ -78,8 +78,12 @@ impl Tree {
         fields.signature(SIGNATURE)?;
         let (node_type, level, count) = (fields.u8()?, fields.u8()?, fields.u16()?.into());
         fields.require(node_type == self.node_type as u8, "it belongs to another kind of tree")?;
-        let entries =
-            trail.fetch(store, address.plus(prefix_bytes), self.entries_bytes(store.sizes, count), WHAT)?;
+        let entries = traversal.fetch(
+            store,
+            address.plus(prefix_bytes),
+            self.entries_bytes(store.sizes, count),
+            WHAT,
+        )?;
         fields.require(
             parent.is_none_or(|parent| parent.checked_sub(1) == Some(level)),
             "its level is wrong",
@@ -93,21 +97,21 @@ impl Tree {
         self,
         store: &Store<'_>,
         root: Address,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         wanted: &Wanted<'_>,
         visitor: &mut Visitor<'_>,
     ) -> Result<()> {
-        let mut path = alloc::vec![(self.node(store, root, None, trail)?, 0)];
+        let mut path = alloc::vec![(self.node(store, root, None, traversal)?, 0)];
         while let Some((node, next)) = path.last_mut() {
             let index = *next;
             *next += 1;
             if index == node.count {
                 path.pop();
             } else if node.level == 0 {
-                visitor(node.key(index)?, node.child(index)?, trail)?;
+                visitor(node.key(index)?, node.child(index)?, traversal)?;
             // A node's last key bounds nothing reliably: libhdf5 leaves it stale when a dataset shrinks.
             } else if wanted(node.key(index)?, (*next < node.count).then(|| node.key(*next)).transpose()?)? {
-                let child = self.node(store, node.child(index)?, Some(node.level), trail)?;
+                let child = self.node(store, node.child(index)?, Some(node.level), traversal)?;
                 path.push((child, 0));
             }
         }

@@ -7,7 +7,7 @@
 use super::array::{self, Array, Elements, Pages, Run};
 use crate::Result;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, SIGNATURE_BYTES};
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 
 const HEADER_SIGNATURE: &[u8; 4] = b"EAHD";
 const INDEX_SIGNATURE: &[u8; 4] = b"EAIB";
@@ -39,7 +39,7 @@ fn blocks_before(tier: u32) -> u64 {
 }
 
 impl<'a> ExtensibleArray<'a> {
-    pub fn open(store: &'a Store<'a>, address: Address, trail: &mut Trail) -> Result<Self> {
+    pub fn open(store: &'a Store<'a>, address: Address, traversal: &mut Traversal) -> Result<Self> {
         let sizes = store.sizes;
         let length = SIGNATURE_BYTES + 8 + 6 * sizes.length + sizes.address + CHECKSUM_BYTES;
         let block = store.fetch(address, length, "extensible array header")?;
@@ -68,8 +68,9 @@ impl<'a> ExtensibleArray<'a> {
         let direct_tiers = 2 * fewest_pointers.ilog2();
         let pointers = blocks_before(direct_tiers) + u64::from(tiers.saturating_sub(direct_tiers));
         let body_bytes = inline * element_bytes + pointers * sizes.address;
-        let index =
-            index.map(|at| array::read_block(store, at, INDEX_SIGNATURE, body_bytes, trail)).transpose()?;
+        let index = index
+            .map(|at| array::read_block(store, at, INDEX_SIGNATURE, body_bytes, traversal))
+            .transpose()?;
         let offset_bytes = index_bits.div_ceil(8).into();
         Ok(Self {
             store,
@@ -90,11 +91,11 @@ impl<'a> ExtensibleArray<'a> {
         &self,
         address: Option<Address>,
         count: u64,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
     ) -> Result<Option<Elements>> {
         let Some(address) = address else { return Ok(None) };
         let body_bytes = self.offset_bytes + count * self.element_bytes;
-        let block = array::read_block(self.store, address, DATA_SIGNATURE, body_bytes, trail)?;
+        let block = array::read_block(self.store, address, DATA_SIGNATURE, body_bytes, traversal)?;
         let position = array::prefix_bytes(self.store) + self.offset_bytes;
         Ok(Some(Elements { block, position, element_bytes: self.element_bytes }))
     }
@@ -105,7 +106,7 @@ impl Array for ExtensibleArray<'_> {
         self.count
     }
 
-    fn run(&mut self, index: u64, trail: &mut Trail) -> Result<Run> {
+    fn run(&mut self, index: u64, traversal: &mut Traversal) -> Result<Run> {
         let Self { store, element_bytes, page_elements, inline, .. } = *self;
         let Some(index_block) = &self.index else { return Ok(Run::new(0, self.count, None)) };
         let prefix_bytes = array::prefix_bytes(store);
@@ -125,7 +126,7 @@ impl Array for ExtensibleArray<'_> {
         let pointer = |slot| pointers.item(slot, store.sizes.address)?.optional_address();
         if tier < self.direct_tiers {
             let data = pointer(blocks_before(tier) + number)?;
-            return Ok(Run::new(start, block_elements, self.whole_block(data, block_elements, trail)?));
+            return Ok(Run::new(start, block_elements, self.whole_block(data, block_elements, traversal)?));
         }
 
         let Some(address) = pointer(blocks_before(self.direct_tiers) + u64::from(tier - self.direct_tiers))?
@@ -141,7 +142,7 @@ impl Array for ExtensibleArray<'_> {
                 &other
                     .insert((
                         tier,
-                        array::read_block(store, address, SECONDARY_SIGNATURE, body_bytes, trail)?,
+                        array::read_block(store, address, SECONDARY_SIGNATURE, body_bytes, traversal)?,
                     ))
                     .1
             }
@@ -154,10 +155,10 @@ impl Array for ExtensibleArray<'_> {
                 let page = (index - start) / page_elements;
                 let reader = Pages { first, page_elements, element_bytes };
                 let elements =
-                    reader.read(store, (page, page_elements), (bitmap, number * pages + page), trail)?;
+                    reader.read(store, (page, page_elements), (bitmap, number * pages + page), traversal)?;
                 Ok(Run::new(start + page * page_elements, page_elements, elements))
             }
-            data => Ok(Run::new(start, block_elements, self.whole_block(data, block_elements, trail)?)),
+            data => Ok(Run::new(start, block_elements, self.whole_block(data, block_elements, traversal)?)),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::array::{self, Array, Elements, Pages, Run};
 use crate::Result;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, SIGNATURE_BYTES};
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 
 const HEADER_SIGNATURE: &[u8; 4] = b"FAHD";
 const DATA_SIGNATURE: &[u8; 4] = b"FADB";
@@ -39,19 +39,24 @@ impl Array for FixedArray<'_> {
         self.count
     }
 
-    fn run(&mut self, index: u64, trail: &mut Trail) -> Result<Run> {
+    fn run(&mut self, index: u64, traversal: &mut Traversal) -> Result<Run> {
         let Self { store, element_bytes, page_elements, count, .. } = *self;
         let Some(data) = self.data else { return Ok(Run::new(0, count, None)) };
         let position = array::prefix_bytes(store);
         if count <= page_elements {
-            let block =
-                array::read_block(store, data, DATA_SIGNATURE, count.saturating_mul(element_bytes), trail)?;
+            let block = array::read_block(
+                store,
+                data,
+                DATA_SIGNATURE,
+                count.saturating_mul(element_bytes),
+                traversal,
+            )?;
             return Ok(Run::new(0, count, Some(Elements { block, position, element_bytes })));
         }
         let bitmap_bytes = count.div_ceil(page_elements).div_ceil(8);
         let bitmap = match &mut self.bitmap {
             Some(bitmap) => bitmap,
-            unread => unread.insert(array::read_block(store, data, DATA_SIGNATURE, bitmap_bytes, trail)?),
+            unread => unread.insert(array::read_block(store, data, DATA_SIGNATURE, bitmap_bytes, traversal)?),
         };
         let pages = Pages { first: data.plus(bitmap.bytes().len() as u64), page_elements, element_bytes };
         let page = index / page_elements;
@@ -60,7 +65,7 @@ impl Array for FixedArray<'_> {
         Ok(Run::new(
             start,
             count,
-            pages.read(store, (page, count), (bitmap.cursor_at(position)?, page), trail)?,
+            pages.read(store, (page, count), (bitmap.cursor_at(position)?, page), traversal)?,
         ))
     }
 }

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use crate::Result;
 use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES};
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 
 const SIGNATURE: &[u8; 4] = b"GCOL";
 const WHAT: &str = "global heap";
@@ -17,7 +17,7 @@ const FREE_SPACE: u16 = 0;
 /// Reads objects from any of a file's collections, and each collection once.
 pub(crate) struct GlobalHeap<'a> {
     store: &'a Store<'a>,
-    trail: Trail,
+    traversal: Traversal,
     collections: BTreeMap<Address, Collection<'a>>,
 }
 
@@ -29,7 +29,7 @@ struct Collection<'a> {
 
 impl<'a> GlobalHeap<'a> {
     pub fn new(store: &'a Store<'a>) -> Self {
-        Self { store, trail: store.trail(), collections: BTreeMap::new() }
+        Self { store, traversal: store.start_traversal(), collections: BTreeMap::new() }
     }
 
     /// The object that the heap ID at `id` names: a collection's address and a number.
@@ -37,7 +37,7 @@ impl<'a> GlobalHeap<'a> {
         let (address, number) = (id.address()?, id.u32()?);
         let collection = match self.collections.entry(address) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(Collection::read(self.store, address, &mut self.trail)?),
+            Entry::Vacant(new) => new.insert(Collection::read(self.store, address, &mut self.traversal)?),
         };
         let missing = || collection.block.cursor().damaged(format_args!("it has no object {number}"));
         let index = collection.objects.binary_search_by_key(&number, |object| object.0).ok();
@@ -48,7 +48,7 @@ impl<'a> GlobalHeap<'a> {
 }
 
 impl<'a> Collection<'a> {
-    fn read(store: &'a Store<'a>, address: Address, trail: &mut Trail) -> Result<Self> {
+    fn read(store: &'a Store<'a>, address: Address, traversal: &mut Traversal) -> Result<Self> {
         // The collection's prefix and each object's happen to be the same size.
         let prefix_bytes = (SIGNATURE_BYTES + 4 + store.sizes.length).next_multiple_of(ALIGNMENT);
         let prefix = store.fetch(address, prefix_bytes, WHAT)?;
@@ -57,7 +57,7 @@ impl<'a> Collection<'a> {
         fields.version(1..=1)?;
         fields.skip(3)?;
         let length = fields.length()?;
-        let block = store.skimming(length, || trail.fetch(store, address, length, WHAT))?;
+        let block = store.load_heap_block(length, || traversal.fetch(store, address, length, WHAT))?;
 
         let mut objects = Vec::new();
         let mut fields = block.cursor_at(prefix_bytes)?;

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::base::text::until_nul;
 use crate::disk::fields::{Address, Fields, SIGNATURE_BYTES};
 use crate::disk::plan::Plan;
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 
 const SIGNATURE: &[u8; 4] = b"HEAP";
 const WHAT: &str = "local heap";
@@ -43,8 +43,8 @@ impl<'a> LocalHeap<'a> {
     }
 
     /// Reads all the names at once.
-    pub fn load(&mut self, trail: &mut Trail) -> Result<()> {
-        self.loaded = Some(trail.fetch(self.store, self.data, self.size, WHAT)?);
+    pub fn load(&mut self, traversal: &mut Traversal) -> Result<()> {
+        self.loaded = Some(traversal.fetch(self.store, self.data, self.size, WHAT)?);
         Ok(())
     }
 
@@ -97,10 +97,11 @@ impl<'a> LocalHeap<'a> {
 
     /// The offset and size of the first free block that can spare `bytes`.
     fn free_block(&self, bytes: u64) -> Result<Option<(u64, u64)>> {
-        let (mut offset, mut trail) = (self.first_free, self.store.trail());
+        let (mut offset, mut traversal) = (self.first_free, self.store.start_traversal());
         self.store.locate(self.data, self.size, WHAT)?;
         while offset != NO_FREE_BLOCK {
-            let block = trail.fetch(self.store, self.data.plus(offset), 2 * self.store.sizes.length, WHAT)?;
+            let block =
+                traversal.fetch(self.store, self.data.plus(offset), 2 * self.store.sizes.length, WHAT)?;
             let mut fields = block.cursor();
             let (next, size) = (fields.optional(fields.sizes.length)?, fields.length()?);
             fields.require(offset.saturating_add(size) <= self.size, "a free block lies outside it")?;
@@ -117,7 +118,7 @@ impl<'a> LocalHeap<'a> {
         let start = self.size.next_multiple_of(ALIGNMENT);
         let free = start + text.len() as u64;
         let size = free + start.max(self.free_block_bytes());
-        plan.afford(size)?;
+        plan.lease_memory(size)?;
         let mut names = plan.output.fields();
         names.put(self.store.fetch(self.data, self.size, WHAT)?.bytes()).fill_to(start, 0).put(text);
         let data =

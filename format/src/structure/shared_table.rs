@@ -37,7 +37,7 @@ impl SharedTable {
             fields.skip(10 + store.sizes.address)?; // Its thresholds, count and address.
             let heap = fields.optional_address()?;
             if let Some(heap) = heap.filter(|_| types.unbounded_shr(kind.0.into()) & 1 != 0) {
-                return FractalHeap::open(store, heap)?.object(id, &mut store.trail());
+                return FractalHeap::open(store, heap)?.object(id, &mut store.start_traversal());
             }
         }
         Err(fields.damaged(format_args!("it has no heap for a {}", kind.name())))

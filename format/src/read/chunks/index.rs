@@ -6,7 +6,7 @@ use core::cell::Cell;
 use super::Chunks;
 use crate::base::checked::part_mut;
 use crate::disk::fields::{Address, Cursor};
-use crate::disk::store::Trail;
+use crate::disk::store::Traversal;
 use crate::message::layout::ChunkIndex;
 use crate::structure::array::{Array, Run};
 use crate::structure::btree2::{self, RecordType};
@@ -28,7 +28,7 @@ pub(super) struct StoredChunk {
 }
 
 /// Takes a chunk's position in the grid, and its place in the file.
-type Visitor<'a> = dyn FnMut(&[u64], StoredChunk, &mut Trail) -> Result<()> + 'a;
+type Visitor<'a> = dyn FnMut(&[u64], StoredChunk, &mut Traversal) -> Result<()> + 'a;
 
 impl Chunks<'_> {
     /// Visits the chunks in `wanted` that were written. It reads only the parts of the index that lead to
@@ -41,43 +41,51 @@ impl Chunks<'_> {
         let Some(address) = self.chunking.address.filter(|_| wanted.element_count() > 0) else {
             return Ok(());
         };
-        let (store, trail) = (self.store(), &mut self.store().trail());
-        let found: &mut Visitor<'_> = &mut |position, chunk, trail| {
+        let (store, traversal) = (self.store(), &mut self.store().start_traversal());
+        let found: &mut Visitor<'_> = &mut |position, chunk, traversal| {
             if !wanted.contains(position) {
                 return Ok(());
             }
             store.locate(chunk.address, chunk.size, "chunk")?;
-            trail.enter(chunk.address, chunk.size, "chunk")?;
+            traversal.enter(chunk.address, chunk.size, "chunk")?;
             store.work.spend(WORK_PER_CHUNK, "finding its chunks")?;
             visitor(position, chunk)
         };
         match self.chunking.index {
-            ChunkIndex::BTree1 => self.in_btree1(address, wanted, trail, found),
-            ChunkIndex::BTree2 => self.in_btree2(address, wanted, trail, found),
+            ChunkIndex::BTree1 => self.in_btree1(address, wanted, traversal, found),
+            ChunkIndex::BTree2 => self.in_btree2(address, wanted, traversal, found),
             ChunkIndex::Single(filtered) => {
                 let (size, filter_mask) = filtered.unwrap_or((self.chunk_bytes, 0));
-                found(&alloc::vec![0; wanted.start.len()], StoredChunk { address, size, filter_mask }, trail)
+                found(
+                    &alloc::vec![0; wanted.start.len()],
+                    StoredChunk { address, size, filter_mask },
+                    traversal,
+                )
             }
             ChunkIndex::Implicit => {
                 let (grid, mut position) = (self.full_grid(0)?, wanted.start.clone());
                 loop {
                     let address = address.plus(grid.rank_of(&position).saturating_mul(self.chunk_bytes));
-                    found(&position, StoredChunk { address, size: self.chunk_bytes, filter_mask: 0 }, trail)?;
+                    found(
+                        &position,
+                        StoredChunk { address, size: self.chunk_bytes, filter_mask: 0 },
+                        traversal,
+                    )?;
                     if !wanted.step(&mut position) {
                         return Ok(());
                     }
                 }
             }
             ChunkIndex::FixedArray => {
-                self.in_array(&mut FixedArray::open(store, address)?, 0, wanted, trail, found)
+                self.in_array(&mut FixedArray::open(store, address)?, 0, wanted, traversal, found)
             }
             ChunkIndex::ExtensibleArray => {
                 let unlimited = self.dataset.info.space.maximum.iter().position(Option::is_none).unwrap_or(0);
                 self.in_array(
-                    &mut ExtensibleArray::open(store, address, trail)?,
+                    &mut ExtensibleArray::open(store, address, traversal)?,
                     unlimited,
                     wanted,
-                    trail,
+                    traversal,
                     found,
                 )
             }
@@ -88,7 +96,7 @@ impl Chunks<'_> {
         &self,
         root: Address,
         wanted: &Region,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         found: &mut Visitor<'_>,
     ) -> Result<()> {
         let shape = &self.chunking.shape;
@@ -101,11 +109,11 @@ impl Chunks<'_> {
         chunk_key::tree(shape.len()).visit(
             self.store(),
             root,
-            trail,
+            traversal,
             &is_wanted,
-            &mut |key, address, trail| {
+            &mut |key, address, traversal| {
                 let ChunkKey { size, filter_mask, position } = ChunkKey::decode(key, shape)?;
-                found(&position, StoredChunk { address, size: size.into(), filter_mask }, trail)?;
+                found(&position, StoredChunk { address, size: size.into(), filter_mask }, traversal)?;
                 order.pass(position, true)
             },
         )
@@ -115,7 +123,7 @@ impl Chunks<'_> {
         &self,
         header: Address,
         wanted: &Region,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         found: &mut Visitor<'_>,
     ) -> Result<()> {
         let record_type =
@@ -131,10 +139,10 @@ impl Chunks<'_> {
             Ok(overlaps(wanted, before.map(position).transpose()?, after.map(position).transpose()?))
         };
         let order = Order::default();
-        tree.visit(self.store(), trail, &is_wanted, &mut |record, trail| {
+        tree.visit(self.store(), traversal, &is_wanted, &mut |record, traversal| {
             let chunk = self.decode_place(record.clone().part(place_bytes)?)?;
             let position = position(record)?;
-            chunk.map_or(Ok(()), |chunk| found(&position, chunk, trail))?;
+            chunk.map_or(Ok(()), |chunk| found(&position, chunk, traversal))?;
             order.pass(position, true)
         })
     }
@@ -145,7 +153,7 @@ impl Chunks<'_> {
         array: &mut dyn Array,
         slowest: usize,
         wanted: &Region,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         found: &mut Visitor<'_>,
     ) -> Result<()> {
         let (grid, wanted) = (self.full_grid(slowest)?, with_axis_first(wanted.clone(), slowest)?);
@@ -157,13 +165,13 @@ impl Chunks<'_> {
                 return Ok(());
             }
             if index >= run.end {
-                run = array.run(index, trail)?;
+                run = array.run(index, traversal)?;
             }
             let has_next = if let Some(element) = run.element(index)? {
                 if let Some(chunk) = self.decode_place(element)? {
                     let mut position = point.clone();
                     part_mut(&mut position, ..=slowest)?.rotate_left(1);
-                    found(&position, chunk, trail)?;
+                    found(&position, chunk, traversal)?;
                 }
                 wanted.step(&mut point)
             } else {

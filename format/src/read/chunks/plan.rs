@@ -74,7 +74,7 @@ impl<'a> Plan<'a> {
         let store = chunks.store();
         let lease = store.budget.lease(0, "chunks")?;
         let mut plan = Self { region, grid, jobs: Vec::new(), has_gaps: false, cost: 0, lease };
-        store.work.excusing(LOOKUP_WORK, || {
+        store.work.with_refund(LOOKUP_WORK, || {
             chunks.for_each(&plan.grid, &mut |position, stored| {
                 plan.lease.grow(2 * size_of::<Job>() as u64, "the list of chunks")?;
                 plan.jobs.push(Job { rank: plan.grid.rank_of(position), stored, step: Step::Decode });

@@ -273,7 +273,7 @@ impl<'s> Group<'s> {
         }
         let group = Group(self.metered());
         let mut lease = self.locating(|| self.file.budget().lease(0, WHAT))?;
-        let (links, _lease) = group.sorted_links(&mut self.file.store().trail())?;
+        let (links, _lease) = group.sorted_links(&mut self.file.store().start_traversal())?;
         let (mut mappings, mut whole) = (Vec::new(), None);
         for name in names {
             let link = links.binary_search_by(|link| link.name().cmp(name)).ok().and_then(|at| links.get(at));

@@ -6,7 +6,7 @@ use super::{NODE_OVERHEAD, Pointer, RecordType, Tree, WHAT};
 use crate::base::checked;
 use crate::disk::fields::{Address, Cursor, Fields};
 use crate::disk::plan::Plan;
-use crate::disk::store::Trail;
+use crate::disk::store::Traversal;
 use crate::{Result, ensure, error};
 
 /// Says whether a record of the tree belongs before the one that is being added.
@@ -16,7 +16,7 @@ type IsBefore<'a> = dyn FnMut(Cursor<'_>) -> Result<bool> + 'a;
 pub(crate) struct TreeEdit {
     tree: Tree,
     root: Child,
-    trail: Trail,
+    traversal: Traversal,
 }
 
 enum Child {
@@ -53,7 +53,7 @@ impl TreeEdit {
         let is_sound = tree.record_bytes == record_bytes && tree.capacity(0) < u16::MAX.into();
         ensure!(is_sound, Damaged, "damaged B-tree header: its records or nodes have the wrong size");
         let root = tree.root.map_or(Child::Changed(Draft::default()), Child::Stored);
-        Ok(Self { tree, root, trail: plan.store.trail() })
+        Ok(Self { tree, root, traversal: plan.store.start_traversal() })
     }
 
     pub fn insert(
@@ -62,9 +62,9 @@ impl TreeEdit {
         record: Vec<u8>,
         is_before: &mut IsBefore<'_>,
     ) -> Result<()> {
-        let Self { tree, root, trail } = self;
+        let Self { tree, root, traversal } = self;
         let depth = tree.depth();
-        let mut insertion = Insertion { plan, tree, trail };
+        let mut insertion = Insertion { plan, tree, traversal };
         if insertion.descend(root, depth, record, is_before)? {
             let (middle, right) = insertion.load(root, depth)?.split()?;
             let left = core::mem::replace(root, Child::Changed(Draft::default()));
@@ -85,7 +85,7 @@ impl TreeEdit {
 struct Insertion<'i, 'a, 'w> {
     plan: &'i mut Plan<'a, 'w>,
     tree: &'i Tree,
-    trail: &'i mut Trail,
+    traversal: &'i mut Traversal,
 }
 
 impl Insertion<'_, '_, '_> {
@@ -100,8 +100,8 @@ impl Insertion<'_, '_, '_> {
     fn load<'c>(&mut self, child: &'c mut Child, depth: usize) -> Result<&'c mut Draft> {
         if let Child::Stored(pointer) = *child {
             ensure!(pointer.count <= self.most(depth)? as u64, Damaged, "damaged {WHAT}: it is overfull");
-            self.plan.afford(4 * self.tree.node_bytes)?;
-            let block = self.tree.fetch_node(self.plan.store, pointer, depth, self.trail)?;
+            self.plan.lease_memory(4 * self.tree.node_bytes)?;
+            let block = self.tree.fetch_node(self.plan.store, pointer, depth, self.traversal)?;
             let (records, mut fields) = self.tree.decode_node(&block, pointer, depth)?;
             let records =
                 records.rest().chunks(self.tree.record_bytes as usize).map(<[u8]>::to_vec).collect();
@@ -198,7 +198,7 @@ impl Child {
             Self::Changed(Draft { records, children }) => {
                 let children = children.iter().map(|child| child.write(plan, tree, depth - 1));
                 let children = children.collect::<Result<Vec<_>>>()?;
-                plan.afford(tree.node_bytes)?;
+                plan.lease_memory(tree.node_bytes)?;
                 tree.write_node(plan.output, depth, &records.concat(), &children)
             }
         }

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, SIGNATURE_BYTES, Sizes, width_of};
 use crate::disk::output::Output;
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 use crate::{Result, error};
 
 pub(crate) use insert::TreeEdit;
@@ -66,7 +66,7 @@ pub(crate) struct Pointer {
 
 /// Decides from the records on either side of a subtree, where the node has them, whether to enter it.
 pub(crate) type Wanted<'a> = dyn Fn(Option<Cursor<'_>>, Option<Cursor<'_>>) -> Result<bool> + 'a;
-pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, &mut Trail) -> Result<()> + 'a;
+pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, &mut Traversal) -> Result<()> + 'a;
 
 /// Wants the subtrees that may hold `key`, which `key_of` reads from a record. With no key, wants all.
 pub(crate) fn around(
@@ -152,11 +152,12 @@ impl Tree {
     pub fn visit(
         &self,
         store: &Store<'_>,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         wanted: &Wanted<'_>,
         visitor: &mut Visitor<'_>,
     ) -> Result<()> {
-        self.root.map_or(Ok(()), |root| self.visit_node(store, root, self.depth(), trail, wanted, visitor))
+        self.root
+            .map_or(Ok(()), |root| self.visit_node(store, root, self.depth(), traversal, wanted, visitor))
     }
 
     fn visit_node(
@@ -164,11 +165,11 @@ impl Tree {
         store: &Store<'_>,
         node: Pointer,
         depth: usize,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         wanted: &Wanted<'_>,
         visitor: &mut Visitor<'_>,
     ) -> Result<()> {
-        let block = self.fetch_node(store, node, depth, trail)?;
+        let block = self.fetch_node(store, node, depth, traversal)?;
         let (records, mut pointers) = self.decode_node(&block, node, depth)?;
         let mut before = None;
         for index in 0..=node.count {
@@ -176,11 +177,11 @@ impl Tree {
             if depth > 0 {
                 let child = self.decode_pointer(&mut pointers, depth)?;
                 if wanted(before, after.clone())? {
-                    self.visit_node(store, child, depth - 1, trail, wanted, visitor)?;
+                    self.visit_node(store, child, depth - 1, traversal, wanted, visitor)?;
                 }
             }
             if let Some(record) = &after {
-                visitor(record.clone(), trail)?;
+                visitor(record.clone(), traversal)?;
             }
             before = after;
         }
@@ -192,10 +193,10 @@ impl Tree {
         store: &'a Store<'_>,
         node: Pointer,
         depth: usize,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
     ) -> Result<Block<'a>> {
         let pointers_bytes = (node.count + 1) * self.pointer_bytes(store.sizes, depth);
-        trail.fetch(
+        traversal.fetch(
             store,
             node.address,
             NODE_OVERHEAD + node.count * self.record_bytes + pointers_bytes,

@@ -15,7 +15,7 @@ use super::btree2::{self, RecordType, Tree};
 use crate::base::checked;
 use crate::disk::checksum::lookup3;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES, Sizes, width_of};
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 use crate::filter::Decoder;
 use crate::message::pipeline;
 use crate::{Filter, Result, error};
@@ -89,21 +89,21 @@ impl<'a> FractalHeap<'a> {
     }
 
     /// The object whose ID fills `id`.
-    pub fn object(&mut self, mut id: Cursor<'_>, trail: &mut Trail) -> Result<Block<'static>> {
+    pub fn object(&mut self, mut id: Cursor<'_>, traversal: &mut Traversal) -> Result<Block<'static>> {
         let first = id.u8()?;
         match first >> 4 {
             MANAGED => {
                 let (offset, length) = (id.uint(self.table.offset_width())?, id.uint(self.length_width)?);
-                self.managed(offset, length, trail)
+                self.managed(offset, length, traversal)
             }
-            HUGE => self.huge(id, trail),
+            HUGE => self.huge(id, traversal),
             // The longer form of the length needs an ID longer than links, attributes and messages have.
             TINY => self.store.block(id.take(u64::from(first & 0x0f) + 1)?, id.offset(), WHAT),
             _ => Err(id.damaged("a heap ID is of no known kind")),
         }
     }
 
-    fn managed(&mut self, offset: u64, length: u64, trail: &mut Trail) -> Result<Block<'static>> {
+    fn managed(&mut self, offset: u64, length: u64, traversal: &mut Traversal) -> Result<Block<'static>> {
         let Self { store, table, .. } = *self;
         let missing = || error!(Damaged, "damaged {WHAT}: nothing is stored at its offset {offset}");
         let is_filtered = !self.filters.is_empty();
@@ -123,7 +123,7 @@ impl<'a> FractalHeap<'a> {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
                     let length = entries_bytes(rows * table.width) + CHECKSUM_BYTES;
-                    let block = trail.fetch(store, stored.address, length, WHAT)?;
+                    let block = traversal.fetch(store, stored.address, length, WHAT)?;
                     block.cursor().signature(INDIRECT_SIGNATURE)?;
                     block.cursor().checksum_at_end()?;
                     new.insert(block)
@@ -136,7 +136,7 @@ impl<'a> FractalHeap<'a> {
             stored = Stored { address, filtered: filtered_size(&mut entry, is_filtered && rows == 0)? };
         }
         if !self.blocks.contains_key(&(start, 0)) {
-            let block = store.skimming(size, || self.direct_block(stored, size, trail))?;
+            let block = store.load_heap_block(size, || self.direct_block(stored, size, traversal))?;
             self.blocks.insert((start, 0), block);
         }
         let mut object = self.blocks.get(&(start, 0)).ok_or_else(missing)?.cursor_at(offset - start)?;
@@ -144,8 +144,8 @@ impl<'a> FractalHeap<'a> {
         store.block(object.take(length)?, place, WHAT)
     }
 
-    fn direct_block(&self, stored: Stored, size: u64, trail: &mut Trail) -> Result<Block<'static>> {
-        let block = self.load(stored, size, trail)?;
+    fn direct_block(&self, stored: Stored, size: u64, traversal: &mut Traversal) -> Result<Block<'static>> {
+        let block = self.load(stored, size, traversal)?;
         block.cursor().signature(DIRECT_SIGNATURE)?;
         if self.has_checksums {
             // The checksum is near the start, and covers the whole block with zeros in its own place.
@@ -162,7 +162,7 @@ impl<'a> FractalHeap<'a> {
         Ok(block)
     }
 
-    fn huge(&self, mut id: Cursor<'_>, trail: &mut Trail) -> Result<Block<'static>> {
+    fn huge(&self, mut id: Cursor<'_>, traversal: &mut Traversal) -> Result<Block<'static>> {
         let sizes = self.store.sizes;
         let is_filtered = !self.filters.is_empty();
         let place_bytes = sizes.address + sizes.length + if is_filtered { 4 + sizes.length } else { 0 };
@@ -181,7 +181,7 @@ impl<'a> FractalHeap<'a> {
                 if is_filtered { RecordType::FILTERED_HUGE_OBJECT } else { RecordType::HUGE_OBJECT };
             let (tree, wanted) =
                 (Tree::read(self.store, address, record_type)?, btree2::around(Some(key), key_of));
-            tree.visit(self.store, &mut self.store.trail(), &wanted, &mut |mut record, _| {
+            tree.visit(self.store, &mut self.store.start_traversal(), &wanted, &mut |mut record, _| {
                 if key_of(record.clone())? == key {
                     found = Some(place(&mut record)?);
                 }
@@ -189,16 +189,16 @@ impl<'a> FractalHeap<'a> {
             })?;
         }
         let (stored, size) = found.ok_or_else(|| id.damaged("a huge heap object is missing"))?;
-        self.load(stored, size, trail)
+        self.load(stored, size, traversal)
     }
 
     /// Reads what is `size` bytes long once the heap's filters are undone.
-    fn load(&self, stored: Stored, size: u64, trail: &mut Trail) -> Result<Block<'static>> {
+    fn load(&self, stored: Stored, size: u64, traversal: &mut Traversal) -> Result<Block<'static>> {
         let Some((stored_size, mask)) = stored.filtered else {
-            trail.enter(stored.address, size, WHAT)?;
+            traversal.enter(stored.address, size, WHAT)?;
             return self.store.copy(stored.address, size, WHAT);
         };
-        let packed = trail.fetch(self.store, stored.address, stored_size, WHAT)?;
+        let packed = traversal.fetch(self.store, stored.address, stored_size, WHAT)?;
         self.store.spend(size)?;
         let offset = self.store.offset(stored.address);
         let mut decoder =

@@ -54,7 +54,7 @@ struct Entry {
 impl<'a> HeaderEdit<'a> {
     pub fn new(plan: &mut Plan<'_, '_>, header: &'a ObjectHeader) -> Result<Self> {
         header.check_writable()?;
-        plan.afford((2 * header.stored_bytes() + header.messages.len() * size_of::<Entry>()) as u64)?;
+        plan.lease_memory((2 * header.stored_bytes() + header.messages.len() * size_of::<Entry>()) as u64)?;
         let mut edit = Self { header, sizes: plan.store.sizes, drafts: Vec::new(), messages_elsewhere: 0 };
         for (index, block) in header.blocks.iter().enumerate() {
             let overhead = edit.block_prefix(index).len() as u64 + edit.checksum_bytes();

@@ -7,7 +7,7 @@ mod form;
 use alloc::vec::Vec;
 
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, Sizes, width_of};
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag};
 use crate::{Lease, Result, ensure, error};
@@ -52,12 +52,12 @@ pub(crate) struct Message {
 }
 
 impl ObjectHeader {
-    pub fn read(store: &Store<'_>, address: Address, trail: &mut Trail) -> Result<Self> {
+    pub fn read(store: &Store<'_>, address: Address, traversal: &mut Traversal) -> Result<Self> {
         let first = store.peek(address, FIRST_READ, WHAT)?;
         let mut prefix = first.cursor();
         let (version, flags, size) = decode_prefix(&mut prefix)?;
         let length = size.saturating_add(prefix.position() + if version == 1 { 0 } else { CHECKSUM_BYTES });
-        trail.enter(address, length, WHAT)?;
+        traversal.enter(address, length, WHAT)?;
         let block = match first.cursor().take(length) {
             Ok(bytes) => store.block(bytes, store.offset(address), WHAT)?,
             Err(_) => store.copy(address, length, WHAT)?,
@@ -84,7 +84,7 @@ impl ObjectHeader {
             if message.kind == MessageType::CONTINUATION {
                 let mut body = header.body(message)?;
                 let (address, length) = (body.address()?, body.length()?);
-                trail.enter(address, length, WHAT)?;
+                traversal.enter(address, length, WHAT)?;
                 store.patiently(|| {
                     let block = store.copy(address, length, WHAT)?;
                     let mut prefix = block.cursor();

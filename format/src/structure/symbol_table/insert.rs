@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use super::{Node, PREFIX_BYTES, SIGNATURE, SymbolTable, WHAT, entry_bytes, first_not_less, tree};
 use crate::disk::fields::{Address, Cursor, Fields};
 use crate::disk::plan::Plan;
-use crate::disk::store::Trail;
+use crate::disk::store::Traversal;
 use crate::structure::local_heap::LocalHeap;
 use crate::structure::superblock::NodeRanks;
 use crate::{Result, ensure, error};
@@ -32,7 +32,7 @@ struct Insertion<'p, 'a, 'w> {
     plan: &'p mut Plan<'a, 'w>,
     ranks: NodeRanks,
     heap: LocalHeap<'a>,
-    trail: Trail,
+    traversal: Traversal,
     /// The nodes on the way to the new links, parents first, as they are to be.
     changed: Vec<(Address, Branches)>,
 }
@@ -46,8 +46,8 @@ impl SymbolTable {
         let offsets = heap.add(plan, links.iter().map(|(name, _)| *name))?;
         let entries: Vec<_> =
             links.iter().zip(offsets).map(|(&(name, target), offset)| (name, offset, target)).collect();
-        let trail = plan.store.trail();
-        let mut insertion = Insertion { plan, ranks, heap, trail, changed: Vec::new() };
+        let traversal = plan.store.start_traversal();
+        let mut insertion = Insertion { plan, ranks, heap, traversal, changed: Vec::new() };
         insertion.descend(self.tree, None, &entries)?;
         let capacity = 2 * usize::from(ranks.group_internal);
         if insertion.changed.iter().any(|(_, node)| node.children.len() > capacity) {
@@ -64,11 +64,11 @@ impl SymbolTable {
 impl Insertion<'_, '_, '_> {
     fn read(&mut self, address: Address, parent: Option<u8>) -> Result<Branches> {
         let store = self.plan.store;
-        let node = tree(store.sizes).node(store, address, parent, &mut self.trail)?;
+        let node = tree(store.sizes).node(store, address, parent, &mut self.traversal)?;
         let is_sound = node.count <= 2 * u64::from(self.ranks.group_internal)
             && (node.count > 0 || (node.level == 0 && parent.is_none()));
         node.key(0)?.require(is_sound, "it has too many children, or none")?;
-        self.plan.afford(4 * node.count * size_of::<(Address, u64)>() as u64)?;
+        self.plan.lease_memory(4 * node.count * size_of::<(Address, u64)>() as u64)?;
         let children = (0..node.count).map(|index| Ok((node.child(index)?, node.key(index + 1)?.length()?)));
         let children = children.collect::<Result<_>>()?;
         // An empty tree's key is whatever was left there, and offset 0 is always the empty name.
@@ -112,7 +112,7 @@ impl Insertion<'_, '_, '_> {
     fn write_nodes(&mut self, old: Option<Address>, new: &[NewEntry<'_>]) -> Result<Vec<(Address, u64)>> {
         let store = self.plan.store;
         let (size, capacity) = (entry_bytes(store.sizes), 2 * u64::from(self.ranks.group_leaf));
-        let old = old.map(|address| Node::read(store, address, &mut self.trail)).transpose()?;
+        let old = old.map(|address| Node::read(store, address, &mut self.traversal)).transpose()?;
         let old_count = old.as_ref().map_or(0, |node| node.count);
         let old_entry =
             |index| old.as_ref().ok_or_else(|| error!(Damaged, "a {WHAT} is missing"))?.entry(index);
@@ -134,7 +134,7 @@ impl Insertion<'_, '_, '_> {
         let share = total.div_ceil(total.div_ceil(capacity));
         let nodes = merged.bytes.chunks((share * size) as usize).map(|entries| {
             let (count, node_bytes) = (entries.len() as u64 / size, PREFIX_BYTES + capacity * size);
-            self.plan.afford(node_bytes)?;
+            self.plan.lease_memory(node_bytes)?;
             let mut fields = Fields::new(store.sizes);
             fields.put(SIGNATURE).u8(1).u8(0).u16(count as u16).put(entries).fill_to(node_bytes, 0);
             let greatest = Cursor::new(entries, 0, store.sizes, WHAT).item(count - 1, size)?.length()?;
@@ -146,7 +146,7 @@ impl Insertion<'_, '_, '_> {
     fn overwrite(&mut self, address: Address, node: &Branches) -> Result<()> {
         let store = self.plan.store;
         let tree = tree(store.sizes);
-        let siblings = tree.node(store, address, None, &mut store.trail())?.siblings;
+        let siblings = tree.node(store, address, None, &mut store.start_traversal())?.siblings;
         let mut fields = Fields::new(store.sizes);
         tree.encode_prefix(node.level, node.children.len(), siblings, &mut fields);
         fields.length(node.first_key);

@@ -8,7 +8,7 @@ use super::btree1::{NodeType, Tree};
 use super::local_heap::LocalHeap;
 use crate::Result;
 use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES, Sizes};
-use crate::disk::store::{Block, Store, Trail};
+use crate::disk::store::{Block, Store, Traversal};
 use crate::message::link::{Link, Target};
 
 const SIGNATURE: &[u8; 4] = b"SNOD";
@@ -32,31 +32,38 @@ impl SymbolTable {
     pub fn for_each(
         self,
         store: &Store<'_>,
-        trail: &mut Trail,
+        traversal: &mut Traversal,
         visitor: &mut dyn FnMut(Link) -> Result<()>,
     ) -> Result<()> {
         let mut heap = LocalHeap::open(store, self.heap)?;
-        heap.load(trail)?;
+        heap.load(traversal)?;
         // Names do not overlap, which keeps many entries from each naming one long run of bytes.
         let mut names_left = heap.size;
-        tree(store.sizes).visit(store, self.tree, trail, &|_, _| Ok(true), &mut |key, address, trail| {
-            let node = Node::read(store, address, trail)?;
-            (0..node.count).try_for_each(|index| {
-                let link = decode_entry(node.entry(index)?, &heap)?;
-                names_left =
-                    names_left.checked_sub(link.text_bytes()).ok_or_else(|| key.damaged("names overlap"))?;
-                visitor(link)
-            })
-        })
+        tree(store.sizes).visit(
+            store,
+            self.tree,
+            traversal,
+            &|_, _| Ok(true),
+            &mut |key, address, traversal| {
+                let node = Node::read(store, address, traversal)?;
+                (0..node.count).try_for_each(|index| {
+                    let link = decode_entry(node.entry(index)?, &heap)?;
+                    names_left = names_left
+                        .checked_sub(link.text_bytes())
+                        .ok_or_else(|| key.damaged("names overlap"))?;
+                    visitor(link)
+                })
+            },
+        )
     }
 
     pub fn find(self, store: &Store<'_>, name: &[u8]) -> Result<Option<Link>> {
         let heap = LocalHeap::open(store, self.heap)?;
         let compare = |mut key: Cursor<'_>| Ok(heap.string(key.length()?)?.as_slice().cmp(name));
-        let mut trail = store.trail();
+        let mut traversal = store.start_traversal();
         let (mut address, mut level) = (self.tree, None);
         while level != Some(0) {
-            let node = tree(store.sizes).node(store, address, level, &mut trail)?;
+            let node = tree(store.sizes).node(store, address, level, &mut traversal)?;
             // The key after a child is the greatest name in it.
             let index = first_not_less(node.count, |index| compare(node.key(index + 1)?))?;
             if index == node.count {
@@ -64,7 +71,7 @@ impl SymbolTable {
             }
             (address, level) = (node.child(index)?, Some(node.level));
         }
-        let node = Node::read(store, address, &mut trail)?;
+        let node = Node::read(store, address, &mut traversal)?;
         let index = first_not_less(node.count, |index| compare(node.entry(index)?))?;
         let link = (index < node.count).then(|| decode_entry(node.entry(index)?, &heap)).transpose()?;
         Ok(link.filter(|link| link.name == name))
@@ -91,7 +98,7 @@ struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    fn read(store: &'a Store<'_>, address: Address, trail: &mut Trail) -> Result<Self> {
+    fn read(store: &'a Store<'_>, address: Address, traversal: &mut Traversal) -> Result<Self> {
         let prefix = store.fetch(address, PREFIX_BYTES, WHAT)?;
         let mut fields = prefix.cursor();
         fields.signature(SIGNATURE)?;
@@ -99,7 +106,7 @@ impl<'a> Node<'a> {
         fields.skip(1)?;
         let count = fields.u16()?.into();
         let entries =
-            trail.fetch(store, address.plus(PREFIX_BYTES), count * entry_bytes(store.sizes), WHAT)?;
+            traversal.fetch(store, address.plus(PREFIX_BYTES), count * entry_bytes(store.sizes), WHAT)?;
         Ok(Self { count, entries })
     }
 
