@@ -13,7 +13,7 @@ import {
   rgbaOf,
   run,
 } from "../common.js";
-import { labelsOf, open, rampOf, setRange, small, tickAt, titleOf } from "./page.js";
+import { PHONE, labelsOf, open, rampOf, setRange, small, tickAt, titleOf } from "./page.js";
 
 viewerTest("the palette, the range and the frame change the picture, and what is saved", async (page) => {
   await pick(page, fixture("pictures.h5"));
