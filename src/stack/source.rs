@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use std::io::BufRead;
 
 use h5img_format::internal::volume;
-use h5img_format::{Dataset, ElementType, Object, Region, Result, SampleType, ensure, error};
+use h5img_format::{Dataset, ElementType, Region, Result, SampleType, ensure, error};
 
 use super::Stacking;
 use super::feed::Feed;
@@ -16,6 +16,7 @@ use crate::codecs::npy;
 use crate::formats::{Bytes, Input, InputFormat};
 use crate::profiles::exchange::Exchange;
 use crate::profiles::exchange::stack::gray::{is_gray, not_gray, with_gray};
+use crate::profiles::exchange::stack::work::{spend_on_dataset, spend_on_group};
 use crate::profiles::image::Geometry;
 use crate::profiles::spec::IMAGE_MINMAXRANGE;
 use crate::rows::{Channels, RowSink, RowSource, Widen};
@@ -130,7 +131,7 @@ impl<'s> Stacking<'s> {
         };
         let dataset = &dataset.unfolded()?;
         dataset.check_supported()?;
-        spend(dataset, dataset.element_count(), dataset.unfiltered_bytes())?;
+        spend_on_dataset(dataset)?;
         let element = dataset.element_type();
         let not_numbers =
             || dataset.locate(error!(InvalidRequest, "it holds the type {element}, not numbers"));
@@ -181,8 +182,8 @@ impl<'s> Stacking<'s> {
     pub(super) fn add_group(&mut self, group: &Exchange<'_>) -> Result<()> {
         self.warn(group.warnings().iter().cloned());
         self.warn(group.dataset().and_then(Dataset::filter_warning).map(String::from));
-        let (sample, is_complex, count) = (group.sample_type(), group.is_complex(), volume(&group.shape()));
-        spend(group.group(), count, count.saturating_mul(sample.size() as u64))?;
+        spend_on_group(group)?;
+        let (sample, is_complex) = (group.sample_type(), group.is_complex());
         let cut = if self.is_exchange() {
             let element = if is_complex { ElementType::Complex } else { ElementType::Number };
             self.cut(&group.shape(), element(sample), sample)
@@ -219,14 +220,6 @@ impl<'s> Stacking<'s> {
         let (stack, frame) = shape.split_at_checked(shape.len().saturating_sub(rank)).unwrap_or_default();
         Ok((Form { shape: frame.to_vec(), sample, is_complex }, volume(stack)))
     }
-}
-
-/// Refuses at once `count` samples that are far more than their file could hold, unless one frame may have them.
-fn spend(object: &Object<'_>, count: u64, bytes: u64) -> Result<()> {
-    if count <= object.file().budget().limits().max_pixels() {
-        return Ok(());
-    }
-    object.file().spend(bytes, "its samples").map_err(|error| object.locate(error))
 }
 
 fn form_of(image: &Image<'_>) -> Form {

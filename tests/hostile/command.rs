@@ -86,9 +86,11 @@ fn samples_that_no_file_of_that_size_holds_are_not_written_out() {
         assert!(!output.status.success() && text(&output).contains("--max-work"), "{}", text(&output));
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }
-    for arguments in
-        [&["export", "in.h5", "out.pgm", "--frame", ":"][..], &["import", "--stack", "in.h5", "out.h5"]]
-    {
+    for arguments in [
+        &["export", "in.h5", "out.pgm", "--frame", ":"][..],
+        &["import", "--stack", "in.h5", "out.h5"],
+        &["import", "--exchange", "in.h5", "out.h5"],
+    ] {
         let output = run(folder.path(), arguments);
         assert!(!output.status.success() && text(&output).contains("--max-work"), "{}", text(&output));
     }
@@ -110,6 +112,21 @@ fn a_vast_unwritten_exchange_stack_is_not_written_out() {
         let output = run(folder.path(), &[&["export", "in.h5"], output].concat());
         assert!(!output.status.success() && text(&output).contains(" limit of "), "{}", text(&output));
     }
+    let output = run(folder.path(), &["import", "--exchange", "in.h5", "out.h5"]);
+    assert!(!output.status.success() && text(&output).contains("--max-work"), "{}", text(&output));
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+fn an_exchange_import_is_held_to_the_work_limit_only_past_one_frame_and_the_flag_raises_it() {
+    let folder = folder_with_unwritten(1, &[8, 1000, 1000]);
+    let imports = |output, pixels, work| {
+        let arguments = ["import", "--exchange", "in.h5", output, "--max-pixels", pixels, "--max-work", work];
+        run(folder.path(), &arguments).status.success()
+    };
+    assert!(!imports("refused.h5", "1000000", "1"));
+    assert!(imports("more-work.h5", "1000000", "8M"));
+    assert!(imports("more-pixels.h5", "8000000", "1"));
 }
 
 #[test]

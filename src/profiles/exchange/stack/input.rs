@@ -8,6 +8,7 @@ use h5img_format::{Dataset, ElementType, Error, Region, Result, SampleType, Valu
 
 use super::attributes;
 use super::gray::{not_gray, with_gray};
+use super::work::{spend_on_dataset, spend_on_group};
 use crate::formats::{Input, named};
 use crate::profiles::exchange::{Exchange, Metadata};
 use crate::rows::{self, BATCH_BYTES, Layout, RowSink, RowSource};
@@ -177,8 +178,11 @@ impl StackInput<'_> {
             Source::Dataset(dataset) if let Some(image) = encoded(dataset)? => {
                 for_each_frame(&image, &mut |picture| take(Layer::picture(picture)?))
             }
-            Source::Dataset(dataset) => Layer::dataset(dataset).and_then(take),
+            Source::Dataset(dataset) => {
+                Layer::dataset(dataset).and_then(|layer| spend_on_dataset(dataset).and_then(|()| take(layer)))
+            }
             Source::Group(group) => {
+                spend_on_group(group)?;
                 self.warnings.extend_from_slice(group.warnings());
                 Layer::array(&group.shape(), group.sample_type(), group.is_complex()).and_then(take)
             }

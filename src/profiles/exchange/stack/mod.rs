@@ -5,6 +5,7 @@ mod fit;
 pub(crate) mod gray;
 mod grow;
 pub(crate) mod input;
+pub(crate) mod work;
 
 use alloc::collections::BTreeSet;
 use alloc::format;
@@ -110,6 +111,8 @@ impl Stack {
 
     /// Counts the layers of `input`, which must be like those so far: each picture is one, and so is a whole
     /// array. What cannot be carried over joins [its warnings](StackInput::take_warnings).
+    ///
+    /// An HDF5 input is refused if it declares more samples than its file's work limit allows.
     pub fn add(&mut self, input: &mut StackInput<'_>) -> Result<()> {
         let (file, is_first) = (input.file_name(), self.first.is_none());
         let (mut number, mut warnings) = (0_u64, Vec::new());
