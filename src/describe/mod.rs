@@ -12,7 +12,7 @@
 //! # Ok::<(), h5img::Error>(())
 //! ```
 //!
-//! The keys are those that `docs/command.md` lists. They come in the command's order if `serde_json` has its
+//! The keys are those that `docs/json.md` lists. They come in the command's order if `serde_json` has its
 //! feature `preserve_order`, and otherwise by name.
 
 mod exchange;
