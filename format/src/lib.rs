@@ -36,6 +36,7 @@ mod disk;
 mod filter;
 mod io;
 mod message;
+mod object;
 #[cfg_attr(not(feature = "parallel"), path = "parallel/one_thread.rs")]
 mod parallel;
 mod read;

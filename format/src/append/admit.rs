@@ -5,8 +5,8 @@ use crate::disk::fields::Address;
 use crate::disk::plan::refusal;
 use crate::message::MessageType;
 use crate::message::file_space::FileSpace;
+use crate::object::header::ObjectHeader;
 use crate::read::find_link;
-use crate::structure::object_header::ObjectHeader;
 use crate::structure::superblock::{Mark, NodeRanks};
 use crate::{File, ObjectKind, ObjectPath, Result, ensure, error};
 

@@ -15,7 +15,7 @@ use crate::disk::fields::Address;
 use crate::disk::output::Output;
 use crate::disk::plan::{Patch, Plan};
 use crate::message::{MessageType, attribute};
-use crate::structure::object_header::{Continuation, HeaderEdit};
+use crate::object::header::{Continuation, HeaderEdit};
 use crate::write::{Host, NewGroup};
 use crate::{Escaped, File, Object, ObjectPath, OpenOptions, Result, Value, Writer, ensure};
 

@@ -7,12 +7,12 @@ use crate::disk::checksum::lookup3;
 use crate::disk::fields::{Address, Cursor};
 use crate::disk::plan::Plan;
 use crate::message::attribute::AttributeParts;
-use crate::message::dense::{DenseInfo, Members};
-use crate::message::shared::{self, HEAP_ID_BYTES};
 use crate::message::{MessageType, flag};
+use crate::object::dense::{DenseInfo, Members};
+use crate::object::header::HeaderEdit;
+use crate::object::shared::{self, HEAP_ID_BYTES};
 use crate::structure::btree2::{RecordType, Tree};
 use crate::structure::fractal_heap;
-use crate::structure::object_header::HeaderEdit;
 use crate::{Object, Result, ensure};
 
 /// By name, the message of each attribute to set, and `None` for each to remove.

@@ -9,9 +9,9 @@ use alloc::vec::Vec;
 use crate::base::path::components;
 use crate::disk::fields::Address;
 use crate::disk::output::Output;
-use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{self, Link, Target};
 use crate::message::{MessageType, group_info};
+use crate::object::dense::{DenseInfo, Members};
 use crate::{File, Object, ObjectKind, ObjectPath, Result};
 
 /// A copy has its links in its header, where a search goes through them all.

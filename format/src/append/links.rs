@@ -5,14 +5,14 @@ use alloc::vec::Vec;
 use crate::disk::checksum::lookup3;
 use crate::disk::fields::{Address, Cursor};
 use crate::disk::plan::{Patch, Plan};
-use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{self, Link};
 use crate::message::{MessageType, group_info};
+use crate::object::dense::{DenseInfo, Members};
+use crate::object::header::HeaderEdit;
+use crate::object::symbol_table::SymbolTable;
 use crate::structure::btree2::{RecordType, Tree, TreeEdit};
 use crate::structure::fractal_heap::{self, FractalHeap, ID_BYTES, LARGEST_OBJECT};
-use crate::structure::object_header::HeaderEdit;
 use crate::structure::superblock::NodeRanks;
-use crate::structure::symbol_table::SymbolTable;
 use crate::write::{NewGroup, write_dense};
 use crate::{Object, Result, ensure, error};
 

@@ -2,11 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::dataspace;
+use super::{LARGEST_MESSAGE, dataspace};
 use crate::base::text::until_nul;
 use crate::disk::fields::{Cursor, Fields};
 use crate::disk::output::Output;
-use crate::structure::object_header::LARGEST_MESSAGE;
 use crate::{Result, Value, ensure};
 
 const SHARED_DATATYPE: u8 = 0x01;

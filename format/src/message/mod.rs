@@ -4,7 +4,6 @@ pub(crate) mod attribute;
 pub(crate) mod composite;
 pub(crate) mod dataspace;
 pub(crate) mod datatype;
-pub(crate) mod dense;
 pub(crate) mod elements;
 pub(crate) mod external;
 pub(crate) mod file_space;
@@ -14,8 +13,11 @@ pub(crate) mod layout;
 pub(crate) mod link;
 pub(crate) mod mappings;
 pub(crate) mod number;
-pub(crate) mod pipeline;
-pub(crate) mod shared;
+
+/// A version 1 header pads each message to a multiple of this.
+pub(crate) const V1_ALIGNMENT: u64 = 8;
+/// The largest body that a header of either version can hold.
+pub(crate) const LARGEST_MESSAGE: u64 = u16::MAX as u64 / V1_ALIGNMENT * V1_ALIGNMENT;
 
 /// The flags that a header gives each message.
 pub(crate) mod flag {

@@ -11,8 +11,8 @@ use super::elsewhere::{Family, Kinship};
 use super::{Dataset, Group, Object, Resolver, Walk};
 use crate::disk::store::Store;
 use crate::filter::{Codec, Handle};
+use crate::object::shared_table::SharedTable;
 use crate::structure::driver::Driver;
-use crate::structure::shared_table::SharedTable;
 use crate::structure::superblock::Superblock;
 use crate::{Budget, Error, Limits, ObjectId, ObjectPath, ReadAt, Result};
 

@@ -8,9 +8,9 @@ use super::{Object, Walk};
 use crate::base::path::components;
 use crate::disk::store::Traversal;
 use crate::message::MessageType;
-use crate::message::dense::{DenseInfo, Members};
 use crate::message::link::{Link, LinkTarget, Target};
-use crate::structure::symbol_table::SymbolTable;
+use crate::object::dense::{DenseInfo, Members};
+use crate::object::symbol_table::SymbolTable;
 use crate::{Escaped, Lease, ObjectKind, ObjectPath, Result, ensure, error};
 
 /// An [`Object`] that holds links to others.

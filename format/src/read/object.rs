@@ -9,9 +9,10 @@ use super::{Attribute, Dataset, File, Group};
 use crate::disk::fields::{Address, Cursor};
 use crate::disk::store::Traversal;
 use crate::message::attribute::AttributeParts;
-use crate::message::dense::{DenseInfo, Members};
-use crate::message::{MessageType, flag, shared};
-use crate::structure::object_header::ObjectHeader;
+use crate::message::{MessageType, flag};
+use crate::object::dense::{DenseInfo, Members};
+use crate::object::header::ObjectHeader;
+use crate::object::shared;
 use crate::{Error, ObjectId, ObjectPath, Result, error};
 
 /// What an [`Object`] is.

@@ -8,9 +8,9 @@ use super::elsewhere::Kinship;
 use super::file::Shared;
 use crate::disk::store::Store;
 use crate::message::MessageType;
+use crate::object::header::ObjectHeader;
+use crate::object::shared_table::SharedTable;
 use crate::structure::driver::{Driver, later_file_hint};
-use crate::structure::object_header::ObjectHeader;
-use crate::structure::shared_table::SharedTable;
 use crate::structure::superblock::{Mark, Superblock};
 use crate::{Budget, Error, ErrorKind, ReadAt, Result, ensure, error};
 

@@ -10,7 +10,7 @@ use super::{File, Group, Object, ObjectKind};
 use crate::disk::fields::Address;
 use crate::disk::store::Traversal;
 use crate::message::link::{Link, LinkTarget, Target};
-use crate::structure::object_header::ObjectHeader;
+use crate::object::header::ObjectHeader;
 use crate::{Lease, ObjectPath, Result, error};
 
 /// A header up to this size is read again for each further link to it. A larger one is kept.

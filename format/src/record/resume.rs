@@ -20,7 +20,7 @@ use crate::disk::store::Store;
 use crate::message::datatype::Class;
 use crate::message::layout::{self, ChunkIndex, Layout};
 use crate::message::{MessageType, dataspace, flag};
-use crate::structure::object_header::Continuation;
+use crate::object::header::Continuation;
 use crate::structure::superblock::NodeRanks;
 use crate::{Appender, Buffer, Dataset, Error, Region, Result, SampleType, Storage, ensure, error, filter};
 

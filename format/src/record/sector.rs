@@ -10,7 +10,7 @@ use super::window::{Slot, Tally, Window};
 use crate::disk::fields::{Address, Fields, Sizes};
 use crate::disk::output::{Output, SECTOR_BYTES};
 use crate::message::{MessageType, dataspace, layout};
-use crate::structure::object_header::{Continuation, HeaderForm};
+use crate::object::header::{Continuation, HeaderForm};
 use crate::{Result, SampleType, ensure};
 
 /// The messages in each block.

@@ -10,8 +10,9 @@ use super::spec::{Attributes, DatasetSpec};
 use crate::disk::fields::Address;
 use crate::disk::output::Output;
 use crate::message::datatype::NewDatatype;
-use crate::message::{MessageType, dataspace, fill_value, layout, pipeline};
-use crate::structure::object_header::NewHeader;
+use crate::message::{MessageType, dataspace, fill_value, layout};
+use crate::object::header::NewHeader;
+use crate::structure::pipeline;
 use crate::{Filter, ObjectId, ObjectPath, Result, Sample, SampleType, ensure, error};
 
 /// A dataset's header, lacking only its layout.

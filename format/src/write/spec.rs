@@ -5,9 +5,9 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::disk::output::Output;
-use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, attribute};
-use crate::structure::object_header::NewHeader;
+use crate::object::dense::{DenseInfo, Members};
+use crate::object::header::NewHeader;
 use crate::types::region::{MOST_DIMENSIONS, volume};
 use crate::{Compression, Result, SampleType, Value, ensure};
 

@@ -11,10 +11,10 @@ use crate::disk::fields::Address;
 use crate::message::dataspace::Dataspace;
 use crate::message::layout::Layout;
 use crate::message::mappings::{Mappings, SourceName};
+use crate::object::header::ObjectHeader;
 use crate::read::dataset::Info;
 use crate::read::{Dataset, Group, Object};
 use crate::resources::spare::{Guarded, IS_KEPT};
-use crate::structure::object_header::ObjectHeader;
 use crate::{Error, ErrorKind, Escaped, Lease, Link, LinkTarget, ObjectPath, Region, Result, ensure, error};
 
 /// A source may be virtual itself, to this depth. A loop ends here too.

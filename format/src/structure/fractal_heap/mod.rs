@@ -17,7 +17,7 @@ use crate::disk::checksum::lookup3;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES, Sizes, width_of};
 use crate::disk::store::{Block, Store, Traversal};
 use crate::filter::Decoder;
-use crate::message::pipeline;
+use crate::structure::pipeline;
 use crate::{Filter, Result, error};
 use table::Table;
 

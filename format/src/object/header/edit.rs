@@ -9,13 +9,9 @@ use super::{CONTINUATION_SIGNATURE, Continuation, Message, ObjectHeader, WHAT};
 use crate::base::checked;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Fields, Sizes};
 use crate::disk::plan::{Patch, Plan};
-use crate::message::{MessageType, flag};
+use crate::message::{LARGEST_MESSAGE, MessageType, V1_ALIGNMENT, flag};
 use crate::{Result, ensure, error};
 
-/// Version 1 pads each message to a multiple of this.
-pub(super) const OLD_ALIGNMENT: u64 = 8;
-/// The largest body that both versions can hold.
-pub(crate) const LARGEST_MESSAGE: u64 = u16::MAX as u64 / OLD_ALIGNMENT * OLD_ALIGNMENT;
 /// Where a version 1 header counts its messages.
 const OLD_COUNT_POSITION: usize = 2;
 
@@ -163,7 +159,7 @@ impl<'a> HeaderEdit<'a> {
                     return plan.switch(address, &bytes);
                 }
             }
-            let (bytes, total) = self.encode(index, &draft, used.max(OLD_ALIGNMENT), count)?;
+            let (bytes, total) = self.encode(index, &draft, used.max(V1_ALIGNMENT), count)?;
             count = total;
             plan.output.keep_in_sector(bytes.len() as u64)?;
             let address = plan.output.append(&bytes)?;
@@ -211,7 +207,7 @@ impl<'a> HeaderEdit<'a> {
         }
         // A gap too small for a message may end only a block that has no other free space.
         while let Some(free) = (end - fields.len()).checked_sub(self.prefix_bytes()) {
-            let size = if free <= LARGEST_MESSAGE { free } else { LARGEST_MESSAGE - OLD_ALIGNMENT };
+            let size = if free <= LARGEST_MESSAGE { free } else { LARGEST_MESSAGE - V1_ALIGNMENT };
             let body = alloc::vec![0; size as usize];
             self.put(&Entry { body, ..self.entry(MessageType::FREE, 0, &[])? }, &mut fields);
             count += 1;
@@ -237,7 +233,7 @@ impl<'a> HeaderEdit<'a> {
         let size = body.len() as u64;
         ensure!(size <= LARGEST_MESSAGE, InvalidRequest, "a {} is over HDF5's 64 KiB", kind.name());
         let mut fields = Fields::new(self.sizes);
-        let alignment = if self.header.version == 1 { OLD_ALIGNMENT } else { 1 };
+        let alignment = if self.header.version == 1 { V1_ALIGNMENT } else { 1 };
         fields.put(body).fill_to(size.next_multiple_of(alignment), 0);
         Ok(Entry { kind, flags: 0, order, body: fields.bytes, origin: None, child: None })
     }

@@ -1,4 +1,6 @@
 //! The filter pipeline message (section IV.A.2.l): the filters that a writer applied, in its order.
+//!
+//! It is here, below the other messages, because the header of a fractal heap holds one too.
 
 use alloc::string::String;
 use alloc::vec::Vec;

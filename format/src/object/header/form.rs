@@ -1,9 +1,8 @@
 //! Lays messages out as a header of either version has them, and as a continuation block (section IV.A.2.q).
 
-use super::edit::OLD_ALIGNMENT;
 use super::{CONTINUATION_SIGNATURE, TRACKS_ATTRIBUTE_ORDER};
 use crate::disk::fields::{Address, Fields};
-use crate::message::MessageType;
+use crate::message::{MessageType, V1_ALIGNMENT};
 
 /// What decides how a header's messages are laid out.
 #[derive(Clone, Copy)]
@@ -36,7 +35,7 @@ impl HeaderForm {
         fields: &mut Fields,
     ) -> u64 {
         let (type_width, padding) = self.message_prefix();
-        let size = (body.len() as u64).next_multiple_of(if self.version == 1 { OLD_ALIGNMENT } else { 1 });
+        let size = (body.len() as u64).next_multiple_of(if self.version == 1 { V1_ALIGNMENT } else { 1 });
         let start = fields
             .uint(kind.0.into(), type_width)
             .u16(size as u16)

@@ -1,10 +1,10 @@
 //! The shared message table (section III.I): which heap holds the messages of each type that objects share.
 
-use super::fractal_heap::FractalHeap;
 use crate::Result;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, SIGNATURE_BYTES};
 use crate::disk::store::{Block, Store};
 use crate::message::MessageType;
+use crate::structure::fractal_heap::FractalHeap;
 
 const SIGNATURE: &[u8; 4] = b"SMTB";
 

@@ -8,11 +8,11 @@ use alloc::vec::Vec;
 
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, Sizes, width_of};
 use crate::disk::store::{Block, Store, Traversal};
-use crate::message::dense::{DenseInfo, Members};
 use crate::message::{MessageType, flag};
+use crate::object::dense::{DenseInfo, Members};
 use crate::{Lease, Result, ensure, error};
 
-pub(crate) use edit::{HeaderEdit, LARGEST_MESSAGE};
+pub(crate) use edit::HeaderEdit;
 pub(crate) use form::{Continuation, HeaderForm};
 
 const SIGNATURE: &[u8; 4] = b"OHDR";

@@ -4,12 +4,12 @@ mod insert;
 
 use core::cmp::Ordering;
 
-use super::btree1::{NodeType, Tree};
-use super::local_heap::LocalHeap;
 use crate::Result;
 use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES, Sizes};
 use crate::disk::store::{Block, Store, Traversal};
 use crate::message::link::{Link, Target};
+use crate::structure::btree1::{NodeType, Tree};
+use crate::structure::local_heap::LocalHeap;
 
 const SIGNATURE: &[u8; 4] = b"SNOD";
 const WHAT: &str = "symbol table node";

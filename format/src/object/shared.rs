@@ -1,11 +1,11 @@
 //! Shared messages (section IV.A.2): a body that only says where the real one is.
 
-use super::{MessageType, flag};
 use crate::Result;
 use crate::disk::fields::Cursor;
 use crate::disk::store::{Block, Store};
-use crate::structure::object_header::ObjectHeader;
-use crate::structure::shared_table::SharedTable;
+use crate::message::{MessageType, flag};
+use crate::object::header::ObjectHeader;
+use crate::object::shared_table::SharedTable;
 
 /// In version 3, the message is in the file's shared heap, not in another object's header.
 const IN_HEAP: u8 = 1;

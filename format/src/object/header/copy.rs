@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::{HAS_ATTRIBUTE_THRESHOLDS, HAS_TIMES, LARGEST_MESSAGE, ObjectHeader, SIGNATURE, SIZE_WIDTH_MASK};
+use super::{HAS_ATTRIBUTE_THRESHOLDS, HAS_TIMES, ObjectHeader, SIGNATURE, SIZE_WIDTH_MASK};
 use crate::disk::fields::{Fields, Sizes};
-use crate::message::MessageType;
+use crate::message::{LARGEST_MESSAGE, MessageType};
 
 /// Where a version 1 header counts the links to its object.
 const OLD_LINK_COUNT_POSITION: u64 = 4;
