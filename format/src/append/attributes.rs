@@ -10,7 +10,8 @@ use crate::message::attribute::AttributeParts;
 use crate::message::{MessageType, flag};
 use crate::object::dense::{DenseInfo, Members};
 use crate::object::header::HeaderEdit;
-use crate::object::shared::{self, HEAP_ID_BYTES};
+use crate::object::shared;
+use crate::structure::btree2::record::{ATTRIBUTE_ID_BYTES, AttributeLocation, AttributeRecord, new_heap_id};
 use crate::structure::btree2::{RecordType, Tree};
 use crate::structure::fractal_heap;
 use crate::{Object, Result, ensure};
@@ -70,7 +71,7 @@ fn change_compact(
 }
 
 /// A dense attribute, as the indexes know it.
-struct Record {
+struct DenseAttribute {
     hash: u32,
     /// Left empty where the hash alone decides its place.
     name: Vec<u8>,
@@ -92,24 +93,23 @@ fn change_dense(
     let old_orders: BTreeMap<_, _> = replaced.map(|record| (record.name, record.order)).collect();
     let (names, bodies): (Vec<_>, Vec<_>) =
         changes.iter().filter_map(|(name, body)| Some((name, body.as_deref()?))).unzip();
-    for (name, id) in names.into_iter().zip(fractal_heap::add(plan, heap, HEAP_ID_BYTES, &bodies)?) {
+    for (name, id) in names.into_iter().zip(fractal_heap::add(plan, heap, ATTRIBUTE_ID_BYTES, &bodies)?) {
         let order = match old_orders.get(name) {
             Some(&order) => order,
             None => take_order(info)?.unwrap_or(u16::MAX).into(),
         };
-        records.push(Record { hash: lookup3(name), name: name.clone(), id, flags: 0, order });
+        records.push(DenseAttribute { hash: lookup3(name), name: name.clone(), id, flags: 0, order });
     }
     if records.is_empty() {
         (info.storage, info.order_index) = (None, None);
         return Ok(());
     }
-    let mut write_index = |records: &[Record], record_type| {
+    let mut write_index = |records: &[DenseAttribute], record_type| {
         let mut fields = plan.output.fields();
         for record in records {
-            fields.put(&record.id).u8(record.flags).u32(record.order);
-            if record_type == RecordType::ATTRIBUTE_NAME {
-                fields.u32(record.hash);
-            }
+            let message = AttributeLocation { heap_id: new_heap_id(&record.id), flags: record.flags };
+            AttributeRecord { message, creation_order: record.order, hash: record.hash }
+                .encode(record_type, &mut fields);
         }
         Tree::write(plan.output, record_type, fields.len() / records.len() as u64, &fields.bytes)
     };
@@ -127,13 +127,13 @@ fn read_records(
     object: &Object<'_>,
     info: &DenseInfo,
     changes: &Changes,
-) -> Result<Vec<Record>> {
+) -> Result<Vec<DenseAttribute>> {
     let (store, mut records) = (plan.store, Vec::new());
     let hashes: BTreeSet<_> = changes.keys().map(|name| lookup3(name)).collect();
-    info.visit(store, None, &mut store.start_traversal(), &mut |mut fields, heap, traversal| {
-        let (id, flags, order, hash) =
-            (fields.part(HEAP_ID_BYTES)?, fields.u8()?, fields.u32()?, fields.u32()?);
-        let mut record = Record { hash, name: Vec::new(), id: id.rest().to_vec(), flags, order };
+    info.visit(store, None, &mut store.start_traversal(), &mut |fields, heap, traversal| {
+        let AttributeRecord { message, creation_order: order, hash } = AttributeRecord::decode(fields)?;
+        let AttributeLocation { heap_id: id, flags } = message;
+        let mut record = DenseAttribute { hash, name: Vec::new(), id: id.rest().to_vec(), flags, order };
         if hashes.contains(&hash) {
             let body = match flags & flag::SHARED {
                 0 => heap.object(id, traversal)?,
@@ -141,7 +141,7 @@ fn read_records(
             };
             record.name = AttributeParts::decode(body.cursor())?.name.to_vec();
         }
-        plan.lease_memory((4 * size_of::<Record>() + record.name.len()) as u64)?;
+        plan.lease_memory((4 * size_of::<DenseAttribute>() + record.name.len()) as u64)?;
         records.push(record);
         Ok(())
     })?;

@@ -10,18 +10,15 @@ use crate::message::{MessageType, group_info};
 use crate::object::dense::{DenseInfo, Members};
 use crate::object::header::HeaderEdit;
 use crate::object::symbol_table::SymbolTable;
+use crate::structure::btree2::record::{LINK_ID_BYTES, LinkNameRecord, LinkOrderRecord, new_heap_id};
 use crate::structure::btree2::{RecordType, Tree, TreeEdit};
-use crate::structure::fractal_heap::{self, FractalHeap, ID_BYTES, LARGEST_OBJECT};
+use crate::structure::fractal_heap::{self, FractalHeap, LARGEST_OBJECT};
 use crate::structure::superblock::NodeRanks;
 use crate::write::{NewGroup, write_dense};
 use crate::{Object, Result, ensure, error};
 
-/// A record of the index by name has a hash before its ID, and one of the index by age a creation order.
-const NAME_RECORD_BYTES: u64 = 4 + ID_BYTES;
-const ORDER_RECORD_BYTES: u64 = 8 + ID_BYTES;
-
 /// A link and its message.
-struct Encoded {
+struct EncodedLink {
     name: Vec<u8>,
     order: Option<u64>,
     body: Vec<u8>,
@@ -54,7 +51,7 @@ pub(super) fn add(
     let links = members.iter().map(|&(name, order, target)| {
         let (order, mut fields) = (first_order.map(|first| first + order), plan.output.fields());
         link::encode_hard(name, target, order, &mut fields);
-        Encoded { name: name.to_vec(), order, body: fields.bytes }
+        EncodedLink { name: name.to_vec(), order, body: fields.bytes }
     });
     let mut links: Vec<_> = links.collect();
 
@@ -71,9 +68,9 @@ pub(super) fn add(
     } else {
         for message in old() {
             let body = group.header.body(message)?;
-            plan.lease_memory(4 * u64::from(message.size) + size_of::<Encoded>() as u64)?;
+            plan.lease_memory(4 * u64::from(message.size) + size_of::<EncodedLink>() as u64)?;
             let Link { name, creation_order, .. } = Link::decode(body.clone())?;
-            links.push(Encoded { name, order: creation_order, body: body.rest().to_vec() });
+            links.push(EncodedLink { name, order: creation_order, body: body.rest().to_vec() });
         }
         header.remove_all(MessageType::LINK);
         make_dense(plan, &mut info, links)?;
@@ -83,7 +80,7 @@ pub(super) fn add(
     header.update(message, &fields.bytes)
 }
 
-fn make_dense(plan: &mut Plan<'_, '_>, info: &mut DenseInfo, mut links: Vec<Encoded>) -> Result<()> {
+fn make_dense(plan: &mut Plan<'_, '_>, info: &mut DenseInfo, mut links: Vec<EncodedLink>) -> Result<()> {
     links.sort_unstable_by(|a, b| a.name.cmp(&b.name));
     let bodies: Vec<_> = links.iter_mut().map(|link| core::mem::take(&mut link.body)).collect();
     plan.output.keep_in_sector(fractal_heap::header_bytes(plan.store.sizes))?;
@@ -91,14 +88,14 @@ fn make_dense(plan: &mut Plan<'_, '_>, info: &mut DenseInfo, mut links: Vec<Enco
     info.storage = Some(storage);
     if info.indexes_order {
         let orders = links.iter().map(|link| link.order.unwrap_or(0));
-        let mut by_age: Vec<_> = orders.zip(ids.chunks(ID_BYTES as usize)).collect();
-        by_age.sort_unstable();
+        let mut by_order: Vec<_> = orders.zip(ids.chunks(LINK_ID_BYTES as usize)).collect();
+        by_order.sort_unstable();
         let mut records = plan.output.fields();
-        for (order, id) in by_age {
-            records.u64(order).put(id);
+        for (order, id) in by_order {
+            LinkOrderRecord { creation_order: order, heap_id: new_heap_id(id) }.encode(&mut records);
         }
         info.order_index =
-            Some(Tree::write(plan.output, RecordType::LINK_ORDER, ORDER_RECORD_BYTES, &records.bytes)?);
+            Some(Tree::write(plan.output, RecordType::LINK_ORDER, LinkOrderRecord::BYTES, &records.bytes)?);
     }
     Ok(())
 }
@@ -107,11 +104,11 @@ fn extend_dense(
     plan: &mut Plan<'_, '_>,
     info: &mut DenseInfo,
     (heap, index): (Address, Address),
-    links: &[Encoded],
+    links: &[EncodedLink],
 ) -> Result<()> {
     let store = plan.store;
     let bodies: Vec<_> = links.iter().map(|link| link.body.as_slice()).collect();
-    let ids = fractal_heap::add(plan, heap, ID_BYTES, &bodies)?;
+    let ids = fractal_heap::add(plan, heap, LINK_ID_BYTES, &bodies)?;
     let name_of = |id: Cursor<'_>| match ids.iter().zip(links).find(|(new, _)| *new == id.rest()) {
         Some((_, link)) => Ok(link.name.clone()),
         None => {
@@ -119,13 +116,13 @@ fn extend_dense(
             Link::decode(body.cursor()).map(|link| link.name)
         }
     };
-    let mut by_name = TreeEdit::open(plan, Some(index), RecordType::LINK_NAME, NAME_RECORD_BYTES)?;
+    let mut by_name = TreeEdit::open(plan, Some(index), RecordType::LINK_NAME, LinkNameRecord::BYTES)?;
     for (link, id) in links.iter().zip(&ids) {
         let (hash, mut record) = (lookup3(&link.name), plan.output.fields());
-        record.u32(hash).put(id);
-        by_name.insert(plan, record.bytes, &mut |mut known| {
-            let other = known.u32()?;
-            Ok(other < hash || (other == hash && name_of(known)? < link.name))
+        LinkNameRecord { hash, heap_id: new_heap_id(id) }.encode(&mut record);
+        by_name.insert(plan, record.bytes, &mut |known| {
+            let known = LinkNameRecord::decode(known)?;
+            Ok(known.hash < hash || (known.hash == hash && name_of(known.heap_id)? < link.name))
         })?;
     }
     let by_name = by_name.finish(plan)?;
@@ -138,14 +135,17 @@ fn extend_dense(
     info.storage = Some((heap, plan.output.append(&by_name.bytes)?));
     if info.indexes_order {
         ensure!(info.order_index.is_some(), Damaged, "damaged group: its index by creation order is missing");
-        let mut by_age = TreeEdit::open(plan, info.order_index, RecordType::LINK_ORDER, ORDER_RECORD_BYTES)?;
+        let mut by_order =
+            TreeEdit::open(plan, info.order_index, RecordType::LINK_ORDER, LinkOrderRecord::BYTES)?;
         for (link, id) in links.iter().zip(&ids) {
             let (order, mut record) = (link.order.unwrap_or(0), plan.output.fields());
-            record.u64(order).put(id);
-            by_age.insert(plan, record.bytes, &mut |mut known| Ok(known.u64()? < order))?;
+            LinkOrderRecord { creation_order: order, heap_id: new_heap_id(id) }.encode(&mut record);
+            by_order.insert(plan, record.bytes, &mut |known| {
+                Ok(LinkOrderRecord::decode(known)?.creation_order < order)
+            })?;
         }
-        let by_age = by_age.finish(plan)?;
-        info.order_index = Some(plan.output.append(&by_age.bytes)?);
+        let by_order = by_order.finish(plan)?;
+        info.order_index = Some(plan.output.append(&by_order.bytes)?);
     }
     Ok(())
 }

@@ -154,6 +154,16 @@ impl<'a> Cursor<'a> {
         self.uint(self.sizes.length)
     }
 
+    /// A length that nothing depends on, so that one of more than 64 bits is cut short rather than refused.
+    pub fn unchecked_length(&mut self) -> Result<u64> {
+        self.part(self.sizes.length)?.uint(self.sizes.length.min(8))
+    }
+
+    /// An address that is never followed, so that one of more than 64 bits counts as undefined.
+    pub fn unchecked_address(&mut self) -> Result<Option<Address>> {
+        Ok(self.part(self.sizes.address)?.optional_address().unwrap_or(None))
+    }
+
     pub fn optional_address(&mut self) -> Result<Option<Address>> {
         Ok(self.optional(self.sizes.address)?.map(Address))
     }

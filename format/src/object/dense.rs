@@ -7,13 +7,15 @@ use crate::Result;
 use crate::disk::checksum::lookup3;
 use crate::disk::fields::{Address, Cursor, Fields};
 use crate::disk::store::{Store, Traversal};
+use crate::structure::btree2::record::{AttributeRecord, LinkNameRecord};
 use crate::structure::btree2::{self, RecordType, Tree};
 use crate::structure::fractal_heap::FractalHeap;
 
+const VERSION: u8 = 0;
+
+// The flags.
 const TRACKS_CREATION_ORDER: u8 = 0x01;
 const INDEXES_CREATION_ORDER: u8 = 0x02;
-/// Where the hash is in an attribute's record: after its heap ID, flags and creation order.
-const ATTRIBUTE_HASH_POSITION: u64 = 13;
 
 /// Which of the two messages it is.
 #[derive(Clone, Copy)]
@@ -23,6 +25,7 @@ pub(crate) enum Members {
 }
 
 impl Members {
+    /// The bytes in the maximum creation index.
     fn order_width(self) -> u64 {
         match self {
             Self::Links => 8,
@@ -31,11 +34,12 @@ impl Members {
     }
 }
 
+/// The fields of either message, in their order on disk.
 pub(crate) struct DenseInfo {
     pub members: Members,
-    /// The creation order that the next member gets, if that is tracked.
+    /// The maximum creation index: the creation order that the next member gets, if that is tracked.
     pub next_order: Option<u64>,
-    /// The heap and the index by name, if the members are dense.
+    /// The addresses of the fractal heap and of the name index's B-tree, if the members are dense.
     pub storage: Option<(Address, Address)>,
     /// Whether dense members have a second index, by creation order, and where that is.
     pub indexes_order: bool,
@@ -52,7 +56,7 @@ impl DenseInfo {
     }
 
     pub fn decode(members: Members, mut fields: Cursor<'_>) -> Result<Self> {
-        fields.version(0..=0)?;
+        fields.version(VERSION..=VERSION)?;
         let flags = fields.u8()?;
         let (is_tracked, indexes_order) =
             (flags & TRACKS_CREATION_ORDER != 0, flags & INDEXES_CREATION_ORDER != 0);
@@ -67,7 +71,7 @@ impl DenseInfo {
 
     pub fn encode(&self, fields: &mut Fields) {
         let tracks = if self.next_order.is_some() { TRACKS_CREATION_ORDER } else { 0 };
-        fields.u8(0).u8(tracks | if self.indexes_order { INDEXES_CREATION_ORDER } else { 0 });
+        fields.u8(VERSION).u8(tracks | if self.indexes_order { INDEXES_CREATION_ORDER } else { 0 });
         if let Some(order) = self.next_order {
             fields.uint(order, self.members.order_width());
         }
@@ -86,11 +90,14 @@ impl DenseInfo {
         visitor: &mut Visitor<'_>,
     ) -> Result<()> {
         let Some((heap, index)) = self.storage else { return Ok(()) };
-        let (record_type, hash_position) = match self.members {
-            Members::Links => (RecordType::LINK_NAME, 0),
-            Members::Attributes => (RecordType::ATTRIBUTE_NAME, ATTRIBUTE_HASH_POSITION),
+        let record_type = match self.members {
+            Members::Links => RecordType::LINK_NAME,
+            Members::Attributes => RecordType::ATTRIBUTE_NAME,
         };
-        let hash_of = |mut record: Cursor<'_>| record.skip(hash_position).and_then(|()| record.uint(4));
+        let hash_of = |record: Cursor<'_>| match self.members {
+            Members::Links => Ok(u64::from(LinkNameRecord::decode(record)?.hash)),
+            Members::Attributes => Ok(u64::from(AttributeRecord::decode(record)?.hash)),
+        };
         let hash = name.map(|name| u64::from(lookup3(name)));
         let mut heap = FractalHeap::open(store, heap)?;
         let tree = Tree::read(store, index, record_type)?;

@@ -11,6 +11,7 @@ use crate::message::MessageType;
 use crate::message::link::{Link, LinkTarget, Target};
 use crate::object::dense::{DenseInfo, Members};
 use crate::object::symbol_table::SymbolTable;
+use crate::structure::btree2::record::LinkNameRecord;
 use crate::{Escaped, Lease, ObjectKind, ObjectPath, Result, ensure, error};
 
 /// An [`Object`] that holds links to others.
@@ -106,11 +107,9 @@ fn visit_links(
     }
     match group.message(MessageType::LINK_INFO, |fields| DenseInfo::decode(Members::Links, fields))? {
         Some(info) if info.storage.is_some() => {
-            info.visit(store, name, traversal, &mut |mut record, heap, traversal| {
-                record.skip(4)?; // The hash.
-                visitor(Link::decode(
-                    heap.object(record, traversal)?.cursor().named(MessageType::LINK.name()),
-                )?)
+            info.visit(store, name, traversal, &mut |record, heap, traversal| {
+                let id = LinkNameRecord::decode(record)?.heap_id;
+                visitor(Link::decode(heap.object(id, traversal)?.cursor().named(MessageType::LINK.name()))?)
             })
         }
         _ => group

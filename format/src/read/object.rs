@@ -13,6 +13,7 @@ use crate::message::{MessageType, flag};
 use crate::object::dense::{DenseInfo, Members};
 use crate::object::header::ObjectHeader;
 use crate::object::shared;
+use crate::structure::btree2::record::AttributeLocation;
 use crate::{Error, ObjectId, ObjectPath, Result, error};
 
 /// What an [`Object`] is.
@@ -179,8 +180,8 @@ impl<'s> Object<'s> {
             .message(MessageType::ATTRIBUTE_INFO, |fields| DenseInfo::decode(Members::Attributes, fields))?
         {
             info.visit(store, name, &mut store.start_traversal(), &mut |mut record, heap, traversal| {
-                let id = record.part(shared::HEAP_ID_BYTES)?;
-                let block = match record.u8()? & flag::SHARED {
+                let AttributeLocation { heap_id: id, flags } = AttributeLocation::decode(&mut record)?;
+                let block = match flags & flag::SHARED {
                     0 => heap.object(id, traversal)?,
                     _ => shared::from_heap(store, table, kind, id)?,
                 };

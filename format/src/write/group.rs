@@ -12,12 +12,15 @@ use crate::disk::output::Output;
 use crate::message::group_info::{self, MOST_COMPACT_LINKS};
 use crate::message::{MessageType, link};
 use crate::object::dense::{DenseInfo, Members};
+use crate::structure::btree2::record::{LINK_ID_BYTES, LinkNameRecord, new_heap_id};
 use crate::structure::btree2::{RecordType, Tree};
 use crate::structure::fractal_heap;
 use crate::{Escaped, ObjectPath, Result, ensure, error};
 
-/// A link message must fit a heap's largest object, and has up to this much besides its name.
-const MOST_NAME_BYTES: usize = fractal_heap::LARGEST_OBJECT as usize - 96;
+/// More than a link message takes besides its name.
+const LINK_OVERHEAD_BYTES: usize = 96;
+/// A link message must fit a heap's largest object.
+const MOST_NAME_BYTES: usize = fractal_heap::LARGEST_OBJECT as usize - LINK_OVERHEAD_BYTES;
 /// As deep as the reader goes by default. It also bounds the recursion here.
 const MOST_DEPTH: usize = 256;
 
@@ -153,13 +156,13 @@ pub(crate) fn write_dense<'n>(
 ) -> Result<((Address, Address), Vec<u8>)> {
     let (heap, ids) = fractal_heap::write(output, links)?;
     // The index is by hash, and by name among equal hashes. A heap sort is the smallest in firmware.
-    let keys = names.enumerate().zip(ids.chunks(fractal_heap::ID_BYTES as usize));
+    let keys = names.enumerate().zip(ids.chunks(LINK_ID_BYTES as usize));
     let keys: alloc::collections::BinaryHeap<_> =
         keys.map(|((rank, name), id)| (lookup3(name), rank, id)).collect();
     let mut records = output.fields();
     for (hash, _, id) in keys.into_sorted_vec() {
-        records.u32(hash).put(id);
+        LinkNameRecord { hash, heap_id: new_heap_id(id) }.encode(&mut records);
     }
-    let index = Tree::write(output, RecordType::LINK_NAME, 4 + fractal_heap::ID_BYTES, &records.bytes)?;
+    let index = Tree::write(output, RecordType::LINK_NAME, LinkNameRecord::BYTES, &records.bytes)?;
     Ok(((heap, index), ids))
 }

@@ -20,12 +20,13 @@ pub(crate) struct TreeEdit {
 }
 
 enum Child {
-    Stored(Pointer),
-    Changed(Draft),
+    OnDisk(Pointer),
+    Changed(Node),
 }
 
+/// A node in memory.
 #[derive(Default)]
-struct Draft {
+struct Node {
     records: Vec<Vec<u8>>,
     /// One more than there are records, or none in a leaf.
     children: Vec<Child>,
@@ -41,18 +42,20 @@ impl TreeEdit {
     ) -> Result<Self> {
         /// Each addition copies a node of each level, and that costs least with small nodes.
         const NEW_NODE_RECORDS: u64 = 10;
+        /// Nodes are sized for records at least this large: a huge object's, with 8-byte fields.
+        const USUAL_RECORD_BYTES: u64 = 24;
         let tree = match address {
             Some(address) => Tree::read(plan.store, address, record_type)?,
             None => {
-                let node_bytes = NODE_OVERHEAD + NEW_NODE_RECORDS * record_bytes.max(24);
+                let node_bytes = NODE_OVERHEAD + NEW_NODE_RECORDS * record_bytes.max(USUAL_RECORD_BYTES);
                 let mut tree = Tree::empty(record_type, record_bytes, node_bytes);
-                tree.deepen(plan.store.sizes);
+                tree.add_level(plan.store.sizes);
                 tree
             }
         };
         let is_sound = tree.record_bytes == record_bytes && tree.capacity(0) < u16::MAX.into();
         ensure!(is_sound, Damaged, "damaged B-tree header: its records or nodes have the wrong size");
-        let root = tree.root.map_or(Child::Changed(Draft::default()), Child::Stored);
+        let root = tree.root.map_or(Child::Changed(Node::default()), Child::OnDisk);
         Ok(Self { tree, root, traversal: plan.store.start_traversal() })
     }
 
@@ -67,10 +70,9 @@ impl TreeEdit {
         let mut insertion = Insertion { plan, tree, traversal };
         if insertion.descend(root, depth, record, is_before)? {
             let (middle, right) = insertion.load(root, depth)?.split()?;
-            let left = core::mem::replace(root, Child::Changed(Draft::default()));
-            *root =
-                Child::Changed(Draft { records: alloc::vec![middle], children: alloc::vec![left, right] });
-            tree.deepen(plan.store.sizes).ok_or_else(|| error!(Unsupported, "its B-tree is full"))?;
+            let left = core::mem::replace(root, Child::Changed(Node::default()));
+            *root = Child::Changed(Node { records: alloc::vec![middle], children: alloc::vec![left, right] });
+            tree.add_level(plan.store.sizes).ok_or_else(|| error!(Unsupported, "its B-tree is full"))?;
         }
         Ok(())
     }
@@ -90,28 +92,32 @@ struct Insertion<'i, 'a, 'w> {
 
 impl Insertion<'_, '_, '_> {
     /// The records at which libhdf5 splits a node. It would overlook a node that has more.
-    fn most(&self, depth: usize) -> Result<usize> {
+    fn split_threshold(&self, depth: usize) -> Result<usize> {
         let most = self.tree.node_capacity(self.plan.store.sizes, depth).unwrap_or(0);
         let most = most * u64::from(self.tree.split_percent.min(100)) / 100;
         ensure!(most >= 2, Damaged, "damaged B-tree header: its nodes are too small");
         Ok(most as usize)
     }
 
-    fn load<'c>(&mut self, child: &'c mut Child, depth: usize) -> Result<&'c mut Draft> {
-        if let Child::Stored(pointer) = *child {
-            ensure!(pointer.count <= self.most(depth)? as u64, Damaged, "damaged {WHAT}: it is overfull");
+    fn load<'c>(&mut self, child: &'c mut Child, depth: usize) -> Result<&'c mut Node> {
+        if let Child::OnDisk(pointer) = *child {
+            ensure!(
+                pointer.records <= self.split_threshold(depth)? as u64,
+                Damaged,
+                "damaged {WHAT}: it is overfull"
+            );
             self.plan.lease_memory(4 * self.tree.node_bytes)?;
             let block = self.tree.fetch_node(self.plan.store, pointer, depth, self.traversal)?;
             let (records, mut fields) = self.tree.decode_node(&block, pointer, depth)?;
             let records =
                 records.rest().chunks(self.tree.record_bytes as usize).map(<[u8]>::to_vec).collect();
-            let children = (0..if depth > 0 { pointer.count + 1 } else { 0 })
-                .map(|_| self.tree.decode_pointer(&mut fields, depth).map(Child::Stored));
-            *child = Child::Changed(Draft { records, children: children.collect::<Result<_>>()? });
+            let children = (0..if depth > 0 { pointer.records + 1 } else { 0 })
+                .map(|_| self.tree.decode_pointer(&mut fields, depth).map(Child::OnDisk));
+            *child = Child::Changed(Node { records, children: children.collect::<Result<_>>()? });
         }
         match child {
-            Child::Changed(draft) => Ok(draft),
-            Child::Stored(_) => Err(missing()),
+            Child::Changed(node) => Ok(node),
+            Child::OnDisk(_) => Err(missing()),
         }
     }
 
@@ -138,16 +144,16 @@ impl Insertion<'_, '_, '_> {
             record,
             is_before,
         )? {
-            self.relieve(node, index, depth - 1)?;
+            self.redistribute_or_split(node, index, depth - 1)?;
         }
-        Ok(node.records.len() > self.most(depth)?)
+        Ok(node.records.len() > self.split_threshold(depth)?)
     }
 
     /// Passes records of the overfull child `index` to its left, or else splits it.
     ///
     /// Records that come in rising order thus leave full nodes behind, and a shallow tree.
-    fn relieve(&mut self, parent: &mut Draft, index: usize, depth: usize) -> Result<()> {
-        let most = self.most(depth)?;
+    fn redistribute_or_split(&mut self, parent: &mut Node, index: usize, depth: usize) -> Result<()> {
+        let most = self.split_threshold(depth)?;
         let before = index.wrapping_sub(1);
         if let Ok([left, child]) = parent.children.get_disjoint_mut([before, index])
             && let Some(separator) = parent.records.get_mut(before)
@@ -173,7 +179,7 @@ fn missing() -> crate::Error {
     error!(Damaged, "a {WHAT} is missing")
 }
 
-impl Draft {
+impl Node {
     /// Gives up its middle record, and what comes after that.
     fn split(&mut self) -> Result<(Vec<u8>, Child)> {
         let kept = self.records.len() / 2 + 1;
@@ -187,15 +193,15 @@ impl Draft {
 impl Child {
     fn count(&self) -> u64 {
         match self {
-            Self::Stored(pointer) => pointer.count,
-            Self::Changed(draft) => draft.records.len() as u64,
+            Self::OnDisk(pointer) => pointer.records,
+            Self::Changed(node) => node.records.len() as u64,
         }
     }
 
     fn write(&self, plan: &mut Plan<'_, '_>, tree: &Tree, depth: usize) -> Result<Pointer> {
         match self {
-            Self::Stored(pointer) => Ok(*pointer),
-            Self::Changed(Draft { records, children }) => {
+            Self::OnDisk(pointer) => Ok(*pointer),
+            Self::Changed(Node { records, children }) => {
                 let children = children.iter().map(|child| child.write(plan, tree, depth - 1));
                 let children = children.collect::<Result<Vec<_>>>()?;
                 plan.lease_memory(tree.node_bytes)?;

@@ -1,8 +1,10 @@
 //! Version 2 B-trees (section III.A.2): the index of dense links and attributes, and of some chunks.
 //!
-//! Records of one size lie in inner nodes and leaves alike. What a record means is the caller's affair.
+//! Records of one size lie in internal nodes and leaves alike. The caller decodes them.
 
+mod header;
 mod insert;
+pub(crate) mod record;
 
 use alloc::vec::Vec;
 
@@ -10,12 +12,14 @@ use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, SIGNATURE_BYT
 use crate::disk::output::Output;
 use crate::disk::store::{Block, Store, Traversal};
 use crate::{Result, error};
+use header::Header;
 
 pub(crate) use insert::TreeEdit;
+pub(crate) use record::RecordType;
 
-const HEADER_SIGNATURE: &[u8; 4] = b"BTHD";
-const INNER_SIGNATURE: &[u8; 4] = b"BTIN";
+const INTERNAL_SIGNATURE: &[u8; 4] = b"BTIN";
 const LEAF_SIGNATURE: &[u8; 4] = b"BTLF";
+const NODE_VERSION: u8 = 0;
 const WHAT: &str = "B-tree node";
 /// A node's signature, version, type and checksum.
 const NODE_OVERHEAD: u64 = SIGNATURE_BYTES + 2 + CHECKSUM_BYTES;
@@ -25,24 +29,7 @@ const NODE_BYTES: u32 = 512;
 const SPLIT_PERCENT: u8 = 100;
 const MERGE_PERCENT: u8 = 40;
 
-/// What a tree's records are.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct RecordType(pub u8);
-
-impl RecordType {
-    pub const HUGE_OBJECT: Self = Self(1);
-    pub const FILTERED_HUGE_OBJECT: Self = Self(2);
-    pub const DIRECT_HUGE_OBJECT: Self = Self(3);
-    pub const FILTERED_DIRECT_HUGE_OBJECT: Self = Self(4);
-    pub const LINK_NAME: Self = Self(5);
-    pub const LINK_ORDER: Self = Self(6);
-    pub const ATTRIBUTE_NAME: Self = Self(8);
-    pub const ATTRIBUTE_ORDER: Self = Self(9);
-    pub const CHUNK: Self = Self(10);
-    pub const FILTERED_CHUNK: Self = Self(11);
-}
-
-/// A tree's header.
+/// An open tree: what its [`Header`] says, and the capacities that follow from that.
 pub(crate) struct Tree {
     pub record_type: RecordType,
     pub record_bytes: u64,
@@ -54,14 +41,14 @@ pub(crate) struct Tree {
     pub root: Option<Pointer>,
 }
 
-/// How a parent refers to a node.
+/// A child node pointer: how an internal node refers to a node below it.
 #[derive(Clone, Copy)]
 pub(crate) struct Pointer {
     pub address: Address,
     /// The records in the node itself.
-    pub count: u64,
+    pub records: u64,
     /// The records in its whole subtree.
-    pub total: u64,
+    pub total_records: u64,
 }
 
 /// Decides from the records on either side of a subtree, where the node has them, whether to enter it.
@@ -82,24 +69,20 @@ pub(crate) fn around(
 
 impl Tree {
     pub fn read(store: &Store<'_>, address: Address, record_type: RecordType) -> Result<Self> {
-        let length = NODE_OVERHEAD + 12 + store.sizes.address + store.sizes.length;
-        let block = store.fetch(address, length, "B-tree header")?;
+        let block = store.fetch(address, Header::bytes(store.sizes), "B-tree header")?;
         let mut fields = block.cursor();
-        fields.signature(HEADER_SIGNATURE)?;
-        fields.checksum_at_end()?;
-        fields.version(0..=0)?;
-        let found = RecordType(fields.u8()?);
-        fields.require(found == record_type, "it belongs to another kind of tree")?;
-        let (node_bytes, record_bytes, depth) = (fields.u32()?, fields.u16()?, fields.u16()?);
-        let (split_percent, merge_percent) = (fields.u8()?, fields.u8()?);
-        let (root, count, total) = (fields.optional_address()?, fields.u16()?.into(), fields.length()?);
-
-        let mut tree = Self::empty(record_type, record_bytes.into(), node_bytes.into());
-        for _ in 0..=depth {
-            tree.deepen(store.sizes).ok_or_else(|| fields.damaged("its sizes and depth are impossible"))?;
+        let header = Header::decode(&mut fields, record_type)?;
+        let mut tree = Self::empty(record_type, header.record_size.into(), header.node_size.into());
+        for _ in 0..=header.depth {
+            tree.add_level(store.sizes)
+                .ok_or_else(|| fields.damaged("its sizes and depth are impossible"))?;
         }
-        let root = root.map(|address| Pointer { address, count, total });
-        Ok(Self { split_percent, merge_percent, root, ..tree })
+        let root = header.root_node_address.map(|address| Pointer {
+            address,
+            records: header.records_in_root_node.into(),
+            total_records: header.total_records,
+        });
+        Ok(Self { split_percent: header.split_percent, merge_percent: header.merge_percent, root, ..tree })
     }
 
     fn empty(record_type: RecordType, record_bytes: u64, node_bytes: u64) -> Self {
@@ -116,7 +99,7 @@ impl Tree {
     }
 
     /// Adds a level. Each at least doubles the capacity, so this fails before the tree is 64 deep.
-    fn deepen(&mut self, sizes: Sizes) -> Option<()> {
+    fn add_level(&mut self, sizes: Sizes) -> Option<()> {
         let below = self.capacities.last().copied().unwrap_or(0);
         let records = self.node_capacity(sizes, self.capacities.len())?;
         self.capacities.push((records + 1).checked_mul(below)?.checked_add(records)?);
@@ -138,7 +121,7 @@ impl Tree {
         self.capacities.get(depth).copied().unwrap_or(0)
     }
 
-    /// The widths of a pointer's count and total in an inner node at `depth`.
+    /// The widths of a pointer's count and total in an internal node at `depth`.
     fn pointer_widths(&self, depth: usize) -> (u64, u64) {
         (width_of(self.capacity(0)), if depth > 1 { width_of(self.capacity(depth - 1)) } else { 0 })
     }
@@ -172,8 +155,8 @@ impl Tree {
         let block = self.fetch_node(store, node, depth, traversal)?;
         let (records, mut pointers) = self.decode_node(&block, node, depth)?;
         let mut before = None;
-        for index in 0..=node.count {
-            let after = (index < node.count).then(|| records.item(index, self.record_bytes)).transpose()?;
+        for index in 0..=node.records {
+            let after = (index < node.records).then(|| records.item(index, self.record_bytes)).transpose()?;
             if depth > 0 {
                 let child = self.decode_pointer(&mut pointers, depth)?;
                 if wanted(before, after.clone())? {
@@ -195,11 +178,11 @@ impl Tree {
         depth: usize,
         traversal: &mut Traversal,
     ) -> Result<Block<'a>> {
-        let pointers_bytes = (node.count + 1) * self.pointer_bytes(store.sizes, depth);
+        let pointers_bytes = (node.records + 1) * self.pointer_bytes(store.sizes, depth);
         traversal.fetch(
             store,
             node.address,
-            NODE_OVERHEAD + node.count * self.record_bytes + pointers_bytes,
+            NODE_OVERHEAD + node.records * self.record_bytes + pointers_bytes,
             WHAT,
         )
     }
@@ -212,17 +195,18 @@ impl Tree {
         depth: usize,
     ) -> Result<(Cursor<'b>, Cursor<'b>)> {
         let mut fields = block.cursor();
-        fields.signature(if depth == 0 { LEAF_SIGNATURE } else { INNER_SIGNATURE })?;
+        fields.signature(if depth == 0 { LEAF_SIGNATURE } else { INTERNAL_SIGNATURE })?;
         fields.checksum_at_end()?;
-        fields.version(0..=0)?;
-        fields.skip(1)?; // The record type again.
-        Ok((fields.part(node.count * self.record_bytes)?, fields))
+        fields.version(NODE_VERSION..=NODE_VERSION)?;
+        let _record_type = fields.u8()?;
+        Ok((fields.part(node.records * self.record_bytes)?, fields))
     }
 
     fn decode_pointer(&self, fields: &mut Cursor<'_>, depth: usize) -> Result<Pointer> {
         let (count_width, total_width) = self.pointer_widths(depth);
         let (address, count) = (fields.address()?, fields.uint(count_width)?);
-        Ok(Pointer { address, count, total: if depth > 1 { fields.uint(total_width)? } else { count } })
+        let total_records = if depth > 1 { fields.uint(total_width)? } else { count };
+        Ok(Pointer { address, records: count, total_records })
     }
 
     /// Writes a whole tree of `records`, which lie end to end in order, and returns its header's address.
@@ -234,22 +218,26 @@ impl Tree {
     ) -> Result<Address> {
         let mut tree = Self::empty(record_type, record_bytes, NODE_BYTES.into());
         while tree.capacities.last().is_none_or(|&most| most < records.len() as u64 / record_bytes) {
-            tree.deepen(output.sizes).ok_or_else(|| error!(InvalidRequest, "a group has too many links"))?;
+            tree.add_level(output.sizes)
+                .ok_or_else(|| error!(InvalidRequest, "a group has too many links"))?;
         }
         let root = tree.write_subtree(output, tree.depth(), records)?;
         output.append(&tree.encode_header(output.sizes, root).bytes)
     }
 
     fn encode_header(&self, sizes: Sizes, root: Pointer) -> Fields {
-        let mut fields = Fields::new(sizes);
-        fields.put(HEADER_SIGNATURE).u8(0).u8(self.record_type.0).u32(self.node_bytes as u32);
-        fields
-            .u16(self.record_bytes as u16)
-            .u16(self.depth() as u16)
-            .u8(self.split_percent)
-            .u8(self.merge_percent);
-        fields.address(root.address).u16(root.count as u16).length(root.total).checksum();
-        fields
+        let header = Header {
+            record_type: self.record_type,
+            node_size: self.node_bytes as u32,
+            record_size: self.record_bytes as u16,
+            depth: self.depth() as u16,
+            split_percent: self.split_percent,
+            merge_percent: self.merge_percent,
+            root_node_address: Some(root.address),
+            records_in_root_node: root.records as u16,
+            total_records: root.total_records,
+        };
+        header.encode(sizes)
     }
 
     /// Spreads `records` evenly over the fewest children that hold them, so no node is under half full.
@@ -278,16 +266,22 @@ impl Tree {
         children: &[Pointer],
     ) -> Result<Pointer> {
         let mut fields = output.fields();
-        fields.put(if depth == 0 { LEAF_SIGNATURE } else { INNER_SIGNATURE }).u8(0).u8(self.record_type.0);
+        fields
+            .put(if depth == 0 { LEAF_SIGNATURE } else { INTERNAL_SIGNATURE })
+            .u8(NODE_VERSION)
+            .u8(self.record_type.0);
         fields.put(records);
         let (count_width, total_width) = self.pointer_widths(depth);
         let count = records.len() as u64 / self.record_bytes;
         let mut total = count;
         for child in children {
-            fields.address(child.address).uint(child.count, count_width).uint(child.total, total_width);
-            total = total.saturating_add(child.total);
+            fields
+                .address(child.address)
+                .uint(child.records, count_width)
+                .uint(child.total_records, total_width);
+            total = total.saturating_add(child.total_records);
         }
         let address = output.append(&fields.checksum().fill_to(self.node_bytes, 0).bytes)?;
-        Ok(Pointer { address, count, total })
+        Ok(Pointer { address, records: count, total_records: total })
     }
 }

@@ -5,14 +5,15 @@
 
 use alloc::vec::Vec;
 
-use super::{FractalHeap, HUGE, read_header};
-use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES, width_of};
+use super::FractalHeap;
+use super::block::Filtered;
+use super::header::{HUGE_IDS_WRAPPED, Header, Purpose};
+use super::id::{HugeObject, IdType};
+use crate::disk::fields::{Address, Cursor, width_of};
 use crate::disk::plan::Plan;
-use crate::structure::btree2::{RecordType, TreeEdit};
+use crate::structure::btree2::TreeEdit;
 use crate::{Result, ensure};
 
-/// The heap has given out its last number for a huge object.
-const NUMBERS_WRAPPED: u8 = 0x01;
 /// A filter mask that says that no filter was applied.
 const UNFILTERED: u32 = u32::MAX;
 
@@ -28,59 +29,57 @@ pub(crate) fn add(
     }
     let (store, sizes) = (plan.store, plan.store.sizes);
     let is_filtered = !FractalHeap::open(store, address)?.filters.is_empty();
-    let (block, _) = read_header(store, address)?;
-    let mut old = block.cursor();
-    old.checksum_at_end()?;
-    let mut start = old.part(SIGNATURE_BYTES + 10)?;
-    let mut header = plan.output.fields();
-    header.put(start.rest());
-    start.skip(SIGNATURE_BYTES + 1)?;
-    let (found_id_bytes, _, flags) = (start.u16()?, start.u16()?, start.u8()?);
-    start.require(u64::from(found_id_bytes) == id_bytes, "its IDs have the wrong size")?;
-    let (mut number, tree) = (old.length()?, old.optional_address()?);
-    let managed = old.take(5 * sizes.length + sizes.address)?;
-    let (mut bytes, mut count) = (old.length()?, old.length()?);
+    let block = Header::fetch(store, address)?;
+    let mut header = Header::decode(&block, Purpose::AddingHugeObjects)?;
+    block.cursor().require(u64::from(header.heap_id_length) == id_bytes, "its IDs have the wrong size")?;
 
-    let place_bytes = sizes.address + sizes.length + if is_filtered { 4 + sizes.length } else { 0 };
-    let is_direct = place_bytes < id_bytes;
-    let record_type = match (is_direct, is_filtered) {
-        (false, false) => RecordType::HUGE_OBJECT,
-        (false, true) => RecordType::FILTERED_HUGE_OBJECT,
-        (true, false) => RecordType::DIRECT_HUGE_OBJECT,
-        (true, true) => RecordType::FILTERED_DIRECT_HUGE_OBJECT,
-    };
-    let mut tree =
-        TreeEdit::open(plan, tree, record_type, place_bytes + if is_direct { 0 } else { sizes.length })?;
+    let room_in_id = id_bytes - size_of_val(&IdType::HUGE_BYTE) as u64;
+    let object_bytes = HugeObject::bytes(is_filtered, sizes);
+    let is_direct = object_bytes <= room_in_id;
+    let record_type = HugeObject::record_type(is_direct, is_filtered);
+    let record_bytes = object_bytes + if is_direct { 0 } else { sizes.length };
+    let mut tree = TreeEdit::open(plan, header.huge_objects_btree_address, record_type, record_bytes)?;
     let mut ids = Vec::new();
-    for object in objects {
-        let (place, length) = (plan.output.append(object)?, object.len() as u64);
+    for bytes in objects {
+        let size = bytes.len() as u64;
+        let object = HugeObject {
+            address: plan.output.append(bytes)?,
+            filtered: is_filtered.then_some(Filtered { size, filter_mask: UNFILTERED }),
+            memory_size: size,
+        };
         let (mut record, mut id) = (plan.output.fields(), plan.output.fields());
-        record.address(place).length(length);
-        if is_filtered {
-            record.u32(UNFILTERED).length(length);
-        }
+        object.encode(&mut record);
+        id.u8(IdType::HUGE_BYTE);
         if is_direct {
-            id.u8(HUGE << 4).put(&record.bytes).fill_to(id_bytes, 0);
+            id.put(&record.bytes).fill_to(id_bytes, 0);
         } else {
-            number = number.saturating_add(1);
-            let is_left = width_of(number.saturating_add(1)) <= sizes.length.min(id_bytes - 1);
-            ensure!(is_left && flags & NUMBERS_WRAPPED == 0, Unsupported, "its heap has run out of IDs");
-            id.u8(HUGE << 4).uint(number, id_bytes - 1);
-            record.length(number);
+            let key = take_key(&mut header, sizes.length.min(room_in_id))?;
+            id.uint(key, room_in_id);
+            record.length(key);
         }
         tree.insert(plan, record.bytes, &mut |mut known: Cursor<'_>| {
             if is_direct {
-                Ok(known.address()? < place)
+                Ok(known.address()? < object.address)
             } else {
-                Ok(known.skip(place_bytes).and(known.length())? < number)
+                Ok(HugeObject::decode_key(known, is_filtered)? < header.next_huge_object_id)
             }
         })?;
-        (bytes, count) = (bytes.saturating_add(length), count.saturating_add(1));
+        header.size_of_huge_objects = header.size_of_huge_objects.saturating_add(size);
+        header.number_of_huge_objects = header.number_of_huge_objects.saturating_add(1);
         ids.push(id.bytes);
     }
     let tree = tree.finish(plan)?;
-    header.length(number).address(plan.output.append(&tree.bytes)?).put(managed).length(bytes).length(count);
+    header.huge_objects_btree_address = Some(plan.output.append(&tree.bytes)?);
     // No index has the IDs yet, so no reader notices.
-    plan.prepare(address, &header.put(old.rest()).checksum().bytes)?;
+    plan.prepare(address, &header.encode(sizes).bytes)?;
     Ok(ids)
+}
+
+/// Gives out the key of one more indirectly accessed object, which must fit in `width` bytes.
+fn take_key(header: &mut Header<'_>, width: u64) -> Result<u64> {
+    let key = header.next_huge_object_id.saturating_add(1);
+    let fits = width_of(key.saturating_add(1)) <= width;
+    ensure!(fits && header.flags & HUGE_IDS_WRAPPED == 0, Unsupported, "its heap has run out of IDs");
+    header.next_huge_object_id = key;
+    Ok(key)
 }

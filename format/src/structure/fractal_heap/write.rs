@@ -2,63 +2,87 @@
 
 use alloc::vec::Vec;
 
-use super::table::Table;
-use super::{CHECKSUMS_DIRECT_BLOCKS, DIRECT_SIGNATURE, HEADER_SIGNATURE, INDIRECT_SIGNATURE, MANAGED};
+use super::block::{BlockPrefix, DIRECT_SIGNATURE, INDIRECT_SIGNATURE};
+use super::header::{DIRECT_BLOCKS_CHECKSUMMED, Header};
+use super::id::{IdType, ManagedId};
+use super::table::DoublingTable;
 use crate::disk::checksum::lookup3;
 use crate::disk::fields::{Address, CHECKSUM_BYTES, Fields, Sizes, width_of};
 use crate::disk::output::Output;
+use crate::structure::btree2::record::LINK_ID_BYTES;
 use crate::{Result, ensure};
 
-/// The bytes in an ID: its kind, an offset and a length. libhdf5 expects this many in a group's index.
-pub(crate) const ID_BYTES: u64 = 7;
+/// The maximum size of a managed object.
 pub(crate) const LARGEST_OBJECT: u64 = 4096;
-const GROUP_TABLE: Table = Table { width: 4, first_size: 512, largest_direct: 1 << 16, offset_bits: 32 };
+const GROUP_TABLE: DoublingTable = DoublingTable {
+    width: 4,
+    starting_block_size: 512,
+    maximum_direct_block_size: 1 << 16,
+    maximum_heap_size: 32,
+    starting_root_rows: 1,
+};
 
 /// Whether a file's lengths are wide enough for such a heap. If not, links stay in their group's header.
 pub(crate) fn can_write(sizes: Sizes) -> bool {
-    width_of(GROUP_TABLE.largest_direct) <= sizes.length
+    width_of(GROUP_TABLE.maximum_direct_block_size) <= sizes.length
 }
 
 /// Stores `objects`, and returns the heap's address and their IDs end to end.
 ///
 /// The heap has no free-space manager, so libhdf5 puts what it adds later in new blocks.
 pub(crate) fn write(output: &mut Output<'_>, objects: &[Vec<u8>]) -> Result<(Address, Vec<u8>)> {
-    let overhead = GROUP_TABLE.block_prefix(output.sizes) + CHECKSUM_BYTES;
+    let overhead = BlockPrefix::bytes(GROUP_TABLE, output.sizes) + CHECKSUM_BYTES;
     let lengths = objects.iter().map(|object| object.len() as u64);
     // Every block must hold any object, or some would have to be skipped.
-    let first_size =
-        (lengths.clone().max().unwrap_or(0) + overhead).next_power_of_two().max(GROUP_TABLE.first_size);
-    let table = Table { first_size, ..GROUP_TABLE };
+    let starting_block_size = (lengths.clone().max().unwrap_or(0) + overhead)
+        .next_power_of_two()
+        .max(GROUP_TABLE.starting_block_size);
+    let table = DoublingTable { starting_block_size, ..GROUP_TABLE };
     let address = output.reserve(super::header_bytes(output.sizes))?;
     let mut heap = Builder { ids: output.fields(), output, address, table, overhead, objects, next_block: 0 };
 
-    let (root, rows) = if lengths.clone().sum::<u64>() + overhead <= first_size {
-        (heap.direct_block(first_size)?, 0)
+    let (root, rows) = if lengths.clone().sum::<u64>() + overhead <= starting_block_size {
+        (heap.direct_block(starting_block_size)?, 0)
     } else {
         heap.root_block()?
     };
-    let span = if rows == 0 { first_size } else { table.row_start(rows) };
+    let span = if rows == 0 { starting_block_size } else { table.row_start(rows) };
     let free = span - overhead * direct_blocks(table, rows) - lengths.sum::<u64>();
 
-    let mut fields = heap.output.fields();
-    fields.put(HEADER_SIGNATURE).u8(0).u16(ID_BYTES as u16).u16(0).u8(CHECKSUMS_DIRECT_BLOCKS);
-    fields.u32(LARGEST_OBJECT as u32).length(0).address(None).length(free).address(None);
-    fields.length(span).length(heap.next_block).length(if rows == 0 { 0 } else { heap.next_block });
-    fields.length(objects.len() as u64).length(0).length(0).length(0).length(0); // No huge or tiny objects.
-    table.encode(&mut fields);
-    heap.output.write(address, &fields.address(root).u16(rows as u16).checksum().bytes)?;
+    let header = Header {
+        heap_id_length: LINK_ID_BYTES as u16,
+        flags: DIRECT_BLOCKS_CHECKSUMMED,
+        maximum_managed_object_size: LARGEST_OBJECT as u32,
+        next_huge_object_id: 0,
+        huge_objects_btree_address: None,
+        free_space_in_managed_blocks: free,
+        free_space_manager_address: None,
+        managed_space: span,
+        allocated_managed_space: heap.next_block,
+        allocation_iterator_offset: if rows == 0 { 0 } else { heap.next_block },
+        number_of_managed_objects: objects.len() as u64,
+        size_of_huge_objects: 0,
+        number_of_huge_objects: 0,
+        size_of_tiny_objects: 0,
+        number_of_tiny_objects: 0,
+        table,
+        root_block_address: Some(root),
+        current_root_rows: rows as u16,
+        io_filters: None,
+    };
+    heap.output.write(address, &header.encode(heap.output.sizes).bytes)?;
     Ok((address, heap.ids.bytes))
 }
 
 /// The direct blocks under a block of `rows` rows, when all exist.
-fn direct_blocks(table: Table, rows: u64) -> u64 {
+fn direct_blocks(table: DoublingTable, rows: u64) -> u64 {
     (0..rows).map(|row| table.width * direct_blocks(table, table.child_rows(row))).sum::<u64>().max(1)
 }
 
 struct Builder<'a, 'w> {
     output: &'a mut Output<'w>,
     address: Address,
-    table: Table,
+    table: DoublingTable,
     /// The bytes of a direct block that hold no objects.
     overhead: u64,
     /// Those not yet stored.
@@ -69,9 +93,11 @@ struct Builder<'a, 'w> {
 }
 
 impl Builder<'_, '_> {
-    fn block_prefix(&self, signature: &[u8; 4]) -> Fields {
+    fn block_prefix(&self, signature: &'static [u8; 4]) -> Fields {
         let mut fields = self.output.fields();
-        fields.put(signature).u8(0).address(self.address).uint(self.next_block, self.table.offset_width());
+        let prefix =
+            BlockPrefix { signature, heap_header_address: self.address, block_offset: self.next_block };
+        prefix.encode(self.table, &mut fields);
         fields
     }
 
@@ -82,8 +108,9 @@ impl Builder<'_, '_> {
         while let Some((object, rest)) = self.objects.split_first()
             && block.len() + object.len() as u64 <= size
         {
-            self.ids.u8(MANAGED << 4).uint(self.next_block + block.len(), self.table.offset_width());
-            self.ids.uint(object.len() as u64, width_of(LARGEST_OBJECT));
+            let id = ManagedId { offset: self.next_block + block.len(), length: object.len() as u64 };
+            self.ids.u8(IdType::MANAGED_BYTE);
+            id.encode(self.table.offset_width(), width_of(LARGEST_OBJECT), &mut self.ids);
             block.put(object);
             self.objects = rest;
         }
@@ -115,7 +142,7 @@ impl Builder<'_, '_> {
     fn root_block(&mut self) -> Result<(Address, u64)> {
         let mut block = self.block_prefix(INDIRECT_SIGNATURE);
         let mut rows = 0_u64;
-        while rows < self.table.most_rows() && !(self.objects.is_empty() && rows.is_power_of_two()) {
+        while rows < self.table.maximum_rows() && !(self.objects.is_empty() && rows.is_power_of_two()) {
             self.row(rows, &mut block)?;
             rows += 1;
         }
