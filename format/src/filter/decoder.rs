@@ -21,21 +21,24 @@ pub(crate) struct Decoder {
     workspaces: Workspaces,
 }
 
-/// Where a [`Codec`](super::Codec) puts what it decodes. It gives out no more room than the chunk explains.
+/// The output buffer of [`Codec::decode`](super::Codec::decode).
 ///
-/// The room may be the caller's own buffer, or hold an earlier chunk: write every byte of the result.
+/// Its size is limited by the size of the dataset's chunks, so a damaged file cannot make a codec allocate
+/// more. It is not zeroed and may hold an earlier chunk: write every byte of the result.
 pub struct Decoded<'a> {
-    pub(super) room: Room<'a>,
+    pub(super) room: OutputBuffer<'a>,
     pub(super) workspaces: &'a mut Workspaces,
 }
 
 impl Decoded<'_> {
-    /// Makes the result `len` bytes long, and returns them to be written.
+    /// Sets the result's length to `len` bytes and returns them, for the codec to write. Fails if `len` is more
+    /// than a chunk of this dataset can need.
     pub fn take(&mut self, len: usize) -> Result<&mut [u8]> {
         self.room.take(len)
     }
 
-    /// For a stream that does not state its size: `fill` gets all the room, and says how much it used.
+    /// Decodes a stream that does not state its decoded size. `fill` gets a buffer of the largest size allowed,
+    /// and returns how many bytes it wrote.
     pub fn fill(&mut self, fill: impl FnOnce(&mut [u8]) -> Result<usize>) -> Result<()> {
         self.room.fill(fill)
     }
@@ -45,7 +48,7 @@ impl Decoded<'_> {
         self.room.outcome = Outcome::Kept(len);
     }
 
-    /// The file's account of memory, on which to draw for anything else whose size the input dictates.
+    /// The file's memory budget. Allocate from it any other buffer whose size comes from the input.
     pub fn budget(&self) -> &Budget {
         &self.workspaces.budget
     }
@@ -58,7 +61,7 @@ impl fmt::Debug for Decoded<'_> {
 }
 
 /// Space for a stage's result, up to the most that it may produce.
-pub(super) struct Room<'a> {
+pub(super) struct OutputBuffer<'a> {
     /// The caller's buffer, if this is the last stage and there is one.
     destination: Option<&'a mut [u8]>,
     scratch: &'a mut Scratch,
@@ -75,7 +78,7 @@ enum Outcome {
     Kept(usize),
 }
 
-impl Room<'_> {
+impl OutputBuffer<'_> {
     pub fn take(&mut self, len: usize) -> Result<&mut [u8]> {
         let most = self.most;
         ensure!(len <= most, Damaged, "it decodes to {len} bytes, but at most {most} fit the chunk");
@@ -111,12 +114,12 @@ impl Decoder {
         self.workspaces.most_threads = threads;
     }
 
-    /// Changes every byte that is kept, to show up a stage that leaves some unwritten.
+    /// Overwrites the reused buffers, so that a test notices a filter that leaves some bytes unwritten.
     #[cfg(any(test, fuzzing))]
-    pub(super) fn soil(&mut self) {
-        self.front.soil();
-        self.back.soil();
-        self.workspaces.soil();
+    pub(super) fn poison_buffers(&mut self) {
+        self.front.poison();
+        self.back.poison();
+        self.workspaces.poison_buffers();
     }
 
     /// The whole chunk that `stored` encodes. Bit `i` of `skip_mask` says that filter `i` was not applied.
@@ -152,7 +155,7 @@ impl Decoder {
             let destination = destination.take_if(|_| applied.clone().next().is_none());
             let has_destination = destination.is_some();
             let most = most_bytes_after(applied.clone(), *chunk_bytes);
-            let room = Room { destination, scratch: back, most, outcome: Outcome::Written(0) };
+            let room = OutputBuffer { destination, scratch: back, most, outcome: Outcome::Written(0) };
             let mut output = Decoded { room, workspaces };
             let codec = filter.codec()?;
             let outcome = codec.decode(&filter.parameters, input, &mut output);

@@ -8,12 +8,12 @@ use super::workspace::Workspaces;
 use super::{Filter, failed};
 use crate::{Budget, Result};
 
-/// Where a [`Codec`](super::Codec) puts what it encodes. It starts empty.
+/// The output buffer of [`Codec::encode`](super::Codec::encode). It starts empty.
 pub struct Encoded<'a> {
     pub(super) result: Sink<'a>,
     /// How many equal parts the input is in, which may differ in kind: a shuffle's planes.
     pub(super) planes: usize,
-    /// The same of the result.
+    /// How many such parts the result is in.
     pub(super) planes_made: usize,
     pub(super) workspaces: &'a mut Workspaces,
 }
@@ -47,12 +47,12 @@ impl Encoded<'_> {
         self.result.bytes().extend_from_slice(bytes);
     }
 
-    /// The writer's account of memory.
+    /// The writer's memory budget, from which a codec can allocate its working buffers.
     pub fn budget(&self) -> &Budget {
         &self.workspaces.budget
     }
 
-    /// Has `encode` append each piece of `input` to the result, on as many threads as pay.
+    /// Has `encode` append each piece of `input` to the result, on several threads if that is faster.
     #[cfg(feature = "lz4")]
     pub(super) fn extend_by_pieces(
         &mut self,

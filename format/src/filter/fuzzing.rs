@@ -22,7 +22,7 @@ pub fn decode_chunk(
     let filters: Vec<_> = pipeline.iter().map(filter).collect();
     let mut decoder = Decoder::new(&filters, chunk_bytes, budget)?;
     let first = decoder.decode(stored, 0)?.to_vec();
-    decoder.soil();
+    decoder.poison_buffers();
     match decoder.decode(stored, 0) {
         Ok(second) => assert!(first == second, "an earlier chunk shows through"),
         // The buffers have changed places, so both may have to grow.

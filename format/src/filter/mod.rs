@@ -1,36 +1,29 @@
 //! The filters that chunks pass through on their way to and from the file.
+//!
+//! # Adding a filter
+//!
+//! 1. Create `name.rs` in this folder, with a unit struct that implements [`Codec`]. `lzf.rs` is a short model.
+//! 2. Add the line `mod name => Name;` to `built_in_filters!` below.
+//!
+//! Files that use the filter can then be read, and listings name it. The tests in `tests/` ask for a sample
+//! chunk of every filter in the list. To offer it for writing too, implement [`Codec::encode`] and give
+//! [`Compression`] a method that selects it.
+//!
+//! A program can also supply a filter without changing this crate: see [`Codec`].
 
-#[cfg(feature = "bitshuffle")]
-mod bitshuffle;
-#[cfg(feature = "blosc")]
-mod blosc;
-#[cfg(feature = "bzip2")]
-mod bzip2;
 mod codec;
 mod compression;
 mod decoder;
-mod deflate;
 mod encoder;
-mod fletcher32;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod low_memory_deflate;
-#[cfg(feature = "lz4")]
-mod lz4;
-mod lzf;
-mod nbit;
 mod rewrite;
-mod scale_offset;
-mod shuffle;
-mod strategy;
 mod stream;
-mod szip;
 #[cfg(test)]
 mod tests;
 mod transpose;
 mod workspace;
-#[cfg(feature = "zstd")]
-pub(crate) mod zstd;
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -47,51 +40,58 @@ pub(crate) use rewrite::for_writing;
 
 use crate::{Error, Result, error};
 
-/// A filter that has a name here.
-enum Known {
-    Built(&'static dyn Codec),
-    /// Its number, and its name, which is that of the cargo feature.
-    #[allow(dead_code, reason = "a build may have every feature")]
-    LeftOut(u16, &'static str),
-}
+/// Declares each filter's module, and lists its codecs in [`BUILT_IN`].
+///
+/// A codec behind a cargo feature also gives its filter ID and the feature, so that a build without it can say
+/// what is missing. `cargo fmt` does not see modules that a macro declares: run `rustfmt` on their files.
+macro_rules! built_in_filters {
+    ($($(#[$cfg:meta])? $vis:vis mod $module:ident => $($codec:ident $(($id:literal, $feature:literal))?),+;)*) => {
+        $($(#[$cfg])? $vis mod $module;)*
 
-/// A row of [`KNOWN`]: a codec and, if a cargo feature holds it, its number and name.
-macro_rules! known {
-    ($codec:expr) => {{
+        const BUILT_IN: &[BuiltIn] = &[$($(built_in_filters!(@entry $module::$codec $(, $id, $feature)?),)+)*];
+    };
+    (@entry $codec:expr) => {{
         let codec: &'static Reading<_> = &OneWay($codec);
-        Known::Built(codec)
+        BuiltIn::Enabled(codec)
     }};
-    ($codec:expr, $id:literal, $name:literal) => {
-        cfg_select! { feature = $name => known!($codec), _ => Known::LeftOut($id, $name) }
+    (@entry $codec:expr, $id:literal, $feature:literal) => {
+        cfg_select! { feature = $feature => built_in_filters!(@entry $codec), _ => BuiltIn::Disabled($id, $feature) }
     };
 }
 
-const KNOWN: &[Known] = &[
-    known!(deflate::Deflate),
-    known!(shuffle::Shuffle),
-    known!(fletcher32::Fletcher32),
-    known!(szip::Szip),
-    known!(nbit::Nbit),
-    known!(scale_offset::ScaleOffset),
-    known!(bzip2::Bzip2, 307, "bzip2"),
-    known!(lzf::Lzf),
-    known!(blosc::Blosc, 32001, "blosc"),
-    known!(lz4::Lz4, 32004, "lz4"),
-    known!(bitshuffle::Bitshuffle, 32008, "bitshuffle"),
-    known!(zstd::Zstd, 32015, "zstd"),
-    known!(blosc::Blosc2, 32026, "blosc2"),
-];
+built_in_filters! {
+    mod deflate => Deflate;
+    mod shuffle => Shuffle;
+    mod fletcher32 => Fletcher32;
+    mod szip => Szip;
+    mod nbit => Nbit;
+    mod scale_offset => ScaleOffset;
+    mod lzf => Lzf;
+    #[cfg(feature = "bzip2")] mod bzip2 => Bzip2(307, "bzip2");
+    #[cfg(feature = "blosc")] mod blosc => Blosc(32001, "blosc"), Blosc2(32026, "blosc2");
+    #[cfg(feature = "lz4")] mod lz4 => Lz4(32004, "lz4");
+    #[cfg(feature = "bitshuffle")] mod bitshuffle => Bitshuffle(32008, "bitshuffle");
+    #[cfg(feature = "zstd")] pub(crate) mod zstd => Zstd(32015, "zstd");
+}
 
-impl Known {
+/// A filter that this crate implements.
+enum BuiltIn {
+    Enabled(&'static dyn Codec),
+    /// Its cargo feature is off. These are its ID and its name, which is also the feature's.
+    #[allow(dead_code, reason = "a build may have every feature")]
+    Disabled(u16, &'static str),
+}
+
+impl BuiltIn {
     fn id_and_name(&self) -> (u16, &'static str) {
         match *self {
-            Self::Built(codec) => (codec.id(), codec.name()),
-            Self::LeftOut(id, name) => (id, name),
+            Self::Enabled(codec) => (codec.id(), codec.name()),
+            Self::Disabled(id, name) => (id, name),
         }
     }
 }
 
-/// One stage of a dataset's filter pipeline.
+/// One stage of a dataset's filter pipeline: a compressor, a shuffle or a checksum that each chunk passes through.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Filter {
     pub(crate) id: u16,
@@ -120,7 +120,7 @@ impl Filter {
     pub fn name(&self) -> &str {
         match &self.codec {
             Some(codec) => codec.name(),
-            None => self.known().map_or(&self.label, |known| known.id_and_name().1),
+            None => self.built_in().map_or(&self.label, |built_in| built_in.id_and_name().1),
         }
     }
 
@@ -134,8 +134,8 @@ impl Filter {
         self.codec = codecs.iter().rfind(|codec| codec.id() == self.id).cloned();
     }
 
-    fn known(&self) -> Option<&'static Known> {
-        KNOWN.iter().find(|known| known.id_and_name().0 == self.id)
+    fn built_in(&self) -> Option<&'static BuiltIn> {
+        BUILT_IN.iter().find(|built_in| built_in.id_and_name().0 == self.id)
     }
 
     /// The codec that it was given. Writing asks for no other, and so links no decoder.
@@ -146,10 +146,10 @@ impl Filter {
     /// The codec that undoes it.
     fn codec(&self) -> Result<&dyn Codec> {
         let Self { id, label, .. } = self;
-        match self.known() {
+        match self.built_in() {
             _ if self.codec.is_some() => self.bound_codec(),
-            Some(Known::Built(codec)) => Ok(*codec),
-            Some(Known::LeftOut(_, name)) => {
+            Some(BuiltIn::Enabled(codec)) => Ok(*codec),
+            Some(BuiltIn::Disabled(_, name)) => {
                 Err(error!(Unsupported, "filter {id} ({name}) needs a build with the cargo feature `{name}`"))
             }
             None if label.is_empty() => Err(error!(Unsupported, "filter {id} is not supported")),
@@ -158,7 +158,7 @@ impl Filter {
     }
 }
 
-/// Names the first filter that this build cannot undo, but for those that `is_skipped` excuses by position.
+/// Fails on the first filter that this build cannot decode. Filters for which `is_skipped` is true are ignored.
 pub(crate) fn check_supported(filters: &[Filter], is_skipped: impl Fn(usize, &Filter) -> bool) -> Result<()> {
     let mut needed = filters.iter().enumerate().filter(|&(index, filter)| !is_skipped(index, filter));
     needed.try_for_each(|(_, filter)| filter.codec().map(drop))

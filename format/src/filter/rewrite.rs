@@ -21,7 +21,7 @@ pub(crate) fn for_writing(stored: &[Filter], sample: SampleType) -> Result<Vec<F
 /// A level or a block's size may differ from the file's, since each chunk says what it needs of those.
 fn equivalent(filter: &Filter, sample: SampleType) -> Option<Compression> {
     let (none, element_bytes) = (Compression::new(), sample.size() as u32);
-    match (filter.known()?.id_and_name().1, filter.parameters()) {
+    match (filter.built_in()?.id_and_name().1, filter.parameters()) {
         ("deflate", _) if cfg!(target_os = "none") => Some(none.with_low_memory_deflate()),
         ("deflate", &[level, ..]) => Some(none.with_deflate(level.min(super::deflate::MAX_LEVEL) as u8)),
         ("shuffle", &[size]) if size == element_bytes => Some(none.with_shuffle()),

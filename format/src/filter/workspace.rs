@@ -34,9 +34,9 @@ impl Scratch {
         self.buffer.as_deref().unwrap_or_default()
     }
 
-    /// Changes every byte, to show up a stage that leaves some unwritten.
+    /// Overwrites every byte, so that a test notices a filter that leaves some unwritten.
     #[cfg(any(test, fuzzing))]
-    pub fn soil(&mut self) {
+    pub fn poison(&mut self) {
         self.buffer.iter_mut().for_each(|buffer| buffer.fill(u8::MAX));
     }
 }
@@ -100,8 +100,8 @@ impl Workspaces {
         self.first(1).next().ok_or_else(|| error!(Limit, "there is no workspace"))
     }
 
-    /// Runs `work` on every job, each of about `job_bytes`, on as many threads as pay. Of several errors, the
-    /// first job's wins.
+    /// Runs `work` on every job, each of about `job_bytes`, on several threads if that is faster. If several
+    /// jobs fail, the first one's error is returned.
     #[cfg(feature = "lz4")]
     pub fn for_each<J>(
         &mut self,
@@ -122,7 +122,7 @@ impl Workspaces {
     }
 
     #[cfg(any(test, fuzzing))]
-    pub fn soil(&mut self) {
-        self.all.iter_mut().for_each(|workspace| workspace.scratch.soil());
+    pub fn poison_buffers(&mut self) {
+        self.all.iter_mut().for_each(|workspace| workspace.scratch.poison());
     }
 }

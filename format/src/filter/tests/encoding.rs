@@ -3,7 +3,8 @@
 use alloc::vec;
 
 use super::*;
-use crate::filter::deflate::Method;
+use crate::filter::deflate::blocks::Method;
+use crate::filter::deflate::strategy;
 
 const SIDE: usize = 256;
 

@@ -100,12 +100,12 @@ fn chunks_decode_to_what_libhdf5_reads_whatever_the_buffers_held() {
                     assert!(!all_built && error.message().contains("cargo feature"), "{filters:?}: {error}");
                 }
             }
-            decoder.soil();
+            decoder.poison_buffers();
         }
     }
-    for known in KNOWN {
-        let (id, name) = known.id_and_name();
-        assert_eq!(decoded.contains(&id), matches!(known, Known::Built(_)), "{name}");
+    for built_in in BUILT_IN {
+        let (id, name) = built_in.id_and_name();
+        assert_eq!(decoded.contains(&id), matches!(built_in, BuiltIn::Enabled(_)), "{name}");
     }
 }
 

@@ -1,19 +1,22 @@
 //! The deflate filter: a zlib stream (RFC 1950).
+//!
+//! To write one, [`strategy`] chooses a method for each part of the chunk, and [`blocks`] compresses the part.
+
+pub(super) mod blocks;
+pub(super) mod strategy;
 
 use alloc::vec::Vec;
 
 use zlib_rs::adler32::adler32;
-use zlib_rs::{
-    DeflateConfig, DeflateError, DeflateFlush, Inflate, InflateFlush, Status, Strategy, compress_bound,
-};
+use zlib_rs::{DeflateFlush, Inflate, InflateFlush, Status};
 
 use super::stream::first;
-use super::{ChunkInfo, Codec, Decoded, Encoded, strategy};
+use super::{ChunkInfo, Codec, Decoded, Encoded};
 use crate::base::checked::{part, part_mut, split};
 use crate::{Result, ensure, error};
+use blocks::{WINDOW_BITS, compress};
 
 pub(super) const MAX_LEVEL: u32 = 9;
-pub(super) const WINDOW_BITS: u8 = 15;
 
 pub(super) struct Deflate;
 
@@ -99,67 +102,4 @@ pub(super) fn header(level: u8) -> [u8; 2] {
         6 => [0x78, 0x9c],
         _ => [0x78, 0xda],
     }
-}
-
-/// How to look for matches, in order of effort.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Method {
-    /// Not at all.
-    Literals,
-    /// Only runs of one byte.
-    Runs,
-    /// As zlib-rs does at this level.
-    Search(u8),
-    /// As zlib-rs does at its last level, but only within half of the window.
-    Near,
-}
-
-/// Appends the bare deflate blocks of `input`, which may refer back to `history`.
-pub(super) fn compress(
-    method: Method,
-    history: &[u8],
-    input: &[u8],
-    flush: DeflateFlush,
-    out: &mut Vec<u8>,
-) -> Result<()> {
-    /// Output is made room for in steps, so that a chunk that shrinks well is not paid for in full.
-    const STEP: usize = 1 << 15;
-
-    let bare = |level: u8, bits: u8| DeflateConfig {
-        window_bits: -i32::from(bits),
-        ..DeflateConfig::new(level.into())
-    };
-    let config = match method {
-        // More memory makes longer blocks, and so fewer codes to build.
-        Method::Literals => {
-            DeflateConfig { strategy: Strategy::HuffmanOnly, mem_level: 9, ..bare(1, WINDOW_BITS) }
-        }
-        Method::Runs => DeflateConfig { strategy: Strategy::Rle, ..bare(1, WINDOW_BITS) },
-        Method::Search(level) => bare(level, WINDOW_BITS),
-        Method::Near => bare(9, WINDOW_BITS - 1),
-    };
-    let failed = |fault: DeflateError| error!(Limit, "a chunk cannot be deflated: {}", fault.as_str());
-    // A reset stream keeps its old window and hash chains. A new one cannot depend on earlier chunks.
-    let mut stream = zlib_rs::Deflate::new_with_config(fit_to_target(config));
-    if !history.is_empty() {
-        stream.set_dictionary(history).map_err(failed)?;
-    }
-    let start = out.len();
-    loop {
-        let (unread, end) = (part(input, stream.total_in() as usize..)?, out.len());
-        // One call takes less than 4 GiB, and must not flush until it has the last of the input.
-        let flush = if u32::try_from(unread.len()).is_ok() { flush } else { DeflateFlush::NoFlush };
-        out.resize(end + STEP.min(compress_bound(input.len())), 0);
-        let status = stream.compress(unread, part_mut(out, end..)?, flush).map_err(failed)?;
-        let had_room = start + (stream.total_out() as usize) < out.len();
-        out.truncate(start + stream.total_out() as usize);
-        if status == Status::StreamEnd || (flush == DeflateFlush::SyncFlush && had_room) {
-            return Ok(());
-        }
-    }
-}
-
-/// Bare metal gives up some compression for memory: a window of 4 KiB, and short blocks.
-fn fit_to_target(config: DeflateConfig) -> DeflateConfig {
-    if cfg!(target_os = "none") { DeflateConfig { window_bits: -12, mem_level: 5, ..config } } else { config }
 }

@@ -9,14 +9,14 @@ use alloc::vec::Vec;
 
 use zlib_rs::DeflateFlush;
 
-use super::deflate::{Method, WINDOW_BITS, compress};
+use super::blocks::{Method, WINDOW_BITS, compress};
 use crate::Result;
 
 const WINDOW: usize = 1 << WINDOW_BITS;
 /// The search that finds matches of three bytes. It is very slow where matches abound.
 const THOROUGH: Method = Method::Search(9);
 /// The first search that keeps up with zlib on long matches.
-const PATIENT: Method = Method::Search(6);
+const LONG_MATCHES: Method = Method::Search(6);
 /// The first search that, like zlib from level 4, finds matches that start inside an earlier long one.
 const LAZY: Method = Method::Search(7);
 const FIRST_LAZY_LEVEL: u8 = 4;
@@ -24,12 +24,12 @@ const FIRST_LAZY_LEVEL: u8 = 4;
 const LAST_NEAR_LEVEL: u8 = 4;
 
 // One choice covers a part of a size between these.
-const LEAST_PART: usize = 4 << 10;
-const MOST_PART: usize = 512 << 10;
+const MIN_PART_BYTES: usize = 4 << 10;
+const MAX_PART_BYTES: usize = 512 << 10;
 // A sample is one of this many places in a part, and has a size between these.
 const PLACES: usize = 16;
-const LEAST_SAMPLE: usize = 2 << 10;
-const MOST_SAMPLE: usize = 4 << 10;
+const MIN_SAMPLE_BYTES: usize = 2 << 10;
+const MAX_SAMPLE_BYTES: usize = 4 << 10;
 /// The quicker of two methods is chosen if the output is larger by no more than one part in this many.
 const TOLERANCE: usize = 200;
 /// Data is dense, with few matches, if it shrinks by less than this factor.
@@ -52,18 +52,19 @@ fn search_like_zlib(level: u8) -> Method {
 }
 
 /// The methods for `input`, each with the number of bytes that it covers. `scratch` is overwritten.
-pub(super) fn plan(
+pub(crate) fn plan(
     level: u8,
     planes: usize,
     input: &[u8],
     scratch: &mut Vec<u8>,
 ) -> Result<Vec<(Method, usize)>> {
     let search = search_like_zlib(level);
-    if level == 0 || search == THOROUGH || input.len() < LEAST_PART {
+    if level == 0 || search == THOROUGH || input.len() < MIN_PART_BYTES {
         return Ok(vec![(search, input.len())]);
     }
-    let plane_bytes = Some(input.len() / planes).filter(|&bytes| bytes >= LEAST_PART).unwrap_or(input.len());
-    let part_bytes = plane_bytes.div_ceil(plane_bytes.div_ceil(MOST_PART));
+    let plane_bytes =
+        Some(input.len() / planes).filter(|&bytes| bytes >= MIN_PART_BYTES).unwrap_or(input.len());
+    let part_bytes = plane_bytes.div_ceil(plane_bytes.div_ceil(MAX_PART_BYTES));
     let mut plan: Vec<(Method, usize)> = Vec::new();
     for part in input.chunks(plane_bytes).flat_map(|plane| plane.chunks(part_bytes)) {
         match (choose(level, part, scratch)?, plan.last_mut()) {
@@ -97,14 +98,14 @@ fn choose(level: u8, part: &[u8], scratch: &mut Vec<u8>) -> Result<Method> {
     Ok(match sample.len() / searched {
         _ if is_dense(by_rival) && !is_as_good(searched, by_rival) => thorough,
         REPEATED.. if level >= FIRST_LAZY_LEVEL => search.max(LAZY),
-        FLAT.. if level >= FIRST_LAZY_LEVEL => search.max(PATIENT),
+        FLAT.. if level >= FIRST_LAZY_LEVEL => search.max(LONG_MATCHES),
         _ => search,
     })
 }
 
 /// The window before the busiest place in `part`, and that place. Busy places make most of the output.
 fn sample(part: &[u8]) -> (&[u8], &[u8]) {
-    let len = (part.len() / PLACES).clamp(LEAST_SAMPLE, MOST_SAMPLE).min(part.len());
+    let len = (part.len() / PLACES).clamp(MIN_SAMPLE_BYTES, MAX_SAMPLE_BYTES).min(part.len());
     // Near the start there is too little behind a place for a search to show its worth.
     let (first, last) = (WINDOW.min((part.len() - len) / 4 * 3), part.len() - len);
     let at = |start: usize| part.get(start..start + len).unwrap_or_default();
