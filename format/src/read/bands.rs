@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 use super::Dataset;
-use super::chunks::Means;
+use super::chunks::ReadMode;
 use crate::base::checked::{part, part_mut};
 use crate::types::region::volume;
 use crate::{Buffer, Region, Result};
@@ -122,10 +122,10 @@ impl<'a> Bands<'a> {
     }
 
     /// Reads band `number` to the start of `buffer`, and returns its length.
-    fn read(&self, number: u64, buffer: &mut [u8], means: Means) -> Result<usize> {
+    fn read(&self, number: u64, buffer: &mut [u8], mode: ReadMode) -> Result<usize> {
         let band = Region::of_chunk(&self.cells.point_at(number), &self.cell).intersect(self.region);
         let length = (band.element_count() * self.element_bytes) as usize;
-        self.dataset.read_bytes_with(&band, part_mut(buffer, ..length)?, means)?;
+        self.dataset.read_bytes_with(&band, part_mut(buffer, ..length)?, mode)?;
         Ok(length)
     }
 
@@ -137,7 +137,7 @@ impl<'a> Bands<'a> {
         }
         let mut buffer = self.buffer()?;
         numbers.try_for_each(|number| {
-            let length = self.read(number, &mut buffer, Means::All)?;
+            let length = self.read(number, &mut buffer, ReadMode::Fast)?;
             take(part(&buffer, ..length)?)
         })
     }
@@ -176,7 +176,7 @@ impl<'a> Bands<'a> {
         // Without a buffer to spare, a thread that finishes out of turn would stand still.
         let buffers = (0..=threads).map(|_| self.buffer());
         let Ok(buffers) = buffers.collect() else { return Ok(None) };
-        let fill = |number, buffer: &mut [u8]| self.read(number, buffer, Means::Least);
+        let fill = |number, buffer: &mut [u8]| self.read(number, buffer, ReadMode::SingleThread);
         crate::parallel::fill_ahead(count, buffers, threads as usize, &fill, take).map(Some)
     }
 }

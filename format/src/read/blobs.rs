@@ -1,7 +1,7 @@
 //! Blobs: the runs of bytes that a dataset holds, such as whole files in some other format.
 
 use super::Dataset;
-use super::chunks::Means;
+use super::chunks::ReadMode;
 use crate::base::checked::copy;
 use crate::disk::fields::Cursor;
 use crate::message::MessageType;
@@ -90,7 +90,7 @@ impl<'s> Blobs<'s> {
         let bytes = region.element_count().saturating_mul(dataset.info.datatype.size);
         store.work.spend(bytes, WHAT)?;
         let mut stored = store.budget.buffer(bytes, WHAT)?;
-        dataset.read_stored(&region, &mut stored, Means::All)?;
+        dataset.read_stored(&region, &mut stored, ReadMode::Fast)?;
 
         let mut heap = GlobalHeap::new(store);
         let blob = match self.form {

@@ -7,7 +7,7 @@ use core::fmt;
 use core::ops::Deref;
 
 use super::Object;
-use super::chunks::{Cache, Chunks, Means};
+use super::chunks::{Cache, Chunks, ReadMode};
 use super::elsewhere::{self, Sources};
 use super::view::View;
 use crate::base::checked::part_mut;
@@ -16,7 +16,7 @@ use crate::message::MessageType;
 use crate::message::dataspace::Dataspace;
 use crate::message::datatype::{Class, Datatype};
 use crate::message::elements::unsupported_type;
-use crate::message::layout::Layout;
+use crate::message::layout::{Chunking, Layout};
 use crate::message::number::NumberFormat;
 use crate::structure::pipeline;
 use crate::types::region::volume;
@@ -156,6 +156,12 @@ impl<'s> Dataset<'s> {
         Self { object, info }
     }
 
+    /// The reader of its chunks, given the `chunking` of its layout.
+    pub(super) fn chunks<'a>(&'a self, chunking: &'a Chunking) -> Result<Chunks<'a>> {
+        let Info { space, datatype, filters, cache, .. } = &*self.info;
+        Chunks::new(self.file.store(), space, datatype.size, chunking, filters, cache.as_ref())
+    }
+
     /// Its size in each dimension, slowest first. Empty for a scalar, and `[0]` for a null dataspace.
     pub fn shape(&self) -> &[u64] {
         &self.info.space.shape
@@ -212,7 +218,7 @@ impl<'s> Dataset<'s> {
     pub fn stored_bytes(&self) -> Result<u64> {
         match &self.info.layout {
             Layout::Compact(_) | Layout::Contiguous { address: Some(_), .. } => Ok(self.unfiltered_bytes()),
-            Layout::Chunked(chunking) => self.locating(|| Chunks::new(self, chunking)?.stored_bytes()),
+            Layout::Chunked(chunking) => self.locating(|| self.chunks(chunking)?.stored_bytes()),
             _ => self.source().map_or(Ok(0), |source| source.stored_bytes()),
         }
     }
@@ -238,7 +244,7 @@ impl<'s> Dataset<'s> {
         let Err(lacking) = filter::check_supported(filters, |_, _| false) else { return Ok(()) };
         let Layout::Chunked(chunking) = &self.info.layout else { return Err(lacking) };
         filter::check_supported(filters, |_, filter| filter.optional)?;
-        Chunks::new(self, chunking)?.check_applied_filters()
+        self.chunks(chunking)?.check_applied_filters()
     }
 
     /// Why some of its samples may not be those that were written, if its filters give cause.
@@ -284,15 +290,15 @@ impl<'s> Dataset<'s> {
 
     /// Fills `out` with the samples of `region`, in their own type and the machine's byte order.
     pub fn read_bytes(&self, region: &Region, out: &mut [u8]) -> Result<()> {
-        self.read_bytes_with(region, out, Means::All)
+        self.read_bytes_with(region, out, ReadMode::Fast)
     }
 
-    pub(super) fn read_bytes_with(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
+    pub(super) fn read_bytes_with(&self, region: &Region, out: &mut [u8], mode: ReadMode) -> Result<()> {
         self.locating(|| {
             let (format, count) = self.samples_in(region)?;
             let bytes = count.saturating_mul(format.sample.size() as u64);
             check_room(out.len(), bytes, "bytes")?;
-            self.read_stored(region, part_mut(out, ..count as usize * format.size)?, means)?;
+            self.read_stored(region, part_mut(out, ..count as usize * format.size)?, mode)?;
             format.unpack(out);
             Ok(())
         })
@@ -334,7 +340,7 @@ impl<'s> Dataset<'s> {
             let store = self.file.store();
             let mut stored = store.budget.buffer(self.unfiltered_bytes(), "a value")?;
             store.spend(self.unfiltered_bytes())?;
-            self.read_stored(&Region::whole(self.shape()), &mut stored, Means::All)?;
+            self.read_stored(&Region::whole(self.shape()), &mut stored, ReadMode::Fast)?;
             let elements = Cursor::new(&stored, store.offset(self.address), store.sizes, "dataset");
             Value::decode(store, self.info.datatype, self.shape(), elements)
         })

@@ -1,7 +1,7 @@
 //! Gathers a region's elements, still as the file stores them, from any layout.
 
 use super::Dataset;
-use super::chunks::{Chunks, Means};
+use super::chunks::ReadMode;
 use crate::base::checked::{copy, copy_within};
 use crate::message::layout::Layout;
 use crate::message::{MessageType, fill_value};
@@ -10,18 +10,18 @@ use crate::types::region::{run, run_mut};
 use crate::{Region, Result, ensure};
 
 impl Dataset<'_> {
-    /// [`read_stored`](Self::read_stored), for a caller that has no view on how.
+    /// [`read_stored`](Self::read_stored), with every thread and the cache.
     pub(crate) fn read_as_stored(&self, region: &Region, out: &mut [u8]) -> Result<()> {
-        self.read_stored(region, out, Means::All)
+        self.read_stored(region, out, ReadMode::Fast)
     }
 
     /// Fills `out`, which has exactly their size, with the stored elements of `region`.
-    pub(super) fn read_stored(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
+    pub(super) fn read_stored(&self, region: &Region, out: &mut [u8], mode: ReadMode) -> Result<()> {
         if let Some(view) = self.view() {
-            return view.read(self, region, out, means);
+            return view.read(self, region, out, mode);
         }
         if self.is_elsewhere() {
-            return self.read_elsewhere(region, out, means);
+            return self.read_elsewhere(region, out, mode);
         }
         if out.is_empty() {
             return Ok(());
@@ -55,7 +55,9 @@ impl Dataset<'_> {
                     })
                 })
             }
-            Layout::Chunked(ref chunking) => Chunks::new(self, chunking)?.read(region, out, means),
+            Layout::Chunked(ref chunking) => {
+                self.chunks(chunking)?.read(region, out, mode, |out| self.fill(out))
+            }
             Layout::Contiguous { address: None, .. } | Layout::Virtual(_) => self.fill(out),
         }
     }

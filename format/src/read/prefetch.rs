@@ -4,7 +4,6 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Dataset;
-use super::chunks::Chunks;
 use crate::disk::fields::Address;
 use crate::message::layout::Layout;
 use crate::types::region::volume;
@@ -35,8 +34,8 @@ impl Dataset<'_> {
         for region in regions.take(MOST_STRETCHES as usize) {
             let more = match &self.info.layout {
                 _ if region.element_count() == 0 || region.check_within(self.shape()).is_err() => break,
-                Layout::Contiguous { address: Some(address), .. } => self.stretches(*address, &region),
-                Layout::Chunked(chunking) => Chunks::new(self, chunking).and_then(|it| it.stretches(&region)),
+                Layout::Contiguous { address: Some(address), .. } => self.byte_ranges(*address, &region),
+                Layout::Chunked(chunking) => self.chunks(chunking).and_then(|it| it.byte_ranges(&region)),
                 _ => break,
             };
             match more {
@@ -48,7 +47,7 @@ impl Dataset<'_> {
     }
 
     /// Where `region` lies in the file, if the dataset is one block at `address`.
-    fn stretches(&self, address: Address, region: &Region) -> Result<Vec<Range<u64>>> {
+    fn byte_ranges(&self, address: Address, region: &Region) -> Result<Vec<Range<u64>>> {
         let start = self.file.store().locate(address, self.unfiltered_bytes(), "dataset")?;
         let (whole, element_bytes) = (Region::whole(self.shape()), self.info.datatype.size);
         // `firsts` has the first element of each stretch.

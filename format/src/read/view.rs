@@ -5,7 +5,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::Dataset;
-use super::chunks::Means;
+use super::chunks::ReadMode;
 use super::dataset::Info;
 use crate::base::checked::{copy, part_mut, split_mut};
 use crate::base::target::HAS_ROOM;
@@ -164,14 +164,14 @@ impl View {
     }
 
     /// Fills `out` with `region` of `owner`, whose view this is, as if the file stored it.
-    pub fn read(&self, owner: &Dataset<'_>, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
+    pub fn read(&self, owner: &Dataset<'_>, region: &Region, out: &mut [u8], mode: ReadMode) -> Result<()> {
         let source = Dataset::with_info((**owner).clone(), self.source.clone());
         let (store, outer, size) = (owner.file.store(), self.in_source(region), owner.info.datatype.size);
         let inner = owner.shape().get(self.source_rank..).unwrap_or_default();
         let whole = Region::new(outer.ranges().chain(inner.iter().map(|&size| 0..size)));
         let is_whole = whole.shape() == region.shape();
         if out.is_empty() || is_whole && self.convert.is_none() {
-            return source.read_stored(&outer, out, means);
+            return source.read_stored(&outer, out, mode);
         }
 
         let samples =
@@ -187,16 +187,16 @@ impl View {
             *part_mut(&mut second.count, axis)? -= half;
             *part_mut(&mut second.start, axis)? += half;
             let (before, after) = split_mut(out, (first.element_count() * size) as usize)?;
-            self.read(owner, &first, before, means)?;
-            return self.read(owner, &second, after, means);
+            self.read(owner, &first, before, mode)?;
+            return self.read(owner, &second, after, mode);
         }
 
         // What is read beyond the output is work that the file must account for.
         store.work.spend(source_bytes.saturating_sub(out.len() as u64), WHAT)?;
         let mut elements = store.budget.buffer(source_bytes, WHAT)?;
         match samples {
-            Some(_) => source.read_bytes_with(&outer, &mut elements, means)?,
-            None => source.read_stored(&outer, &mut elements, means)?,
+            Some(_) => source.read_bytes_with(&outer, &mut elements, mode)?,
+            None => source.read_stored(&outer, &mut elements, mode)?,
         }
         if let Some(convert) = &self.convert {
             if is_whole {

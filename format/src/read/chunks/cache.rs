@@ -10,7 +10,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::Chunks;
-use super::decode::Tools;
+use super::decode::Buffers;
 use super::place::Piece;
 use super::plan::{Plan, Step};
 use crate::resources::spare::{Guarded, Spare};
@@ -24,7 +24,7 @@ const MEMORY_SHARE: u64 = 2;
 /// About what the map takes for one chunk.
 const ENTRY_BYTES: u64 = 512;
 /// The buffers for a larger chunk are not worth their memory between reads.
-const MOST_TOOL_BYTES: u64 = 64 << 20;
+const MAX_REUSED_BUFFER_BYTES: u64 = 64 << 20;
 
 /// It is locked only for bookkeeping, never while a chunk is fetched, decoded or copied.
 #[derive(Default)]
@@ -33,10 +33,10 @@ pub(crate) struct Cache(Guarded<State>);
 #[derive(Default)]
 struct State {
     /// By position in the grid.
-    chunks: BTreeMap<Vec<u64>, Arc<Kept>>,
+    chunks: BTreeMap<Vec<u64>, Arc<CachedChunk>>,
     /// Those that were given up, whose memory serves the next.
-    blanks: Vec<Kept>,
-    tools: Vec<Tools>,
+    evicted: Vec<CachedChunk>,
+    buffers: Vec<Buffers>,
     /// The positions, on the slowest axes, that the chunks were last narrowed to: for any read, and for one
     /// that ran short of room.
     layers: [Option<Region>; 2],
@@ -48,7 +48,7 @@ struct State {
     is_sequential: bool,
 }
 
-pub(super) struct Kept {
+pub(super) struct CachedChunk {
     pub elements: Buffer,
     _entry: Lease,
 }
@@ -64,25 +64,25 @@ impl Cache {
 
     /// Marks the jobs whose chunks are here, and those whose chunks are to stay: any that later reads share
     /// or, with `keeps_all`, every one.
-    pub(super) fn advise(&self, chunks: &Chunks<'_>, plan: &mut Plan<'_>, keeps_all: bool) {
+    pub(super) fn assign_steps(&self, chunks: &Chunks<'_>, plan: &mut Plan<'_>, keeps_all: bool) {
         let (region, shape) = (plan.region, &chunks.chunking.shape);
         let axis = if keeps_all { plan.frame_axis() } else { shared_axis(chunks, region) };
         self.0.with(|state| {
             let mut room = 0;
             if let Some(axis) = axis {
                 state.note_step(region, shape, axis);
-                state.narrow(Layer::Shared, &plan.grid, axis);
+                state.evict_outside(Layer::Shared, &plan.grid, axis);
                 let capacity = state.capacity(chunks);
                 if let Some(frame_axis) = plan.frame_axis().filter(|&frame_axis| frame_axis > axis)
                     && state.chunks.len() >= capacity
                 {
-                    state.narrow(Layer::Frame, &plan.grid, frame_axis);
+                    state.evict_outside(Layer::Frame, &plan.grid, frame_axis);
                 }
                 room = capacity.saturating_sub(state.chunks.len());
             } else if state.chunks.is_empty() {
                 return;
             }
-            let (mut piece, dataset) = (Piece::new(region), Region::whole(chunks.dataset.shape()));
+            let (mut piece, dataset) = (Piece::new(region), Region::whole(&chunks.space.shape));
             for job in plan.jobs.iter_mut().filter(|job| job.step == Step::Decode) {
                 piece.move_to(&plan.grid, job.rank, shape);
                 if state.chunks.contains_key(&piece.position) {
@@ -94,37 +94,37 @@ impl Cache {
         });
     }
 
-    pub(super) fn get(&self, position: &[u64]) -> Option<Arc<Kept>> {
+    pub(super) fn get(&self, position: &[u64]) -> Option<Arc<CachedChunk>> {
         self.0.with(|state| state.chunks.get(position).cloned())?
     }
 
     /// Memory for a chunk that is to be kept. It may hold an earlier one.
-    pub(super) fn blank(&self, budget: &Budget, chunk_bytes: u64) -> Result<Kept> {
-        if let Some(Some(blank)) = self.0.with(|state| state.blanks.pop()) {
-            return Ok(blank);
+    pub(super) fn empty_chunk(&self, budget: &Budget, chunk_bytes: u64) -> Result<CachedChunk> {
+        if let Some(Some(empty_chunk)) = self.0.with(|state| state.evicted.pop()) {
+            return Ok(empty_chunk);
         }
         let entry = budget.lease(ENTRY_BYTES, "a chunk")?;
-        Ok(Kept { elements: budget.buffer(chunk_bytes, "a chunk")?, _entry: entry })
+        Ok(CachedChunk { elements: budget.buffer(chunk_bytes, "a chunk")?, _entry: entry })
     }
 
-    pub(super) fn keep(&self, position: &[u64], chunk: Kept) {
+    pub(super) fn keep(&self, position: &[u64], chunk: CachedChunk) {
         self.0.with(|state| state.chunks.insert(position.to_vec(), Arc::new(chunk)));
     }
 
-    pub(super) fn take_tools(&self) -> Option<Tools> {
-        self.0.with(|state| state.tools.pop())?
+    pub(super) fn take_buffers(&self) -> Option<Buffers> {
+        self.0.with(|state| state.buffers.pop())?
     }
 
-    pub(super) fn return_tools(&self, tools: Tools, chunk_bytes: u64) {
-        if chunk_bytes <= MOST_TOOL_BYTES {
-            self.0.with(|state| state.tools.push(tools));
+    pub(super) fn return_buffers(&self, buffers: Buffers, chunk_bytes: u64) {
+        if chunk_bytes <= MAX_REUSED_BUFFER_BYTES {
+            self.0.with(|state| state.buffers.push(buffers));
         }
     }
 }
 
 impl Spare for Cache {
     fn release(&self) {
-        self.0.with(|state| (state.chunks, state.blanks, state.tools) = Default::default());
+        self.0.with(|state| (state.chunks, state.evicted, state.buffers) = Default::default());
     }
 }
 
@@ -146,7 +146,7 @@ impl State {
     }
 
     /// Gives up the chunks that lie outside `grid` on the axes up to `axis`.
-    fn narrow(&mut self, which: Layer, grid: &Region, axis: usize) {
+    fn evict_outside(&mut self, which: Layer, grid: &Region, axis: usize) {
         let layer = Region::new(grid.ranges().take(axis + 1));
         let [shared, frame] = &mut self.layers;
         let last = match which {
@@ -156,7 +156,7 @@ impl State {
         // A frame may be read in thousands of bands, which must not each go through all the chunks.
         if last.as_ref() != Some(&layer) {
             let outside = self.chunks.extract_if(.., |position, _| !layer.contains(position));
-            self.blanks.extend(outside.filter_map(|(_, chunk)| Arc::into_inner(chunk)));
+            self.evicted.extend(outside.filter_map(|(_, chunk)| Arc::into_inner(chunk)));
             *last = Some(layer);
         }
     }
@@ -165,7 +165,7 @@ impl State {
     fn capacity(&self, chunks: &Chunks<'_>) -> usize {
         let bytes = chunks.chunk_bytes;
         let most =
-            chunks.store().budget.limits().max_memory() / MEMORY_SHARE / bytes.saturating_add(ENTRY_BYTES);
+            chunks.store.budget.limits().max_memory() / MEMORY_SHARE / bytes.saturating_add(ENTRY_BYTES);
         // One chunk costs nothing: it had to be decoded to somewhere.
         let on_trial = (TRIAL_BYTES / bytes.max(ENTRY_BYTES)).max(1);
         let count = if self.is_stepping || self.is_sequential { most } else { most.min(on_trial) };
@@ -175,7 +175,7 @@ impl State {
 
 /// The slowest axis on which `region` begins or ends inside a chunk.
 fn shared_axis(chunks: &Chunks<'_>, region: &Region) -> Option<usize> {
-    let mut axes = region.ranges().zip(&chunks.chunking.shape).zip(chunks.dataset.shape());
+    let mut axes = region.ranges().zip(&chunks.chunking.shape).zip(&chunks.space.shape);
     axes.position(|((range, chunk), &size)| {
         range.start % chunk != 0 || (range.end % chunk != 0 && range.end < size)
     })

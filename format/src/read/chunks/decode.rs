@@ -12,7 +12,7 @@ const LEAST_DIRECT_BYTES: u64 = if crate::base::target::HAS_ROOM { 32 << 10 } el
 
 /// What a thread keeps from chunk to chunk, and a dataset from read to read: new memory is slow.
 #[derive(Default)]
-pub(super) struct Tools {
+pub(super) struct Buffers {
     fetcher: Fetcher,
     decoder: Option<Decoder>,
 }
@@ -21,20 +21,20 @@ pub(super) struct Tools {
 pub(super) struct Worker<'a> {
     chunks: &'a Chunks<'a>,
     plan: &'a Plan<'a>,
-    tools: Tools,
+    buffers: Buffers,
     /// How many threads may share the blocks of each of its chunks.
     threads: usize,
     piece: Piece<'a>,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(chunks: &'a Chunks<'a>, plan: &'a Plan<'a>, mut tools: Tools, threads: usize) -> Self {
-        tools.fetcher.forget();
-        Self { chunks, plan, tools, threads, piece: Piece::new(plan.region) }
+    pub fn new(chunks: &'a Chunks<'a>, plan: &'a Plan<'a>, mut buffers: Buffers, threads: usize) -> Self {
+        buffers.fetcher.forget();
+        Self { chunks, plan, buffers, threads, piece: Piece::new(plan.region) }
     }
 
-    pub fn into_tools(self) -> Tools {
-        self.tools
+    pub fn into_buffers(self) -> Buffers {
+        self.buffers
     }
 
     /// Does `jobs`, whose elements all belong in `target`.
@@ -56,43 +56,43 @@ impl<'a> Worker<'a> {
     }
 
     fn copy(&mut self, job: &Job, later: &[Job], target: &mut Target<'_>) -> Result<()> {
-        let (store, element_bytes) = (self.chunks.store(), self.chunks.element_bytes());
+        let (store, element_bytes) = (self.chunks.store, self.chunks.element_bytes);
         if job.stored.size >= LEAST_DIRECT_BYTES
-            && let Some(out) = self.piece.stretch_of(target, element_bytes)
+            && let Some(out) = self.piece.contiguous_bytes(target, element_bytes)
         {
             return store.read(job.stored.address, out, "chunk");
         }
-        let elements = self.tools.fetcher.fetch(store, job, later)?;
+        let elements = self.buffers.fetcher.fetch(store, job, later)?;
         self.piece.place(elements, self.piece.first_in_chunk(), element_bytes, target)
     }
 
     fn decode(&mut self, job: &Job, later: &[Job], target: &mut Target<'_>) -> Result<()> {
-        let Self { chunks, piece, tools, .. } = self;
-        let (store, element_bytes, cache) = (chunks.store(), chunks.element_bytes(), chunks.cache());
+        let Self { chunks, piece, buffers, .. } = self;
+        let (store, element_bytes, cache) = (chunks.store, chunks.element_bytes, chunks.cache());
         if job.step == Step::Reuse
             && let Some(kept) = cache.and_then(|cache| cache.get(&piece.position))
         {
             return piece.place(&kept.elements, 0, element_bytes, target);
         }
-        let decoder = match &mut tools.decoder {
+        let decoder = match &mut buffers.decoder {
             Some(decoder) => decoder,
             none => {
                 let chunk_bytes = usize::try_from(chunks.chunk_bytes).unwrap_or(usize::MAX);
-                none.insert(Decoder::new(chunks.dataset.filters(), chunk_bytes, &store.budget)?)
+                none.insert(Decoder::new(chunks.filters, chunk_bytes, &store.budget)?)
             }
         };
         decoder.set_threads(self.threads);
-        let (stored, mask) = (tools.fetcher.fetch(store, job, later)?, job.stored.filter_mask);
+        let (stored, mask) = (buffers.fetcher.fetch(store, job, later)?, job.stored.filter_mask);
         let locate = |error: crate::Error| error.at(store.offset(job.stored.address));
 
         if let Some(cache) = cache.filter(|_| job.step == Step::DecodeAndKeep) {
-            let mut kept = cache.blank(&store.budget, chunks.chunk_bytes)?;
+            let mut kept = cache.empty_chunk(&store.budget, chunks.chunk_bytes)?;
             decoder.decode_into(stored, mask, &mut kept.elements).map_err(locate)?;
             piece.place(&kept.elements, 0, element_bytes, target)?;
             cache.keep(&piece.position, kept);
             Ok(())
         } else if piece.is_whole_chunk()
-            && let Some(out) = piece.stretch_of(target, element_bytes)
+            && let Some(out) = piece.contiguous_bytes(target, element_bytes)
         {
             decoder.decode_into(stored, mask, out).map_err(locate)
         } else {

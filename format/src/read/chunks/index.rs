@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use super::Chunks;
 use crate::base::checked::part_mut;
 use crate::disk::fields::{Address, Cursor};
-use crate::disk::store::Traversal;
-use crate::message::layout::ChunkIndex;
+use crate::disk::store::{Store, Traversal};
+use crate::message::dataspace::Dataspace;
+use crate::message::layout::{ChunkIndex, Chunking};
 use crate::structure::array::{Array, Run};
 use crate::structure::btree2::{self, RecordType};
 use crate::structure::chunk_key::{self, ChunkKey};
@@ -18,19 +18,73 @@ use crate::{Region, Result, ensure};
 /// Finding and placing a chunk takes as long as decoding this many bytes.
 const WORK_PER_CHUNK: u64 = 1024;
 
-/// Where a chunk is stored.
+// The sizes of fields in an index's entries.
+const FILTER_MASK_BYTES: u64 = 4;
+const SCALED_OFFSET_BYTES: u64 = 8;
+
+/// Where a chunk is stored. On disk, this is an element of a fixed or an extensible array, and the start of a
+/// [`ChunkRecord`].
 #[derive(Clone, Copy)]
 pub(super) struct StoredChunk {
     pub address: Address,
+    /// In bytes, after any filters.
     pub size: u64,
     /// A set bit is a filter that this chunk skipped.
     pub filter_mask: u32,
 }
 
+impl StoredChunk {
+    fn unfiltered(address: Address, size: u64) -> Self {
+        Self { address, size, filter_mask: 0 }
+    }
+
+    /// Returns `None` if the chunk was never written. Without filters the entry is only an address, and the
+    /// size is `chunk_bytes`. With them, the size field is as wide as the other two fields leave room for.
+    fn decode(mut fields: Cursor<'_>, chunk_bytes: u64) -> Result<Option<Self>> {
+        let Some(address) = fields.optional_address()? else { return Ok(None) };
+        Ok(Some(match (fields.rest().len() as u64).checked_sub(FILTER_MASK_BYTES) {
+            Some(size_width) => Self { address, size: fields.uint(size_width)?, filter_mask: fields.u32()? },
+            None => Self::unfiltered(address, chunk_bytes),
+        }))
+    }
+}
+
+/// The layout of a version 2 B-tree's records of types 10 and 11: a [`StoredChunk`], then the scaled offsets,
+/// which are the chunk's position in the grid.
+struct ChunkRecord {
+    stored_chunk_bytes: u64,
+    rank: usize,
+}
+
+impl ChunkRecord {
+    fn new(record_bytes: u64, rank: usize) -> Self {
+        Self { stored_chunk_bytes: record_bytes.saturating_sub(SCALED_OFFSET_BYTES * rank as u64), rank }
+    }
+
+    fn stored_chunk(&self, mut record: Cursor<'_>, chunk_bytes: u64) -> Result<Option<StoredChunk>> {
+        StoredChunk::decode(record.part(self.stored_chunk_bytes)?, chunk_bytes)
+    }
+
+    fn scaled_offsets(&self, mut record: Cursor<'_>) -> Result<Vec<u64>> {
+        record.skip(self.stored_chunk_bytes)?;
+        (0..self.rank).map(|_| record.u64()).collect()
+    }
+}
+
+/// The chunk index of one dataset.
+pub(super) struct Index<'a> {
+    pub store: &'a Store<'a>,
+    pub space: &'a Dataspace,
+    pub chunking: &'a Chunking,
+    /// The size of a chunk before any filter.
+    pub chunk_bytes: u64,
+    pub has_filters: bool,
+}
+
 /// Takes a chunk's position in the grid, and its place in the file.
 type Visitor<'a> = dyn FnMut(&[u64], StoredChunk, &mut Traversal) -> Result<()> + 'a;
 
-impl Chunks<'_> {
+impl Index<'_> {
     /// Visits the chunks in `wanted` that were written. It reads only the parts of the index that lead to
     /// them.
     pub(super) fn for_each(
@@ -41,7 +95,7 @@ impl Chunks<'_> {
         let Some(address) = self.chunking.address.filter(|_| wanted.element_count() > 0) else {
             return Ok(());
         };
-        let (store, traversal) = (self.store(), &mut self.store().start_traversal());
+        let (store, traversal) = (self.store, &mut self.store.start_traversal());
         let found: &mut Visitor<'_> = &mut |position, chunk, traversal| {
             if !wanted.contains(position) {
                 return Ok(());
@@ -56,38 +110,35 @@ impl Chunks<'_> {
             ChunkIndex::BTree2 => self.in_btree2(address, wanted, traversal, found),
             ChunkIndex::Single(filtered) => {
                 let (size, filter_mask) = filtered.unwrap_or((self.chunk_bytes, 0));
-                found(
-                    &alloc::vec![0; wanted.start.len()],
-                    StoredChunk { address, size, filter_mask },
-                    traversal,
-                )
+                let origin = alloc::vec![0; wanted.start.len()];
+                found(&origin, StoredChunk { address, size, filter_mask }, traversal)
             }
-            ChunkIndex::Implicit => {
-                let (grid, mut position) = (self.full_grid(0)?, wanted.start.clone());
-                loop {
-                    let address = address.plus(grid.rank_of(&position).saturating_mul(self.chunk_bytes));
-                    found(
-                        &position,
-                        StoredChunk { address, size: self.chunk_bytes, filter_mask: 0 },
-                        traversal,
-                    )?;
-                    if !wanted.step(&mut position) {
-                        return Ok(());
-                    }
-                }
-            }
+            ChunkIndex::Implicit => self.in_implicit(address, wanted, traversal, found),
             ChunkIndex::FixedArray => {
                 self.in_array(&mut FixedArray::open(store, address)?, 0, wanted, traversal, found)
             }
             ChunkIndex::ExtensibleArray => {
-                let unlimited = self.dataset.info.space.maximum.iter().position(Option::is_none).unwrap_or(0);
-                self.in_array(
-                    &mut ExtensibleArray::open(store, address, traversal)?,
-                    unlimited,
-                    wanted,
-                    traversal,
-                    found,
-                )
+                let unlimited_axis = self.space.maximum.iter().position(Option::is_none).unwrap_or(0);
+                let mut array = ExtensibleArray::open(store, address, traversal)?;
+                self.in_array(&mut array, unlimited_axis, wanted, traversal, found)
+            }
+        }
+    }
+
+    /// The implicit index stores nothing: all chunks lie end to end from `first`, in row-major order.
+    fn in_implicit(
+        &self,
+        first: Address,
+        wanted: &Region,
+        traversal: &mut Traversal,
+        found: &mut Visitor<'_>,
+    ) -> Result<()> {
+        let (grid, mut position) = (self.full_grid(0)?, wanted.start.clone());
+        loop {
+            let address = first.plus(grid.rank_of(&position).saturating_mul(self.chunk_bytes));
+            found(&position, StoredChunk::unfiltered(address, self.chunk_bytes), traversal)?;
+            if !wanted.step(&mut position) {
+                return Ok(());
             }
         }
     }
@@ -101,20 +152,20 @@ impl Chunks<'_> {
     ) -> Result<()> {
         let shape = &self.chunking.shape;
         let position = |key: Cursor<'_>| ChunkKey::decode(key, shape).map(|key| key.position);
-        let order = Order::default();
+        let order = KeyOrder::default();
         let is_wanted = |first: Cursor<'_>, after: Option<Cursor<'_>>| {
-            order.pass(position(first.clone())?, false)?;
+            order.check_next(position(first.clone())?, false)?;
             Ok(overlaps(wanted, Some(position(first)?), after.map(position).transpose()?))
         };
         chunk_key::tree(shape.len()).visit(
-            self.store(),
+            self.store,
             root,
             traversal,
             &is_wanted,
             &mut |key, address, traversal| {
                 let ChunkKey { size, filter_mask, position } = ChunkKey::decode(key, shape)?;
                 found(&position, StoredChunk { address, size: size.into(), filter_mask }, traversal)?;
-                order.pass(position, true)
+                order.check_next(position, true)
             },
         )
     }
@@ -126,24 +177,19 @@ impl Chunks<'_> {
         traversal: &mut Traversal,
         found: &mut Visitor<'_>,
     ) -> Result<()> {
-        let record_type =
-            if self.dataset.filters().is_empty() { RecordType::CHUNK } else { RecordType::FILTERED_CHUNK };
-        let tree = btree2::Tree::read(self.store(), header, record_type)?;
-        let rank = self.chunking.shape.len();
-        let place_bytes = tree.record_bytes.saturating_sub(8 * rank as u64);
-        let position = |mut record: Cursor<'_>| -> Result<Vec<u64>> {
-            record.skip(place_bytes)?;
-            (0..rank).map(|_| record.u64()).collect()
-        };
+        let record_type = if self.has_filters { RecordType::FILTERED_CHUNK } else { RecordType::CHUNK };
+        let tree = btree2::Tree::read(self.store, header, record_type)?;
+        let layout = ChunkRecord::new(tree.record_bytes, self.chunking.shape.len());
+        let position = |record: Cursor<'_>| layout.scaled_offsets(record);
         let is_wanted = |before: Option<Cursor<'_>>, after: Option<Cursor<'_>>| {
             Ok(overlaps(wanted, before.map(position).transpose()?, after.map(position).transpose()?))
         };
-        let order = Order::default();
-        tree.visit(self.store(), traversal, &is_wanted, &mut |record, traversal| {
-            let chunk = self.decode_place(record.clone().part(place_bytes)?)?;
+        let order = KeyOrder::default();
+        tree.visit(self.store, traversal, &is_wanted, &mut |record, traversal| {
+            let chunk = layout.stored_chunk(record.clone(), self.chunk_bytes)?;
             let position = position(record)?;
             chunk.map_or(Ok(()), |chunk| found(&position, chunk, traversal))?;
-            order.pass(position, true)
+            order.check_next(position, true)
         })
     }
 
@@ -168,7 +214,7 @@ impl Chunks<'_> {
                 run = array.run(index, traversal)?;
             }
             let has_next = if let Some(element) = run.element(index)? {
-                if let Some(chunk) = self.decode_place(element)? {
+                if let Some(chunk) = StoredChunk::decode(element, self.chunk_bytes)? {
                     let mut position = point.clone();
                     part_mut(&mut position, ..=slowest)?.rotate_left(1);
                     found(&position, chunk, traversal)?;
@@ -186,7 +232,7 @@ impl Chunks<'_> {
 
     /// The grid of chunks when the dataset has grown as far as it may, with the axis `slowest` first.
     fn full_grid(&self, slowest: usize) -> Result<Region> {
-        let space = &self.dataset.info.space;
+        let space = self.space;
         let is_sound = space
             .maximum
             .iter()
@@ -201,25 +247,15 @@ impl Chunks<'_> {
         let maximum: Vec<u64> = space.maximum.iter().map(|maximum| maximum.unwrap_or(u64::MAX)).collect();
         with_axis_first(Region::whole(&maximum).in_chunks(&self.chunking.shape), slowest)
     }
-
-    /// Decodes an address and, if there are filters, a size of whatever width is left and a mask.
-    fn decode_place(&self, mut fields: Cursor<'_>) -> Result<Option<StoredChunk>> {
-        let Some(address) = fields.optional_address()? else { return Ok(None) };
-        let (size, filter_mask) = match (fields.rest().len() as u64).checked_sub(4) {
-            Some(width) => (fields.uint(width)?, fields.u32()?),
-            None => (self.chunk_bytes, 0),
-        };
-        Ok(Some(StoredChunk { address, size, filter_mask }))
-    }
 }
 
 /// The key that a walk through a tree passed last, and whether it was a chunk's own or only a bound.
 #[derive(Default)]
-struct Order(Cell<(Vec<u64>, bool)>);
+struct KeyOrder(Cell<(Vec<u64>, bool)>);
 
-impl Order {
+impl KeyOrder {
     /// Keys that do not rise would steer the search for a region past chunks that are there.
-    fn pass(&self, position: Vec<u64>, is_chunk: bool) -> Result<()> {
+    fn check_next(&self, position: Vec<u64>, is_chunk: bool) -> Result<()> {
         let key = (position, is_chunk);
         ensure!(self.0.take() <= key, Damaged, "damaged dataset: its index of chunks is out of order");
         self.0.set(key);

@@ -61,7 +61,11 @@ impl<'a> Piece<'a> {
     }
 
     /// The part's bytes in `target`, if it is one stretch both there and in the chunk.
-    pub fn stretch_of<'t>(&self, target: &'t mut Target<'_>, element_bytes: u64) -> Option<&'t mut [u8]> {
+    pub fn contiguous_bytes<'t>(
+        &self,
+        target: &'t mut Target<'_>,
+        element_bytes: u64,
+    ) -> Option<&'t mut [u8]> {
         let count = self.part.element_count();
         match target {
             Target::Own { start, bytes } if self.part.run_length(&self.chunk, self.region) == count => {

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::index::StoredChunk;
 use super::place::Piece;
-use super::{Chunks, Means};
+use super::{Chunks, ReadMode};
 use crate::disk::store::Store;
 use crate::parallel::threads_for_bytes;
 use crate::resources::work::METADATA;
@@ -42,10 +42,10 @@ pub(super) struct Job {
     pub step: Step,
 }
 
-/// How a job comes by its elements.
+/// How a job gets its elements.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Step {
-    /// They are stored bare. The bytes to fetch run from the first that is wanted to the last.
+    /// They are stored without filters. The bytes to fetch run from the first that is wanted to the last.
     Copy,
     Decode,
     /// As `Decode`, and later reads will want the chunk too.
@@ -55,15 +55,15 @@ pub(super) enum Step {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(chunks: &Chunks<'_>, region: &'a Region, means: Means) -> Result<Self> {
+    pub fn new(chunks: &Chunks<'_>, region: &'a Region, mode: ReadMode) -> Result<Self> {
         let grid = region.in_chunks(&chunks.chunking.shape);
         let mut plan = Self::find(chunks, region, grid)?;
         plan.has_gaps = (plan.jobs.len() as u64) < plan.grid.element_count();
-        if let Some(cache) = chunks.cache().filter(|_| means == Means::All) {
+        if let Some(cache) = chunks.cache().filter(|_| mode == ReadMode::Fast) {
             let ahead = if cache.is_sequential() { plan.with_next_frames(chunks) } else { None };
             let keeps_all = ahead.is_some();
             plan = ahead.unwrap_or(plan);
-            cache.advise(chunks, &mut plan, keeps_all);
+            cache.assign_steps(chunks, &mut plan, keeps_all);
         }
         plan.count_work(chunks)?;
         Ok(plan)
@@ -71,11 +71,11 @@ impl<'a> Plan<'a> {
 
     /// A job for each chunk of `grid` that was written.
     pub fn find(chunks: &Chunks<'_>, region: &'a Region, grid: Region) -> Result<Self> {
-        let store = chunks.store();
+        let store = chunks.store;
         let lease = store.budget.lease(0, "chunks")?;
         let mut plan = Self { region, grid, jobs: Vec::new(), has_gaps: false, cost: 0, lease };
         store.work.with_refund(LOOKUP_WORK, || {
-            chunks.for_each(&plan.grid, &mut |position, stored| {
+            chunks.index().for_each(&plan.grid, &mut |position, stored| {
                 plan.lease.grow(2 * size_of::<Job>() as u64, "the list of chunks")?;
                 plan.jobs.push(Job { rank: plan.grid.rank_of(position), stored, step: Step::Decode });
                 Ok(())
@@ -84,21 +84,21 @@ impl<'a> Plan<'a> {
         plan.jobs.sort_unstable_by_key(|job| job.rank);
         let is_sound = plan.jobs.is_sorted_by(|a, b| a.rank < b.rank);
         ensure!(is_sound, Damaged, "damaged dataset: its index has a chunk twice");
-        if chunks.dataset.filters().is_empty() || chunks.chunking.edges_unfiltered {
-            plan.narrow_bare_chunks(chunks)?;
+        if chunks.filters.is_empty() || chunks.chunking.edges_unfiltered {
+            plan.trim_unfiltered_chunks(chunks)?;
         }
         Ok(plan)
     }
 
     /// Without filters, only the stretch from the first element wanted to the last need be read.
-    fn narrow_bare_chunks(&mut self, chunks: &Chunks<'_>) -> Result<()> {
-        let Chunks { dataset, chunking, chunk_bytes } = *chunks;
-        let (store, element_bytes) = (chunks.store(), chunks.element_bytes());
+    fn trim_unfiltered_chunks(&mut self, chunks: &Chunks<'_>) -> Result<()> {
+        let Chunks { space, chunking, chunk_bytes, .. } = *chunks;
+        let (store, element_bytes) = (chunks.store, chunks.element_bytes);
         let mut piece = Piece::new(self.region);
         for Job { rank, stored, step } in &mut self.jobs {
             piece.move_to(&self.grid, *rank, &chunking.shape);
-            let is_edge = piece.chunk.ranges().zip(dataset.shape()).any(|(range, &size)| range.end > size);
-            if !dataset.filters().is_empty() && !is_edge {
+            let is_edge = piece.chunk.ranges().zip(&space.shape).any(|(range, &size)| range.end > size);
+            if !chunks.filters.is_empty() && !is_edge {
                 continue;
             }
             if stored.size < chunk_bytes {
@@ -124,10 +124,10 @@ impl<'a> Plan<'a> {
             return None;
         }
         // Sharing the blocks of this frame keeps the threads as busy, and saves a copy.
-        if crate::filter::decodes_in_blocks(chunks.dataset.filters()) {
+        if crate::filter::decodes_in_blocks(chunks.filters) {
             return None;
         }
-        let threads = threads_for_bytes(u64::MAX).min(chunks.affordable_threads());
+        let threads = threads_for_bytes(u64::MAX).min(chunks.max_threads());
         let layers = threads as u64 / self.grid.element_count();
         if layers == 0 || chunks.chunk_bytes < LEAST_AHEAD_BYTES {
             return None;
@@ -148,8 +148,8 @@ impl<'a> Plan<'a> {
     fn count_work(&mut self, chunks: &Chunks<'_>) -> Result<()> {
         /// A frame may share its chunks with this many others at no charge.
         const MOST_SHARING: u64 = 256;
-        let Chunks { dataset, chunking, chunk_bytes } = *chunks;
-        let wanted = self.region.element_count().saturating_mul(chunks.element_bytes());
+        let Chunks { space, chunking, chunk_bytes, .. } = *chunks;
+        let wanted = self.region.element_count().saturating_mul(chunks.element_bytes);
         let (mut decoded_chunks, mut decoded_bytes) = (0, 0_u64);
         for job in &self.jobs {
             let bytes = match job.step {
@@ -163,14 +163,14 @@ impl<'a> Plan<'a> {
             };
             self.cost = self.cost.saturating_add(bytes);
         }
-        let sides = chunking.shape.iter().zip(dataset.shape()).map(|(chunk, size)| *chunk.min(size));
-        let inside = sides.chain([decoded_chunks, chunks.element_bytes()]).fold(1, u64::saturating_mul);
+        let sides = chunking.shape.iter().zip(&space.shape).map(|(chunk, size)| *chunk.min(size));
+        let inside = sides.chain([decoded_chunks, chunks.element_bytes]).fold(1, u64::saturating_mul);
         let useful = inside.min(wanted.saturating_mul(MOST_SHARING));
-        chunks.store().work.spend(decoded_bytes.saturating_sub(useful), "decoding its chunks")
+        chunks.store.work.spend(decoded_bytes.saturating_sub(useful), "decoding its chunks")
     }
 
     /// The bytes of the file that it will fetch.
-    pub fn stretches(&self, store: &Store<'_>) -> Vec<Range<u64>> {
+    pub fn byte_ranges(&self, store: &Store<'_>) -> Vec<Range<u64>> {
         let fetched = self.jobs.iter().filter(|job| job.step != Step::Reuse).map(|job| &job.stored);
         fetched.map(|it| store.offset(it.address)..store.offset(it.address.plus(it.size))).collect()
     }

@@ -6,7 +6,7 @@ use super::sources::Piece;
 use crate::base::checked::{copy, part_mut, split_mut};
 use crate::message::datatype::Class;
 use crate::read::Dataset;
-use crate::read::chunks::Means;
+use crate::read::chunks::ReadMode;
 use crate::types::region::{run, run_mut, volume};
 use crate::{Number, Region, Result, Sample, SampleType, ensure, error, with_sample};
 
@@ -19,7 +19,7 @@ const READ_BYTES: u64 = 64;
 const WHAT: &str = "a virtual dataset's sources";
 
 impl Dataset<'_> {
-    pub(super) fn read_virtual(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
+    pub(super) fn read_virtual(&self, region: &Region, out: &mut [u8], mode: ReadMode) -> Result<()> {
         self.fill(out)?;
         let (store, size) = (self.file.store(), self.info.datatype.size);
         let mut unplaced = out.len() as u64;
@@ -33,7 +33,7 @@ impl Dataset<'_> {
             store.work.spend((count * size).saturating_sub(unplaced), WHAT)?;
             unplaced = unplaced.saturating_sub(count * size);
 
-            let (gather, bounds) = (Gather { owner: self, piece, means }, piece.target.bounds(&places));
+            let (gather, bounds) = (Gather { owner: self, piece, mode }, piece.target.bounds(&places));
             if bounds.element_count() == count && bounds.run_length(region, &bounds) == count {
                 return gather
                     .for_target(&places, run_mut(out, region.rank_of(bounds.start()), count, size)?);
@@ -74,7 +74,7 @@ impl Dataset<'_> {
 struct Gather<'a> {
     owner: &'a Dataset<'a>,
     piece: &'a Piece<'a>,
-    means: Means,
+    mode: ReadMode,
 }
 
 impl Gather<'_> {
@@ -139,11 +139,11 @@ impl Gather<'_> {
         store.spend(READ_BYTES)?;
         let formats = self.owner.info.datatype.numbers().zip(source.info.datatype.numbers());
         let Some(((to, _), (from, _))) = formats.filter(|_| !self.owner.is_stored_as(source)) else {
-            return source.locating(|| source.read_stored(region, out, self.means));
+            return source.locating(|| source.read_stored(region, out, self.mode));
         };
         let mut samples =
             store.budget.buffer((out.len() / to.size) as u64 * from.sample.size() as u64, WHAT)?;
-        source.read_bytes_with(region, &mut samples, self.means)?;
+        source.read_bytes_with(region, &mut samples, self.mode)?;
         for (number, slot) in from.sample.numbers(&samples).zip(out.chunks_exact_mut(to.size)) {
             put_nearest(number, to.sample, slot)?;
         }

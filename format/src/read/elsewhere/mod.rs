@@ -16,7 +16,7 @@ pub(super) use linked::{Family, Kinship};
 pub use resolver::{FileSet, Resolver};
 pub(super) use sources::Sources;
 
-use super::chunks::Means;
+use super::chunks::ReadMode;
 use super::{Dataset, Storage};
 use crate::{Region, Result};
 
@@ -40,14 +40,14 @@ impl Dataset<'_> {
     }
 
     /// Fills `out` with the stored elements of `region`, which [are elsewhere](Self::is_elsewhere).
-    pub(super) fn read_elsewhere(&self, region: &Region, out: &mut [u8], means: Means) -> Result<()> {
+    pub(super) fn read_elsewhere(&self, region: &Region, out: &mut [u8], mode: ReadMode) -> Result<()> {
         if !IS_BUILT {
             return self.check_elsewhere();
         }
         let metered = self.read_through(&self.file.metered());
         match self.storage() {
             Storage::External => metered.read_raw(region, out),
-            _ => metered.read_virtual(region, out, means),
+            _ => metered.read_virtual(region, out, mode),
         }
     }
 }
