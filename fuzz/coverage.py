@@ -12,11 +12,11 @@ DECODERS = {
     "HDF5 messages and values": "format/src/message format/src/types/value.rs",
     "Groups, attributes and chunks": "format/src/read format/src/types/region.rs",
     "Filters": "format/src/filter",
-    "Images, palettes, `check` and rendering": "src/profiles/image/read.rs src/profiles/image/geometry.rs src/profiles/spec/found.rs "
+    "Images, palettes, `check` and rendering": "src/profiles/image/read.rs src/profiles/image/geometry.rs src/profiles/spec/attribute_values.rs "
     "src/profiles/palette/read.rs src/profiles/palette/links.rs src/profiles/palette/colors.rs src/profiles/color src/profiles/check src/profiles/frame src/profiles/render",
     "Finding and showing pictures": "src/picture",
-    "The exchange group": "src/profiles/exchange/read.rs src/profiles/exchange/samples.rs src/profiles/exchange/stored.rs "
-    "src/profiles/exchange/selection.rs src/profiles/exchange/spectrum.rs src/profiles/exchange/strings.rs src/profiles/exchange/survey.rs",
+    "The exchange group": "src/profiles/exchange/read.rs src/profiles/exchange/samples.rs src/profiles/exchange/item_data.rs "
+    "src/profiles/exchange/selection.rs src/profiles/exchange/spectrum.rs src/profiles/exchange/strings.rs src/profiles/exchange/parse.rs",
     "PNM": "src/codecs/pnm",
     "TIFF and PFM": "src/codecs/tiff src/codecs/pfm.rs src/rows/transposed.rs",
     "PNG, `.npy` and colour tables": "src/codecs/png/reader.rs src/codecs/png/describe.rs src/codecs/npy src/profiles/palette/table",

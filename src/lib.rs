@@ -24,7 +24,7 @@
 //! | make a stack of pictures, arrays and datasets | `stack`, with the feature `std` |
 //! | add to an existing file | [`Appender`], [`PaletteList`] |
 //! | convert between formats | [`Import`], `formats` with the feature `std`, [`rows`], [`pnm`] |
-//! | hold a file to the specifications | [`check`] |
+//! | check a file against the specifications | [`check`] |
 //! | list and describe objects as JSON | `describe`, with the feature of that name |
 //! | use the `image` crate or `ndarray`, with the features of those names | `image_rs`, `Image::read_array` |
 //! | reach other HDF5 objects | [`format`](mod@format) |

@@ -8,7 +8,7 @@ use h5img_format::{Dataset, ElementType, Error, Object, Region, Result, Value, e
 
 use super::{ListOptions, storage};
 use crate::Role;
-use crate::profiles::exchange::Stored;
+use crate::profiles::exchange::ItemData;
 
 const EXCHANGE_SAMPLES: &str = "image";
 
@@ -28,8 +28,8 @@ impl Facts {
     pub fn of(object: &Object<'_>, role: Role, options: &ListOptions) -> Self {
         let mut facts = Self::default();
         let learnt = samples_of(object, role).and_then(|samples| match samples {
-            Stored::Dataset(dataset) => facts.learn(&dataset, options),
-            Stored::Attribute(value) => {
+            ItemData::Dataset(dataset) => facts.learn(&dataset, options),
+            ItemData::Attribute(value) => {
                 facts = Self::of_attribute(&value, options);
                 Ok(())
             }
@@ -67,11 +67,11 @@ impl Facts {
 }
 
 /// The dataset `object`, or the samples of an exchange group, however malformed its other items are.
-fn samples_of<'s>(object: &Object<'s>, role: Role) -> Result<Stored<'s>> {
+fn samples_of<'s>(object: &Object<'s>, role: Role) -> Result<ItemData<'s>> {
     if role != Role::Exchange {
-        return object.clone().into_dataset().map(Stored::Dataset);
+        return object.clone().into_dataset().map(ItemData::Dataset);
     }
-    let samples = Stored::find(&object.clone().into_group()?, EXCHANGE_SAMPLES)?;
+    let samples = ItemData::find(&object.clone().into_group()?, EXCHANGE_SAMPLES)?;
     samples.ok_or_else(|| object.locate(error!(NotFound, "it has no item {EXCHANGE_SAMPLES}")))
 }
 

@@ -10,27 +10,25 @@ use std::path::Path;
 use h5img_format::{Budget, Error, ErrorKind, File, Limits, Reason, Result, error};
 
 use super::INPUTS;
+use crate::codecs::io::{OnPicture, ReadSeek};
 use crate::rows::{Layout, RowSource};
 
 /// What a format's reader is given: the file, from its start.
-pub(crate) type Bytes<'a> = BufReader<&'a mut dyn Source>;
-/// What it passes each picture to.
-pub(crate) type Take<'a> = &'a mut dyn FnMut(&mut dyn RowSource) -> Result<()>;
+pub(crate) type Bytes<'a> = BufReader<&'a mut dyn ReadSeek>;
 /// A format's reader. It returns the warnings that belong to no one picture.
-type Decode = fn(Bytes<'_>, &Limits, Take<'_>) -> Result<Vec<String>>;
-
-pub(crate) trait Source: Read + Seek {}
-
-impl<T: Read + Seek> Source for T {}
+type Decode = fn(Bytes<'_>, &Limits, OnPicture<'_>) -> Result<Vec<String>>;
 
 /// A format that pictures can be read from.
 #[derive(Clone, Copy)]
 pub struct InputFormat {
     /// What messages call it.
     pub(super) name: &'static str,
+    /// Without the dot, in lower case.
     pub(super) extensions: &'static [&'static str],
+    /// Whether a file that starts with these bytes is in this format.
     pub(super) recognize: fn(&[u8]) -> bool,
     pub(super) decode: Decode,
+    /// Whether `decode` seeks, so that a pipe must first be read into memory.
     pub(super) seeks: bool,
 }
 
@@ -126,7 +124,7 @@ impl fmt::Debug for InputFormat {
 /// # Ok::<(), h5img::Error>(())
 /// ```
 pub struct Input<'a> {
-    source: Box<dyn Source + 'a>,
+    source: Box<dyn ReadSeek + 'a>,
     is_stream: bool,
     start: Vec<u8>,
     name: Option<String>,
@@ -222,7 +220,7 @@ impl<'a> Input<'a> {
     }
 
     pub(crate) fn locate(&self, error: Error) -> Error {
-        named(error, self.name())
+        with_file_name(error, self.name())
     }
 
     /// Its bytes from the start.
@@ -245,7 +243,8 @@ impl fmt::Debug for Input<'_> {
     }
 }
 
-pub(crate) fn named(error: Error, name: Option<&str>) -> Error {
+/// Adds the name of its file to `error`, if the file has one.
+pub(crate) fn with_file_name(error: Error, name: Option<&str>) -> Error {
     name.into_iter().fold(error, Error::in_file)
 }
 
@@ -286,7 +285,7 @@ impl RowSource for Named<'_> {
     }
 
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        self.picture.read_rows(rows).map_err(|error| named(error, self.name))
+        self.picture.read_rows(rows).map_err(|error| with_file_name(error, self.name))
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

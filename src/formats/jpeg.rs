@@ -7,8 +7,9 @@ use std::io::BufRead;
 use h5img_format::{Budget, Limits, Result};
 
 use super::InputFormat;
-use super::input::{Bytes, Take};
+use super::input::Bytes;
 use crate::codecs::encoded::JPEG_SIGNATURE;
+use crate::codecs::io::OnPicture;
 use crate::codecs::jpeg::Reader;
 
 impl InputFormat {
@@ -22,7 +23,7 @@ impl InputFormat {
     };
 }
 
-fn decode(mut source: Bytes<'_>, limits: &Limits, take: Take<'_>) -> Result<Vec<String>> {
+fn decode(mut source: Bytes<'_>, limits: &Limits, take: OnPicture<'_>) -> Result<Vec<String>> {
     let (budget, mut bytes) = (Budget::new(limits), Vec::new());
     let mut lease = budget.lease(0, "a JPEG")?;
     while let more @ [_, ..] = source.fill_buf()? {

@@ -5,8 +5,9 @@ use alloc::vec::Vec;
 
 use h5img_format::{Budget, ElementType, Limits, Result, ensure, error};
 
-use super::input::{Bytes, Take};
+use super::input::Bytes;
 use super::{Input, InputFormat};
+use crate::codecs::io::OnPicture;
 use crate::codecs::npy::{self, Reader};
 use crate::rows::{Channels, Layout, RowCounter, RowSource};
 
@@ -29,7 +30,7 @@ impl Input<'_> {
     }
 }
 
-fn decode(bytes: Bytes<'_>, limits: &Limits, take: Take<'_>) -> Result<Vec<String>> {
+fn decode(bytes: Bytes<'_>, limits: &Limits, take: OnPicture<'_>) -> Result<Vec<String>> {
     let mut reader = Reader::with_limits(bytes, limits)?;
     let (frames, layout) = describe(&reader, limits)?;
     for left in (0..frames).rev() {

@@ -57,12 +57,12 @@ impl OutputFormat {
         Self { capacity: Capacity::Stream, ..self }
     }
 
-    #[cfg(feature = "tiff")]
+    #[cfg_attr(not(feature = "tiff"), allow(dead_code))]
     pub(super) const fn with_pages(self, start: super::sequence::StartPages) -> Self {
         Self { capacity: Capacity::Pages(start), ..self }
     }
 
-    #[cfg(feature = "tiff")]
+    #[cfg_attr(not(feature = "tiff"), allow(dead_code))]
     pub(super) const fn with_stored_samples(self) -> Self {
         Self { holds_stored_samples: true, ..self }
     }

@@ -24,7 +24,6 @@ pub(super) enum Capacity {
     One,
     /// Any number, as whole files end to end.
     Stream,
-    #[cfg_attr(not(feature = "tiff"), expect(dead_code))]
     Pages(StartPages),
 }
 

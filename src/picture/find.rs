@@ -15,7 +15,7 @@ use super::Picture;
 use super::conventions::{self, Neighbors, is_fatal};
 use super::encoded::Search;
 use super::master::{master_stack, part_number};
-use super::rank::{Standing, counting_order};
+use super::rank::{Tier, counting_order};
 use crate::Role;
 use crate::profiles::exchange;
 
@@ -25,9 +25,9 @@ const MOST_TRIED: usize = 16;
 /// The pictures of a file, the likeliest first.
 ///
 /// First comes what the file says to plot, then the exchange group and marked images, then other datasets by
-/// size, and last masks, flat fields, overviews and tables. A picture that is flat, or that cannot be read,
-/// gives way to the next; only that test reads samples. Within each rank, plain numbers come before pixels of
-/// other types and encoded pictures, which are known by their first bytes.
+/// size, and last masks, flat fields, overviews and tables. A picture that has only one value, or that
+/// cannot be read, gives way to the next; only that test reads samples. Within each rank, plain numbers come
+/// before pixels of other types and encoded pictures, which are known by their first bytes.
 ///
 /// ```
 /// let file = h5img::File::open("golden/exchange-stack.h5")?;
@@ -41,17 +41,17 @@ pub struct Pictures<'s> {
     ranked: Vec<Picture<'s>>,
     errors: Vec<Error>,
     /// The first link into another file.
-    way_out: Option<Error>,
+    external_link: Option<Error>,
     lease: Lease,
 }
 
 impl<'s> Pictures<'s> {
-    /// Those of the whole file.
+    /// Finds and ranks the pictures of the whole file.
     pub fn find(file: &File<'s>) -> Result<Self> {
         Self::below(&file.root()?)
     }
 
-    /// Those in `group` and the groups below it.
+    /// Finds and ranks the pictures in `group` and the groups below it.
     pub fn below(group: &Group<'s>) -> Result<Self> {
         let meter = group.file().metered();
         let mut pictures = Self::by_description(group, &meter)?;
@@ -66,9 +66,10 @@ impl<'s> Pictures<'s> {
     pub(super) fn by_description(group: &Group<'s>, meter: &File<'s>) -> Result<Self> {
         let lease = group.file().budget().lease(0, "a listing")?;
         let mut found =
-            Self { start: group.clone(), ranked: Vec::new(), errors: Vec::new(), way_out: None, lease };
+            Self { start: group.clone(), ranked: Vec::new(), errors: Vec::new(), external_link: None, lease };
         let mut neighbors = Neighbors::new(meter);
-        let lead = conventions::lead(group.path(), &mut neighbors).map_err(|error| group.locate(error))?;
+        let default_object =
+            conventions::default_object(group.path(), &mut neighbors).map_err(|error| group.locate(error))?;
         let (origin, mut masters) = (meter.origin(), BTreeSet::new());
         let mut search = Search::new(group.file());
         let walk = group.walk().with_links().map(|entry| match entry? {
@@ -79,7 +80,7 @@ impl<'s> Pictures<'s> {
                 Err(_) => Ok(None),
             },
         });
-        let given = [Some(Object::clone(group)), lead.clone()].map(Ok);
+        let given = [Some(Object::clone(group)), default_object.clone()].map(Ok);
         for object in given.into_iter().chain(walk).filter_map(Result::transpose) {
             let picture = object.and_then(|object| {
                 let object = match master_stack(&neighbors.metering(&object))? {
@@ -92,12 +93,12 @@ impl<'s> Pictures<'s> {
             found.add(picture).map_err(|error| group.locate(error))?;
         }
 
-        let lead = lead.as_ref().map(Object::path);
-        found.ranked.sort_unstable_by(|a, b| compare(a, b, lead));
+        let default_object = default_object.as_ref().map(Object::path);
+        found.ranked.sort_unstable_by(|a, b| compare(a, b, default_object));
         let mut seen = BTreeSet::new();
         found.ranked.retain(|picture| seen.insert(picture.object().id()));
-        if found.ranked.first().is_none_or(|first| first.standing > Standing::Marked) {
-            found.errors.extend(found.way_out.take());
+        if found.ranked.first().is_none_or(|first| first.tier > Tier::Marked) {
+            found.errors.extend(found.external_link.take());
         }
         Ok(found)
     }
@@ -109,7 +110,7 @@ impl<'s> Pictures<'s> {
                 return Err(error);
             }
             Err(error) if error.reason() == Some(Reason::ExternalLink) => {
-                self.way_out.get_or_insert(error);
+                self.external_link.get_or_insert(error);
                 return Ok(());
             }
             Ok(Some(picture)) => self.ranked.push_mut(picture).path().as_bytes().len(),
@@ -123,7 +124,7 @@ impl<'s> Pictures<'s> {
     /// that has no rival is not tested.
     pub(super) fn settle(&mut self, mut has_content: impl FnMut(&Picture<'s>) -> Result<bool>) -> Result<()> {
         // A table that has content is no better than a picture that is flat.
-        let pictures = self.ranked.partition_point(|picture| picture.standing < Standing::Table);
+        let pictures = self.ranked.partition_point(|picture| picture.tier < Tier::Table);
         let rivals = if pictures > 0 { pictures } else { self.ranked.len() }.min(MOST_TRIED);
         let (mut place, mut refusals) = (None, Vec::new());
         for (index, picture) in self.ranked.iter().enumerate().take(rivals).filter(|_| rivals > 1) {
@@ -182,20 +183,20 @@ impl<'s> Pictures<'s> {
     /// The picture that leaves no doubt: the one that the file names, or else its only one, masks, overviews and
     /// tables aside.
     pub fn evident(&self) -> Option<&Picture<'s>> {
-        let best = self.ranked.iter().map(|picture| picture.standing).min()?;
-        let worst_rival = best.max(Standing::Plain);
+        let best = self.ranked.iter().map(|picture| picture.tier).min()?;
+        let worst_rival = best.max(Tier::Plain);
         // Plain numbers have no rival in other types of the same rank or a later one.
-        let has_plain = self.ranked.iter().any(|picture| picture.is_plain && picture.standing == best);
+        let has_plain = self.ranked.iter().any(|picture| picture.is_plain && picture.tier == best);
         let is_rival =
-            |picture: &&Picture<'s>| picture.standing <= worst_rival && (picture.is_plain || !has_plain);
+            |picture: &&Picture<'s>| picture.tier <= worst_rival && (picture.is_plain || !has_plain);
         let mut rivals = self.ranked.iter().filter(is_rival);
         let first = rivals.next()?;
         // What lies in another file may be the picture.
-        let is_alone = rivals.next().is_none() && (best <= Standing::Plain || self.errors.is_empty());
-        (first.standing <= Standing::Named || is_alone).then_some(first)
+        let is_alone = rivals.next().is_none() && (best <= Tier::Plain || self.errors.is_empty());
+        (first.tier <= Tier::Named || is_alone).then_some(first)
     }
 
-    /// What could not be read on the way, and may have held a better picture.
+    /// The errors of the objects that the search could not read. One of those may have been a better picture.
     pub fn errors(&self) -> &[Error] {
         &self.errors
     }
@@ -241,13 +242,13 @@ fn is_below(path: &ObjectPath, top: &ObjectPath) -> bool {
     matches!(path.as_bytes().strip_prefix(top.as_bytes()), Some([] | [b'/', ..]))
 }
 
-/// `lead` is where the file's own pointers end: at its picture, or at a group above that.
-fn compare(a: &Picture<'_>, b: &Picture<'_>, lead: Option<&ObjectPath>) -> Ordering {
+/// `default_object` is what the file marks as the one to plot: a picture, or a group that holds it.
+fn compare(a: &Picture<'_>, b: &Picture<'_>, default_object: Option<&ObjectPath>) -> Ordering {
     let key = |picture: &Picture<'_>| {
         let is_led =
-            picture.standing <= Standing::Named && lead.is_some_and(|top| is_below(picture.path(), top));
-        let size = if picture.standing.goes_by_size() { picture.sample_count() } else { 0 };
-        (!is_led, picture.standing, !picture.is_plain, Reverse(size))
+            picture.tier <= Tier::Named && default_object.is_some_and(|top| is_below(picture.path(), top));
+        let size = if picture.tier.goes_by_size() { picture.sample_count() } else { 0 };
+        (!is_led, picture.tier, !picture.is_plain, Reverse(size))
     };
     key(a).cmp(&key(b)).then_with(|| counting_order(a.path(), b.path()))
 }

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use h5img_format::{File, Result};
 
-use super::sieve::Sieve;
-use super::tally::find_other;
+use super::no_data_mask::NoDataMask;
+use super::subsample::find_other;
 use super::{NoData, Picture};
 use crate::profiles::frame::FrameRows;
 use crate::{Origin, Rect};
@@ -52,13 +52,13 @@ impl<'s> Picture<'s> {
     /// Whether frame `index` has no two different values. It reads only as far as the second.
     fn is_flat(&self, index: u64, region: Option<Rect>, no_data: &NoData, meter: &File<'_>) -> Result<bool> {
         let Some(frame) = self.written_frame(index)? else { return Ok(true) };
-        let sieve = Sieve::new(frame.sample, no_data);
+        let mask = NoDataMask::new(frame.sample, no_data);
         let (rect, origin) = (region.unwrap_or(frame.bounds()), frame.properties.origin);
         let mut rows = FrameRows::new(frame, rect, origin.unwrap_or(Origin::UpperLeft))?;
         let (mut usual, mut differs) = (None, false);
         while let Some(row) = rows.next_rows(1)? {
             meter.spend(row.len() as u64, "the search for a picture")?;
-            sieve.pieces(row, |values| {
+            mask.pieces(row, |values| {
                 usual = usual.or_else(|| find_other(values, f64::NAN));
                 differs |= usual.is_some_and(|usual| find_other(values, usual).is_some());
             });

@@ -7,7 +7,7 @@ use h5img_format::{Dataset, ElementType, File, Object, ObjectKind, ObjectPath, R
 
 use super::conventions::{self, Neighbors};
 use super::means::unpack;
-use super::sieve::Sieve;
+use super::no_data_mask::NoDataMask;
 use super::{Calibration, NoData, Picture};
 use crate::{Image, Role};
 
@@ -47,7 +47,7 @@ impl Line {
 
     /// The line that the file says to plot, as NeXus does by `default` and `signal`.
     pub fn named_by(file: &File<'_>) -> Result<Option<Self>> {
-        let lead = conventions::lead(&ObjectPath::root(), &mut Neighbors::new(file))?;
+        let lead = conventions::default_object(&ObjectPath::root(), &mut Neighbors::new(file))?;
         lead.filter(|lead| lead.kind() == ObjectKind::Dataset).map_or(Ok(None), |lead| Self::of(&lead))
     }
 
@@ -66,7 +66,7 @@ impl Line {
             budget.buffer(dataset.element_count().saturating_mul(stored.size() as u64), "a line")?;
         let mut values = budget.vec(dataset.element_count(), "a line")?;
         dataset.read_bytes(&Region::whole(dataset.shape()), &mut bytes)?;
-        Sieve::new(hints.sample(stored), &NoData { undetected: None, ..hints.no_data.clone() })
+        NoDataMask::new(hints.sample(stored), &NoData { undetected: None, ..hints.no_data.clone() })
             .load(&bytes, &mut values);
         unpack(&hints, &mut values);
         let mut calibration = Calibration::blank(dataset, dataset.shape())?;

@@ -7,8 +7,8 @@ use h5img_format::{Region, Result, ensure, error};
 
 use super::Picture;
 use super::conventions::Hints;
+use super::no_data_mask::NoDataMask;
 use super::open::Source;
-use super::sieve::Sieve;
 use crate::Rect;
 
 impl Picture<'_> {
@@ -69,7 +69,7 @@ impl Picture<'_> {
         file.spend(volume(&[pixels, count, sample.size() as u64]), "the means of a region")?;
         let _lease = file.budget().lease(count.saturating_mul(size_of::<f64>() as u64), "the means")?;
         let mut sums = Sums {
-            sieve: Sieve::new(sample, self.no_data()),
+            mask: NoDataMask::new(sample, self.no_data()),
             totals: file.budget().vec(count, "the means")?,
             counts: file.budget().vec(count, "the means")?,
             run: pixels,
@@ -102,7 +102,7 @@ pub(super) fn unpack(hints: &Hints, samples: &mut [f64]) {
 
 /// A sum for each frame, of samples that come in runs: one of each frame in turn.
 struct Sums {
-    sieve: Sieve,
+    mask: NoDataMask,
     totals: Vec<f64>,
     counts: Vec<f64>,
     /// The samples in a run, and how many of the present one have come.
@@ -114,7 +114,7 @@ struct Sums {
 
 impl Sums {
     fn add(&mut self, bytes: &[u8]) -> Result<()> {
-        self.sieve.pieces(bytes, |values| {
+        self.mask.pieces(bytes, |values| {
             for value in values {
                 if let (true, Some(total), Some(count)) =
                     (value.is_finite(), self.totals.get_mut(self.slot), self.counts.get_mut(self.slot))

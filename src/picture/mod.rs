@@ -1,4 +1,4 @@
-//! From any instrument's file to the picture that its owner expects.
+//! Finds the pictures in any HDF5 file, such as a detector's or a weather radar's, and makes previews of them.
 //!
 //! ```
 //! use h5img::picture::{Preview, PreviewOptions};
@@ -24,13 +24,13 @@ mod line;
 mod master;
 mod means;
 mod no_data;
+mod no_data_mask;
 mod open;
 mod preview;
 mod rank;
 mod raster;
-mod sieve;
 mod statistics;
-mod tally;
+mod subsample;
 mod values;
 mod watched;
 

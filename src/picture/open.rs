@@ -8,7 +8,7 @@ use h5img_format::internal::volume;
 use h5img_format::{Dataset, ElementType, File, Object, ObjectPath, Result, SampleType, ensure, error};
 
 use super::conventions::{Hints, Neighbors};
-use super::rank::{LEAST_SIDE, Standing, names_a_helper};
+use super::rank::{LEAST_SIDE, Tier, names_auxiliary_data};
 use super::raster::{Array, ArrayRaster};
 use super::{Axes, NoData};
 use crate::profiles::exchange::{Exchange, Part};
@@ -40,7 +40,7 @@ use crate::{Frame, Image, Origin, Properties, Role, Subclass};
 pub struct Picture<'s> {
     pub(super) source: Source<'s>,
     pub(super) hints: Hints,
-    pub(super) standing: Standing,
+    pub(super) tier: Tier,
     /// Whether the file stores it as plain numbers, and not as arrays, compounds, bit fields or files.
     pub(super) is_plain: bool,
     /// What its array is a part of, if its samples are complex.
@@ -64,7 +64,7 @@ impl<'s> Picture<'s> {
     }
 
     /// A dataset that opens as an [`Image`], the exchange group, or the group of a
-    /// [master's parts](super::master_stack), as a picture.
+    /// [Dectris master file](super::master_stack), as a picture.
     pub fn from_object(object: Object<'s>) -> Result<Self> {
         let object = super::master_stack(&object)?.map_or(object, |stack| Object::clone(&stack));
         Self::read(&object, &mut Neighbors::new(object.file()))
@@ -93,7 +93,7 @@ impl<'s> Picture<'s> {
         hints.no_data.add_flags_of(exchange.sample_type());
         Ok(Self {
             hints,
-            standing: if exchange.height() > 1 { Standing::Marked } else { Standing::Table },
+            tier: if exchange.height() > 1 { Tier::Marked } else { Tier::Table },
             is_plain: true,
             complex: None,
             properties: Properties::default(),
@@ -138,7 +138,7 @@ impl<'s> Picture<'s> {
         let picture = Self {
             source: Source::Array(array),
             hints,
-            standing: Standing::Plain,
+            tier: Tier::Plain,
             is_plain,
             complex,
             properties,
@@ -151,8 +151,8 @@ impl<'s> Picture<'s> {
     /// Of the `hints`, which speak of the stored bytes, only the choice of what to plot holds.
     fn of_encoded(image: Image<'s>, hints: Hints, is_marked: bool) -> Self {
         let picture = Self {
-            hints: Hints { convention: hints.convention, standing: hints.standing, ..Hints::default() },
-            standing: Standing::Plain,
+            hints: Hints { convention: hints.convention, tier: hints.tier, ..Hints::default() },
+            tier: Tier::Plain,
             is_plain: false,
             complex: None,
             properties: Properties::default(),
@@ -165,12 +165,12 @@ impl<'s> Picture<'s> {
 
     fn ranked(mut self, is_marked: bool, is_mask: bool) -> Self {
         let side = self.width().min(self.height());
-        self.standing = match self.hints.standing {
-            Some(standing) if side > 1 => standing,
-            _ if is_marked && !names_a_helper(self.path()) => Standing::Marked,
-            _ if side < LEAST_SIDE => Standing::Table,
-            _ if is_mask || names_a_helper(self.path()) => Standing::Helper,
-            _ => Standing::Plain,
+        self.tier = match self.hints.tier {
+            Some(tier) if side > 1 => tier,
+            _ if is_marked && !names_auxiliary_data(self.path()) => Tier::Marked,
+            _ if side < LEAST_SIDE => Tier::Table,
+            _ if is_mask || names_auxiliary_data(self.path()) => Tier::Auxiliary,
+            _ => Tier::Plain,
         };
         self.hints.convention = self.hints.convention.or(is_marked.then_some("image"));
         self
@@ -311,7 +311,7 @@ impl<'s> Picture<'s> {
         }
     }
 
-    /// The type of its samples: unsigned, if a signed type only stands in for that.
+    /// The type of its samples: unsigned, if the file marks its signed integers as unsigned.
     pub fn sample_type(&self) -> SampleType {
         match &self.source {
             Source::Array(array) => array.sample,

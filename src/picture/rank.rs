@@ -7,8 +7,8 @@ use h5img_format::ObjectPath;
 /// A picture with a side shorter than this is more likely a table.
 pub(super) const LEAST_SIDE: u64 = 8;
 
-/// Words in a dataset's name that mark it as a helper of some other picture.
-const HELPER_NAMES: &[&str] = &[
+/// Words in a dataset's name that mark it as auxiliary data, such as a mask or errors.
+const AUXILIARY_NAMES: &[&str] = &[
     "background",
     "bkg",
     "bnds",
@@ -49,12 +49,12 @@ const HELPER_NAMES: &[&str] = &[
     "white",
 ];
 /// Words that do so in the name of the dataset or of any group above it.
-const HELPER_FOLDERS: &[&str] =
+const AUXILIARY_FOLDERS: &[&str] =
     &["mask", "masks", "metadata", "overview", "overviews", "quality", "thumb", "thumbnail", "thumbnails"];
 
-/// How strong a picture's claim to be shown is, the strongest first.
+/// How likely a picture is to be the one that a user wants. The likeliest tier sorts first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Standing {
+pub(super) enum Tier {
     /// Its file names it, and prefers it to others that it names.
     Preferred,
     /// Its file, or its file's convention, says to plot it.
@@ -63,24 +63,24 @@ pub(super) enum Standing {
     Marked,
     Plain,
     /// A mask, a flat field, errors, coordinates, an overview.
-    Helper,
+    Auxiliary,
     /// Text stored as numbers, or a few columns.
     Table,
 }
 
-impl Standing {
-    /// Whether pictures of this standing go by their size, and not by their names.
+impl Tier {
+    /// Whether pictures of this tier go by their size, and not by their names.
     pub fn goes_by_size(self) -> bool {
         self >= Self::Plain
     }
 }
 
-/// Whether the words of `path` say that it holds a helper of some other picture.
-pub(super) fn names_a_helper(path: &ObjectPath) -> bool {
+/// Whether the words of `path` say that it holds auxiliary data, such as a mask or errors.
+pub(super) fn names_auxiliary_data(path: &ObjectPath) -> bool {
     let has = |text: &[u8], known: &[&str]| {
         words(text).any(|word| known.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes())))
     };
-    has(path.name(), HELPER_NAMES) || has(path.as_bytes(), HELPER_FOLDERS)
+    has(path.name(), AUXILIARY_NAMES) || has(path.as_bytes(), AUXILIARY_FOLDERS)
 }
 
 /// The runs of letters, cut again where a capital follows a small letter.

@@ -3,7 +3,7 @@
 use h5img_format::{ElementType, Number, Object, Region, Result, SampleType, error};
 
 use super::conventions::Neighbors;
-use super::sieve::Sieve;
+use super::no_data_mask::NoDataMask;
 use super::{NoData, Picture};
 use crate::Role;
 use crate::profiles::image::Numbers;
@@ -11,7 +11,7 @@ use crate::profiles::image::Numbers;
 /// Values are summed at this share of their size, so that the sum of any number of them stays finite.
 const SHRINK: f64 = 1.0 / (1_u128 << 64) as f64;
 
-/// What the samples of a dataset come to, as they are stored, with [no-data](super::NoData) left out.
+/// The minimum, maximum and mean of a dataset's stored samples, with [no-data](super::NoData) left out.
 ///
 /// ```
 /// use h5img::{File, Value, Writer, picture::Statistics};
@@ -46,11 +46,11 @@ impl Statistics {
         let mut statistics = Self::default();
         if Role::of(object)? == Role::Exchange {
             let picture = Picture::from_object(object.clone())?;
-            let sieve = Sieve::new(picture.sample_type(), picture.no_data());
+            let mask = NoDataMask::new(picture.sample_type(), picture.no_data());
             object
                 .file()
-                .spend(picture.sample_count().saturating_mul(sieve.sample.size() as u64), "its samples")?;
-            picture.for_each_exchange_band(&mut |band| statistics.take(&sieve, band))?;
+                .spend(picture.sample_count().saturating_mul(mask.sample.size() as u64), "its samples")?;
+            picture.for_each_exchange_band(&mut |band| statistics.take(&mask, band))?;
             return Ok(statistics);
         }
         let whole = object.clone().into_dataset()?;
@@ -73,20 +73,20 @@ impl Statistics {
         let inner = dataset.shape().get(whole.shape().len()..).unwrap_or_default();
         let region = Region::whole(&[&hints.shape(&whole), inner].concat());
         hints.no_data.undetected = None;
-        let sieve = Sieve::new(hints.sample(stored), &hints.no_data);
+        let mask = NoDataMask::new(hints.sample(stored), &hints.no_data);
         object.file().spend(dataset.unfiltered_bytes(), "its samples")?;
         if !dataset.is_null() {
             dataset.for_each_band(&region, |band| {
-                statistics.take(&sieve, band);
+                statistics.take(&mask, band);
                 Ok(())
             })?;
         }
         Ok(statistics)
     }
 
-    fn take(&mut self, sieve: &Sieve, mut band: &[u8]) {
-        let sample = sieve.sample;
-        sieve.pieces(band, |values| {
+    fn take(&mut self, mask: &NoDataMask, mut band: &[u8]) {
+        let sample = mask.sample;
+        mask.pieces(band, |values| {
             let bytes = band.split_off(..values.len() * sample.size()).unwrap_or_default();
             let (mut low, mut high, mut sum, mut count) = (f64::INFINITY, f64::NEG_INFINITY, 0.0, 0);
             for &value in values.iter().filter(|value| value.is_finite()) {

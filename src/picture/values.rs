@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use h5img_format::{Region, Result, SampleType, ensure};
 
+use super::no_data_mask::NoDataMask;
 use super::open::Source;
-use super::sieve::Sieve;
 use super::{NoData, Picture};
 use crate::Rect;
 
@@ -14,7 +14,7 @@ impl Picture<'_> {
     /// `frame`, with NaN for each that is not data.
     pub fn values(&self, frame: u64, rect: Rect, step: u64) -> Result<Vec<f64>> {
         let frame = self.frame(frame)?;
-        self.sieved(&frame.read_bytes_thinned(rect, step)?, frame.sample_type())
+        self.masked(&frame.read_bytes_thinned(rect, step)?, frame.sample_type())
     }
 
     /// The samples of the stored pixel at `x`, `y` in one frame after another, with NaN for each that is not
@@ -62,15 +62,15 @@ impl Picture<'_> {
                 })?;
             }
         }
-        self.sieved(&stored, sample)
+        self.masked(&stored, sample)
     }
 
-    fn sieved(&self, bytes: &[u8], sample: SampleType) -> Result<Vec<f64>> {
+    fn masked(&self, bytes: &[u8], sample: SampleType) -> Result<Vec<f64>> {
         let values = self.object().file().budget().vec((bytes.len() / sample.size()) as u64, "the samples");
         let mut values = values.map_err(|error| self.object().locate(error))?;
         // What was measured as nothing is still data.
         let no_data = NoData { undetected: None, ..self.no_data().clone() };
-        Sieve::new(sample, &no_data).load(bytes, &mut values);
+        NoDataMask::new(sample, &no_data).load(bytes, &mut values);
         Ok(values)
     }
 }

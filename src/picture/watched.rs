@@ -7,20 +7,20 @@ use core::fmt;
 use h5img_format::Result;
 
 use super::NoData;
-use super::sieve::Sieve;
-use super::tally::Tally;
+use super::no_data_mask::NoDataMask;
+use super::subsample::Subsample;
 use crate::Rendering;
 use crate::rows::{Layout, RowSource};
 
 /// Only this many samples are looked at, so that watching costs next to nothing.
-const LOOKS: u64 = 1 << 11;
+const SAMPLES_CHECKED: u64 = 1 << 11;
 /// Fewer pixels than this are too few to tell.
 const LEAST_PIXELS: u64 = 64;
 /// A picture whose bulk spans less than this share of its range is nearly flat.
 const LEAST_SHARE: f64 = 1.0 / 8.0;
 
-/// A [`Rendering`] that can tell afterwards whether it came out nearly flat, where a
-/// [`Preview`](super::Preview) would not have.
+/// A [`Rendering`] that can tell afterwards whether it had almost no contrast, as 12-bit samples have in a
+/// 16-bit range. A [`Preview`](super::Preview) would show such a picture better.
 ///
 /// ```
 /// use h5img::picture::{NoData, Watched};
@@ -40,11 +40,11 @@ const LEAST_SHARE: f64 = 1.0 / 8.0;
 /// ```
 pub struct Watched<'s> {
     rendering: Rendering<'s>,
-    sieve: Sieve,
-    /// The pixels from one look to the next, and those that are left to pass before the next.
+    mask: NoDataMask,
+    /// The pixels from one check to the next, and those that are left to pass before the next.
     step: u64,
     skipped: u64,
-    tally: Tally,
+    subsample: Subsample,
 }
 
 impl<'s> Watched<'s> {
@@ -52,14 +52,14 @@ impl<'s> Watched<'s> {
     pub fn new(rendering: Rendering<'s>, no_data: &NoData) -> Self {
         let layout = rendering.layout();
         // An odd step seldom falls into step with the rows.
-        let step = (layout.width().saturating_mul(layout.height()) / LOOKS) | 1;
-        let sieve = Sieve::new(rendering.frame().sample, no_data);
-        Self { rendering, sieve, step, skipped: 0, tally: Tally::new(LOOKS) }
+        let step = (layout.width().saturating_mul(layout.height()) / SAMPLES_CHECKED) | 1;
+        let mask = NoDataMask::new(rendering.frame().sample, no_data);
+        Self { rendering, mask, step, skipped: 0, subsample: Subsample::new(SAMPLES_CHECKED) }
     }
 
     /// Whether the rows that were read hold different samples, but show them as nearly the same.
     pub fn was_nearly_flat(self) -> bool {
-        let spread = self.tally.finish();
+        let spread = self.subsample.finish();
         let is_hidden = |(min, max): (crate::Number, crate::Number)| {
             !spread.is_flat() && spread.share_of((min.to_f64(), max.to_f64())) < LEAST_SHARE
         };
@@ -82,9 +82,9 @@ impl RowSource for Watched<'_> {
             while self.skipped < count {
                 let mut values = [f64::NAN; 3];
                 let values = values.get_mut(..colors).unwrap_or_default();
-                self.sieve
+                self.mask
                     .load(samples.get(self.skipped as usize * pixel_bytes..).unwrap_or_default(), values);
-                self.tally.take(values);
+                self.subsample.take(values);
                 self.skipped += self.step;
             }
             self.skipped -= count;

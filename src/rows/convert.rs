@@ -6,7 +6,7 @@ use core::array;
 use h5img_format::internal::checked;
 use h5img_format::{Result, SampleType, ensure, error};
 
-use super::kernels::{Stored, first_above};
+use super::kernels::{SampleBytes, first_above};
 use super::{Channels, Layout, type_for};
 
 /// Fraction bits of the scale factor: enough that every 16-bit sample rounds as exact division would.
@@ -189,7 +189,7 @@ fn table(from: &Layout, colors: &[[u8; 3]], channels: Channels, maxval: u16) -> 
     table
 }
 
-fn look_up<I: Stored>(table: &[[u8; 4]], count: usize, input: &[u8], output: &mut [u8]) {
+fn look_up<I: SampleBytes>(table: &[[u8; 4]], count: usize, input: &[u8], output: &mut [u8]) {
     let indices = bytemuck::cast_slice::<_, I>(input);
     match count {
         1 => look_up_pixels::<I, 1>(table, indices, output),
@@ -200,7 +200,7 @@ fn look_up<I: Stored>(table: &[[u8; 4]], count: usize, input: &[u8], output: &mu
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn look_up_pixels<I: Stored, const COUNT: usize>(table: &[[u8; 4]], indices: &[I], output: &mut [u8]) {
+fn look_up_pixels<I: SampleBytes, const COUNT: usize>(table: &[[u8; 4]], indices: &[I], output: &mut [u8]) {
     if table.len() < 1 << u8::BITS {
         return;
     }
@@ -229,7 +229,7 @@ impl Spread {
         ((u64::from(sample) * self.factor + (1 << (FRACTION_BITS - 1))) >> FRACTION_BITS) as u16
     }
 
-    fn run<I: Stored, O: Stored>(self, counts: (usize, usize), input: &[u8], output: &mut [u8]) {
+    fn run<I: SampleBytes, O: SampleBytes>(self, counts: (usize, usize), input: &[u8], output: &mut [u8]) {
         let (input, output) = (bytemuck::cast_slice(input), bytemuck::cast_slice_mut(output));
         match counts {
             (1, 2) => self.pixels::<I, O, 1, 2>(input, output),
@@ -246,7 +246,11 @@ impl Spread {
         reason = "a pixel kernel, whose indices are all known when it compiles"
     )]
     #[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
-    fn pixels<I: Stored, O: Stored, const FROM: usize, const TO: usize>(self, input: &[I], output: &mut [O]) {
+    fn pixels<I: SampleBytes, O: SampleBytes, const FROM: usize, const TO: usize>(
+        self,
+        input: &[I],
+        output: &mut [O],
+    ) {
         let has_alpha = |count: usize| count.is_multiple_of(2);
         for (wide, narrow) in output.as_chunks_mut::<TO>().0.iter_mut().zip(input.as_chunks::<FROM>().0) {
             let scaled = narrow.map(|sample| self.scale(sample.get()));

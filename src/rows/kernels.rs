@@ -9,13 +9,13 @@ pub(crate) fn samples<T: Sample>(bytes: &[u8]) -> impl Iterator<Item = T> {
 }
 
 /// A `u8` or `u16` sample as it lies in a row: in the machine's byte order, at any alignment.
-pub(crate) trait Stored: bytemuck::Pod {
+pub(crate) trait SampleBytes: bytemuck::Pod {
     /// Keeps only the bits that fit.
     fn new(sample: u16) -> Self;
     fn get(self) -> u16;
 }
 
-impl Stored for [u8; 1] {
+impl SampleBytes for [u8; 1] {
     #[inline]
     fn new(sample: u16) -> Self {
         [sample as u8]
@@ -27,7 +27,7 @@ impl Stored for [u8; 1] {
     }
 }
 
-impl Stored for [u8; 2] {
+impl SampleBytes for [u8; 2] {
     #[inline]
     fn new(sample: u16) -> Self {
         sample.to_ne_bytes()
@@ -49,7 +49,7 @@ pub(crate) fn first_above(sample: SampleType, bytes: &[u8], most: u16) -> Option
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn find_above<T: Stored>(samples: &[T], most: u16) -> Option<(usize, u16)> {
+fn find_above<T: SampleBytes>(samples: &[T], most: u16) -> Option<(usize, u16)> {
     // A scan with no early exit runs in vector instructions; the search runs only on failure.
     if samples.iter().fold(0, |greatest, sample| sample.get().max(greatest)) <= most {
         return None;

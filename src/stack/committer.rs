@@ -70,7 +70,7 @@ impl<'s> Committer<'s> {
 
     /// Commits from the writing thread, unless frames come too fast for that. It matters when the disk fills
     /// up, since a write that fails takes the uncommitted frames with it.
-    pub(super) fn commit_if_affordable(&self) -> Result<()> {
+    pub(super) fn commit_unless_too_often(&self) -> Result<()> {
         let (mut state, now) = (self.state(), Instant::now());
         let repaid_at = state.repaid_at.unwrap_or(now).max(now);
         if repaid_at - now < MOST_DELAY * WRITERS_SHARE {

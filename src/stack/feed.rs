@@ -15,7 +15,7 @@ type Fill<'a> = &'a mut dyn FnMut(&mut [u8]) -> Result<()>;
 
 #[derive(Debug)]
 pub(super) struct Feed<'s> {
-    pub outlet: Outlet<'s>,
+    pub destination: Destination<'s>,
     budget: Budget,
     /// A batch is full once it has this much.
     batch_bytes: u64,
@@ -32,7 +32,7 @@ struct Batch {
 
 /// Where the samples leave, with the position of each frame.
 #[derive(Debug)]
-pub(super) struct Outlet<'s> {
+pub(super) struct Destination<'s> {
     committer: Committer<'s>,
     pub positions: Option<Positions>,
     frame_bytes: u64,
@@ -64,7 +64,7 @@ fn side_by_side(there: impl FnOnce() -> Result<()> + Send, here: impl FnOnce() -
 }
 
 /// The most for one batch. Most of the memory is left to the recorder, whose filters need several copies.
-fn affordable(budget: &Budget) -> u64 {
+fn most_batch_bytes(budget: &Budget) -> u64 {
     budget.limits().max_memory() / 32
 }
 
@@ -72,9 +72,9 @@ impl<'s> Feed<'s> {
     pub fn new(committer: Committer<'s>, budget: &Budget, frame_bytes: u64, is_filtered: bool) -> Self {
         let wanted = if is_filtered { threads() * FILTERED_BYTES_PER_THREAD } else { BATCH_BYTES as u64 };
         Self {
-            outlet: Outlet { committer, positions: None, frame_bytes, passed: 0, is_live: false },
+            destination: Destination { committer, positions: None, frame_bytes, passed: 0, is_live: false },
             budget: budget.clone(),
-            batch_bytes: wanted.clamp(1, affordable(budget).max(1)),
+            batch_bytes: wanted.clamp(1, most_batch_bytes(budget).max(1)),
             filling: Batch::default(),
             full: Batch::default(),
         }
@@ -82,8 +82,8 @@ impl<'s> Feed<'s> {
 
     /// Has `read` supply one frame, in pieces that are multiples of `row_bytes`.
     pub fn read_frame(&mut self, row_bytes: u64, read: Fill<'_>) -> Result<()> {
-        let mut left = self.outlet.frame_bytes;
-        let is_whole = left <= MOST_WHOLE_FRAME_BYTES.min(affordable(&self.budget));
+        let mut left = self.destination.frame_bytes;
+        let is_whole = left <= MOST_WHOLE_FRAME_BYTES.min(most_batch_bytes(&self.budget));
         let step = if is_whole { left } else { self.batch_bytes.next_multiple_of(row_bytes) };
         while left > 0 {
             let bytes = left.min(step);
@@ -96,35 +96,36 @@ impl<'s> Feed<'s> {
     /// Has `fill` add `bytes` to the batch.
     fn gather(&mut self, bytes: u64, fill: Fill<'_>) -> Result<()> {
         if self.filling.room() < bytes {
-            self.full.write(&mut self.outlet)?;
+            self.full.write(&mut self.destination)?;
             core::mem::swap(&mut self.filling, &mut self.full);
         }
         if self.filling.room() < bytes {
             self.filling.buffer = None;
-            let size = if self.outlet.is_live { bytes } else { self.batch_bytes.next_multiple_of(bytes) };
+            let size =
+                if self.destination.is_live { bytes } else { self.batch_bytes.next_multiple_of(bytes) };
             self.filling.buffer = Some(self.budget.buffer(size, "a batch of frames")?);
         }
-        let Self { filling, full, outlet, .. } = self;
+        let Self { filling, full, destination, .. } = self;
         match full.filled {
             0 => filling.add(bytes, fill)?,
-            _ => side_by_side(|| full.write(outlet), || filling.add(bytes, fill))?,
+            _ => side_by_side(|| full.write(destination), || filling.add(bytes, fill))?,
         }
         // With one thread, a single buffer stays in the cache better than two.
-        let is_due = outlet.is_live || threads() == 1 && filling.room() < bytes;
+        let is_due = destination.is_live || threads() == 1 && filling.room() < bytes;
         if is_due { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        self.full.write(&mut self.outlet)?;
-        self.filling.write(&mut self.outlet)
+        self.full.write(&mut self.destination)?;
+        self.filling.write(&mut self.destination)
     }
 }
 
 /// Takes samples that are in memory already. Only small pieces are worth a copy.
 impl RowSink for Feed<'_> {
     fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
-        if self.outlet.is_live || rows.is_empty() || rows.len() as u64 >= self.batch_bytes / 2 {
-            return self.flush().and_then(|()| self.outlet.pass(rows));
+        if self.destination.is_live || rows.is_empty() || rows.len() as u64 >= self.batch_bytes / 2 {
+            return self.flush().and_then(|()| self.destination.pass(rows));
         }
         self.gather(rows.len() as u64, &mut |room| checked::copy(room, rows))
     }
@@ -142,13 +143,13 @@ impl Batch {
         Ok(())
     }
 
-    fn write(&mut self, outlet: &mut Outlet<'_>) -> Result<()> {
+    fn write(&mut self, destination: &mut Destination<'_>) -> Result<()> {
         let filled = core::mem::take(&mut self.filled);
-        outlet.pass(checked::part(self.buffer.as_deref().unwrap_or_default(), ..filled)?)
+        destination.pass(checked::part(self.buffer.as_deref().unwrap_or_default(), ..filled)?)
     }
 }
 
-impl Outlet<'_> {
+impl Destination<'_> {
     fn pass(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
             let (frame, done) = (self.passed / self.frame_bytes, self.passed % self.frame_bytes);
@@ -164,7 +165,7 @@ impl Outlet<'_> {
             })?;
             self.passed += piece.len() as u64;
             if self.is_live {
-                self.committer.commit_if_affordable()?;
+                self.committer.commit_unless_too_often()?;
             }
         }
         Ok(())

@@ -20,6 +20,7 @@
 //! ```
 
 mod committer;
+pub(crate) mod exchange;
 mod feed;
 mod frames;
 mod notes;
@@ -33,10 +34,10 @@ use alloc::vec::Vec;
 
 use h5img_format::{Appender, Compression, ObjectPath, Result};
 
-use crate::profiles::exchange::stack::attributes::Attributes;
-use crate::profiles::exchange::{self, Stack, StackInput};
 use crate::record::Durability;
 pub use committer::Committer;
+use exchange::attributes::Attributes;
+use exchange::{Stack, StackInput};
 pub use positions::Positions;
 pub use stacking::Stacking;
 
@@ -75,7 +76,7 @@ impl StackImport {
     /// Into the exchange group, along its slowest dimension. Of `description`, only the metadata and the file
     /// names count. The metadata describes the frames that are added, and may leave out the slowest dimension.
     pub fn exchange(description: Stack) -> Self {
-        Self { exchange: Some(description), ..Self::dataset(exchange::PATH) }
+        Self { exchange: Some(description), ..Self::dataset(crate::exchange::PATH) }
     }
 
     /// Stores the frames through these filters.

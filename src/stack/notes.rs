@@ -7,22 +7,22 @@ use alloc::vec::Vec;
 
 use h5img_format::{Dataset, Escaped, Result, SampleType, Value, ensure};
 
+use super::exchange::input::Source;
 use crate::profiles::exchange::StackInput;
-use crate::profiles::exchange::stack::input::Source;
 use crate::profiles::image::{self, INTERPRETATION, portable};
 use crate::profiles::spec::{self, IMAGE_ATTRIBUTES};
 use crate::record::FRAME_POSITIONS;
 use crate::rows::{self, Channels, Layout};
 use crate::{Image, Origin, Palette, Properties, Subclass};
 
-pub(super) type Named = Vec<(String, Value)>;
+pub(super) type NamedValues = Vec<(String, Value)>;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Notes {
     /// The attributes of the image specification that say how the samples show, such as their range.
-    pub looks: Named,
+    pub display_attributes: NamedValues,
     /// Any other attributes.
-    pub others: Named,
+    pub others: NamedValues,
     pub palettes: Vec<Palette>,
     /// Whether the samples mean nothing without the first palette.
     pub needs_palette: bool,
@@ -32,7 +32,7 @@ impl Notes {
     pub fn of_picture(layout: &Layout) -> Result<Self> {
         let (description, needs_palette) = (image::describe(layout), layout.channels() == Channels::Indexed);
         Ok(Self {
-            looks: looks(description.properties, layout.sample_type())?,
+            display_attributes: display_attributes(description.properties, layout.sample_type())?,
             others: description.extras,
             palettes: needs_palette.then(|| layout.palette()).transpose()?.into_iter().collect(),
             needs_palette,
@@ -51,10 +51,12 @@ impl Notes {
                 }
             }
         }
-        let properties = image::mend(source, warnings)?.properties;
-        let (looks, needs_palette) =
-            (looks(properties, source.sample_type())?, source.encoding().is_some() && !palettes.is_empty());
-        Ok(Self { looks, others: Named::new(), palettes, needs_palette })
+        let properties = image::nearest_conforming(source, warnings)?.properties;
+        let (display_attributes, needs_palette) = (
+            display_attributes(properties, source.sample_type())?,
+            source.encoding().is_some() && !palettes.is_empty(),
+        );
+        Ok(Self { display_attributes, others: NamedValues::new(), palettes, needs_palette })
     }
 
     /// Those of a stack that exists. It need not be a stack of pictures.
@@ -68,7 +70,7 @@ impl Notes {
     /// Those of booleans, which are stored as 0 and 1.
     pub fn of_booleans(sample: SampleType) -> Result<Self> {
         let properties = Properties { subclass: Some(Subclass::Bitmap), ..Properties::default() };
-        Ok(Self { looks: looks(properties, sample)?, ..Self::default() })
+        Ok(Self { display_attributes: display_attributes(properties, sample)?, ..Self::default() })
     }
 
     pub fn has_palette_of(&self, other: &Self) -> bool {
@@ -98,8 +100,10 @@ impl Notes {
                 );
             }
         }
-        let only_in_stack = stack.looks.iter().filter(|look| !self.looks.contains(look));
-        let only_here = self.looks.iter().filter(|look| !stack.looks.contains(look));
+        let only_in_stack =
+            stack.display_attributes.iter().filter(|attribute| !self.display_attributes.contains(attribute));
+        let only_here =
+            self.display_attributes.iter().filter(|attribute| !stack.display_attributes.contains(attribute));
         for (name, _) in only_here.chain(only_in_stack).filter(|(name, _)| told.insert(name.clone())) {
             warnings
                 .push(format!("the samples go in as they are stored, though its {name} is not the stack's"));
@@ -119,7 +123,7 @@ impl Notes {
 
 /// The attributes that say `properties` of a dataset that is no image. Those that would mark it as one are
 /// left out, and so are those that say what goes without saying.
-fn looks(mut properties: Properties, sample: SampleType) -> Result<Named> {
+fn display_attributes(mut properties: Properties, sample: SampleType) -> Result<NamedValues> {
     if properties.subclass == Some(Subclass::Bitmap) {
         properties.range.get_or_insert((0.into(), 1.into()));
     }
@@ -136,7 +140,7 @@ fn looks(mut properties: Properties, sample: SampleType) -> Result<Named> {
 }
 
 /// The attributes of an input's dataset that neither the image specification nor the recorder defines.
-pub(super) fn own_attributes(input: &StackInput<'_>, warnings: &mut Vec<String>) -> Result<Named> {
+pub(super) fn own_attributes(input: &StackInput<'_>, warnings: &mut Vec<String>) -> Result<NamedValues> {
     let dataset = match &input.source {
         Source::File(_) => None,
         Source::Dataset(dataset) => Some(dataset),
@@ -145,7 +149,7 @@ pub(super) fn own_attributes(input: &StackInput<'_>, warnings: &mut Vec<String>)
     dataset.map_or(Ok(Vec::new()), |dataset| of_dataset(dataset, warnings))
 }
 
-fn of_dataset(dataset: &Dataset<'_>, warnings: &mut Vec<String>) -> Result<Named> {
+fn of_dataset(dataset: &Dataset<'_>, warnings: &mut Vec<String>) -> Result<NamedValues> {
     let defined = IMAGE_ATTRIBUTES.iter().chain(spec::PALETTE_ATTRIBUTES).map(|attribute| attribute.name);
     let defined = defined.chain([INTERPRETATION, FRAME_POSITIONS]);
     let mut attributes = dataset.attributes()?;

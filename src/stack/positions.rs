@@ -6,7 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use h5img_format::{Dataset, Result, error};
 
-use crate::profiles::exchange::stack::input::Source;
+use super::exchange::input::Source;
 use crate::profiles::exchange::{StackInput, Unit};
 use crate::record::positions_of;
 

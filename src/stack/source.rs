@@ -9,14 +9,14 @@ use h5img_format::internal::volume;
 use h5img_format::{Dataset, ElementType, Region, Result, SampleType, ensure, error};
 
 use super::Stacking;
+use super::exchange::gray::{is_gray, not_gray, with_gray};
+use super::exchange::work::{spend_on_dataset, spend_on_group};
 use super::feed::Feed;
 use super::frames::{Form, Frames};
 use super::notes::Notes;
 use crate::codecs::npy;
 use crate::formats::{Bytes, Input, InputFormat};
 use crate::profiles::exchange::Exchange;
-use crate::profiles::exchange::stack::gray::{is_gray, not_gray, with_gray};
-use crate::profiles::exchange::stack::work::{spend_on_dataset, spend_on_group};
 use crate::profiles::image::Geometry;
 use crate::profiles::spec::IMAGE_MINMAXRANGE;
 use crate::rows::{Channels, RowSink, RowSource, Widen};
@@ -101,7 +101,9 @@ impl<'s> Stacking<'s> {
         let form = Form::picture(layout.width(), layout.height(), components, layout.sample_type());
         let frames = Notes::of_picture(layout).and_then(|mut notes| {
             // The exchange format has no place for a maxval, and most frames have one.
-            notes.looks.retain(|(name, _)| !self.is_exchange() || name != IMAGE_MINMAXRANGE.name);
+            notes
+                .display_attributes
+                .retain(|(name, _)| !self.is_exchange() || name != IMAGE_MINMAXRANGE.name);
             Frames::new(form, 1, notes)
         });
         let (row_bytes, place) = (layout.row_bytes() as u64, self.place.clone());

@@ -7,14 +7,14 @@ use alloc::vec::Vec;
 
 use h5img_format::{Appender, Error, ErrorKind, File, Object, ObjectPath, Result, ensure, error};
 
+use super::exchange::input::Source;
 use super::feed::Feed;
 use super::frames::Frames;
-use super::notes::{self, Named};
+use super::notes::{self, NamedValues};
 use super::positions::Series;
 use super::target::Target;
 use super::{Committer, Positions, StackImport};
-use crate::formats::named;
-use crate::profiles::exchange::stack::input::Source;
+use crate::formats::with_file_name;
 use crate::profiles::exchange::{self, Exchange, StackInput};
 use crate::record::Recorder;
 
@@ -40,7 +40,7 @@ pub struct Stacking<'s> {
     count: u64,
     pub(super) place: Place,
     /// The attributes and the positions of the input that is being read, until its frames are admitted.
-    own: (Named, Option<Series>),
+    own: (NamedValues, Option<Series>),
     /// What has been warned of, since a thousand frames may share it.
     told: BTreeSet<String>,
     /// The same for one input, of what is worth saying again of the next.
@@ -58,7 +58,7 @@ pub(super) struct Place {
 
 impl Place {
     pub fn locate(&self, error: Error) -> Error {
-        named(self.object.iter().fold(error, Error::in_object), self.file.as_deref())
+        with_file_name(self.object.iter().fold(error, Error::in_object), self.file.as_deref())
     }
 }
 
@@ -120,7 +120,7 @@ impl<'s> Stacking<'s> {
     /// and each is committed at once for as long as that takes little of the time.
     pub fn committer(&mut self) -> Committer<'s> {
         self.is_live = true;
-        self.feed.iter_mut().for_each(|feed| feed.outlet.is_live = true);
+        self.feed.iter_mut().for_each(|feed| feed.destination.is_live = true);
         self.committer.clone()
     }
 
@@ -219,7 +219,7 @@ impl<'s> Stacking<'s> {
             let is_within = frames.count <= promised - self.count;
             ensure!(is_within, InvalidRequest, "there are positions or a size for only {promised} frames");
         }
-        match (&mut feed.outlet.positions, series) {
+        match (&mut feed.destination.positions, series) {
             (Some(positions), Some(series)) if target.takes_own_positions => {
                 target.check_units(&series.units)?;
                 positions.extend(&series.values);
@@ -241,7 +241,7 @@ impl<'s> Stacking<'s> {
         self.committer.start(recorder);
         let mut feed =
             Feed::new(self.committer.clone(), self.file.budget(), target.form.bytes(), target.is_filtered);
-        (feed.outlet.positions, feed.outlet.is_live) = (positions, self.is_live);
+        (feed.destination.positions, feed.destination.is_live) = (positions, self.is_live);
         (self.target, self.feed) = (Some(target), Some(feed));
     }
 

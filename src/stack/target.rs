@@ -6,11 +6,11 @@ use alloc::vec::Vec;
 
 use h5img_format::{Appender, Dataset, Object, ObjectId, Result, Value, ensure, error};
 
+use super::exchange::Addition;
 use super::frames::{Form, Frames};
 use super::notes::Notes;
 use super::positions::{self, Series};
 use super::{Positions, StackImport};
-use crate::profiles::exchange::stack::Addition;
 use crate::profiles::exchange::{Exchange, Unit};
 use crate::profiles::spec;
 use crate::record::{RecordSpec, Recorder, positions_of};
@@ -130,7 +130,7 @@ impl Target {
                 "it has no position, and the metadata has positions for the other axes"
             );
             // The format has no place for them.
-            (notes.looks, notes.palettes) = Default::default();
+            (notes.display_attributes, notes.palettes) = Default::default();
             spec = RecordSpec::exchange(metadata, form.sample);
         } else {
             let not_picture =
@@ -149,7 +149,7 @@ impl Target {
                 }
             }
         }
-        for (name, value) in notes.looks.iter().chain(&notes.others) {
+        for (name, value) in notes.display_attributes.iter().chain(&notes.others) {
             spec = spec.with_attribute(name, value.clone());
         }
         let target = Self {

@@ -43,7 +43,7 @@ pub struct Reader<B> {
 impl<B: core::ops::DerefMut<Target = [u8]>> Reader<B> {
     /// Reads the header, which is all that `bytes` need hold for that, and refuses a picture past the limits.
     pub fn new(mut bytes: B, budget: &Budget) -> Result<Self> {
-        let segments = Summary::mending(&mut bytes);
+        let segments = Summary::repair_and_read(&mut bytes);
         if let Some(process) = segments.unsupported {
             return Err(error!(Unsupported, "a JPEG with {process} is not supported"));
         }

@@ -75,7 +75,7 @@ pub(super) struct Summary {
 
 impl Summary {
     /// Some cameras leave bytes between the segments of the header. This turns them into fill bytes.
-    pub fn mending(bytes: &mut [u8]) -> Self {
+    pub fn repair_and_read(bytes: &mut [u8]) -> Self {
         let (mut found, mut start) = (Self::default(), 0);
         while let Some(segment) = Segment::next(bytes, start) {
             let body = bytes.get(segment.body).unwrap_or_default();

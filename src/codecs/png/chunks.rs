@@ -9,12 +9,12 @@ const CHECKSUM_BYTES: u64 = 4;
 
 /// Which of the chunks have gone by. The decoder keeps its source, so this is shared with it.
 #[derive(Debug, Default)]
-pub(super) struct Seen {
+pub(super) struct SeenChunks {
     transparency: AtomicBool,
     background: AtomicBool,
 }
 
-impl Seen {
+impl SeenChunks {
     pub(super) fn transparency(&self) -> bool {
         self.transparency.load(Ordering::Relaxed)
     }
@@ -25,8 +25,8 @@ impl Seen {
 }
 
 /// Follows a file from one chunk's header to the next.
-pub(super) struct Watch {
-    seen: Arc<Seen>,
+pub(super) struct ChunkTracker {
+    seen: Arc<SeenChunks>,
     /// The bytes that remain before the next header.
     skip: u64,
     /// A chunk's length and type, of which so many bytes have come.
@@ -34,8 +34,8 @@ pub(super) struct Watch {
     filled: usize,
 }
 
-impl Watch {
-    pub(super) fn new(seen: Arc<Seen>) -> Self {
+impl ChunkTracker {
+    pub(super) fn new(seen: Arc<SeenChunks>) -> Self {
         Self { seen, skip: SIGNATURE.len() as u64, header: [0; 8], filled: 0 }
     }
 

@@ -10,7 +10,7 @@ use h5img_format::{Budget, Buffer, Error, Limits, Result, ensure, error};
 use png::{DecodeOptions, Decoder, DecodingError};
 
 use super::SIGNATURE;
-use super::chunks::{Seen, Watch};
+use super::chunks::{ChunkTracker, SeenChunks};
 use super::describe::{Expansion, describe, stored_layout};
 use crate::rows::{Channels, Layout, RowCounter, RowSource, kernels};
 
@@ -32,7 +32,7 @@ pub struct Reader<R: BufRead> {
     /// One row as the file stores it, or all of them if they are interlaced.
     stored: Buffer,
     stored_row_bytes: usize,
-    seen: Arc<Seen>,
+    seen: Arc<SeenChunks>,
     /// Whether the decoder had a transparency and a background to give, before the first row.
     has_transparency: bool,
     has_background: bool,
@@ -57,8 +57,9 @@ impl<R: BufRead> Reader<R> {
         options.set_ignore_iccp_chunk(true);
         // Skipping a damaged chunk could silently lose the transparency.
         options.set_skip_ancillary_crc_failures(false);
-        let seen = Arc::<Seen>::default();
-        let stream = Stream { bytes: io::Cursor::new(start).chain(source), watch: Watch::new(seen.clone()) };
+        let seen = Arc::<SeenChunks>::default();
+        let stream =
+            Stream { bytes: io::Cursor::new(start).chain(source), tracker: ChunkTracker::new(seen.clone()) };
         let mut decoder = Decoder::new_with_options(stream, options);
         decoder.set_limits(png::Limits { bytes: usize::try_from(limits.max_memory()).unwrap_or(usize::MAX) });
         let budget = Budget::new(limits);
@@ -216,13 +217,13 @@ fn translate(fault: DecodingError) -> Error {
 /// The source with its signature put back, and the `Seek` that the decoder demands but never uses.
 struct Stream<R> {
     bytes: io::Chain<io::Cursor<Vec<u8>>, R>,
-    watch: Watch,
+    tracker: ChunkTracker,
 }
 
 impl<R: Read> Read for Stream<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.bytes.read(buffer)?;
-        self.watch.observe(buffer.get(..count).unwrap_or_default());
+        self.tracker.observe(buffer.get(..count).unwrap_or_default());
         Ok(count)
     }
 }
@@ -237,7 +238,7 @@ impl<R: BufRead> BufRead for Stream<R> {
         if count > 0
             && let Ok(bytes) = self.bytes.fill_buf()
         {
-            self.watch.observe(bytes.get(..count).unwrap_or(bytes));
+            self.tracker.observe(bytes.get(..count).unwrap_or(bytes));
         }
         self.bytes.consume(count);
     }

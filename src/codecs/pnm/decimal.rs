@@ -1,7 +1,7 @@
 //! Decimal samples, parsed and printed a machine word at a time.
 
 use super::input::is_space;
-use crate::rows::kernels::Stored;
+use crate::rows::kernels::SampleBytes;
 
 const WORD_BYTES: usize = size_of::<u64>();
 /// Text is classified in blocks of this many bytes, one bit of a word for each.
@@ -20,7 +20,7 @@ const fn every_byte(byte: u8) -> u64 {
 /// It stops short of anything but white space and numbers up to `maxval`, and of the end of either
 /// buffer; the caller takes those numbers one by one, and reports what is wrong with them.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
-pub(super) fn parse<T: Stored>(text: &[u8], samples: &mut [T], maxval: u16) -> (usize, usize) {
+pub(super) fn parse<T: SampleBytes>(text: &[u8], samples: &mut [T], maxval: u16) -> (usize, usize) {
     let (mut used, mut filled) = (0, 0);
     while let Some(window) = text.get(used..).and_then(<[u8]>::first_chunk::<{ BLOCK_BYTES + WORD_BYTES }>)
         && let Some(slots) = samples.get_mut(filled..).and_then(<[T]>::first_chunk_mut::<BLOCK_SAMPLES>)
@@ -97,7 +97,7 @@ static TRIPLES: [u32; 1000] = {
 /// Prints `samples` in lines of `per_line`, the last line ended too, and returns the length of the text.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 #[expect(clippy::indexing_slicing, reason = "an encoder, whose caller makes room for every sample")]
-pub(super) fn print<T: Stored>(samples: &[T], per_line: usize, text: &mut [u8]) -> usize {
+pub(super) fn print<T: SampleBytes>(samples: &[T], per_line: usize, text: &mut [u8]) -> usize {
     const TEMPLATE: &[u8; WORD_BYTES] = b"000000 \0";
     const LAST_DIGIT: u64 = u64::from_le_bytes([0, 0, 0, 0, 0, 1, 0, 0]);
     let mut length = 0;

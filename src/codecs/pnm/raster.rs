@@ -9,7 +9,7 @@ use h5img_format::{ByteSource, Error, Result, SampleType, error};
 use super::header::Magic;
 use super::input::Input;
 use super::{Format, decimal};
-use crate::rows::kernels::{self, Stored};
+use crate::rows::kernels::{self, SampleBytes};
 use crate::rows::{Channels, Layout, RowCounter, maxval_of};
 
 /// Packed bits are unpacked this many bytes at a time.
@@ -86,7 +86,7 @@ impl Batch<'_> {
         Ok(())
     }
 
-    fn plain<T: Stored>(&self, input: &mut Input<impl ByteSource>, samples: &mut [T]) -> Result<()> {
+    fn plain<T: SampleBytes>(&self, input: &mut Input<impl ByteSource>, samples: &mut [T]) -> Result<()> {
         let mut done = 0;
         while let Some(rest) = samples.get_mut(done..) {
             let (used, filled) = decimal::parse(input.buffered(), rest, self.maxval);

@@ -11,7 +11,7 @@ use tiff::tags::{IfdPointer, Tag};
 use tiff::{Directory, TiffError};
 
 use super::directory::{Entry, Flavor, integer_bytes, integers_per_value};
-use crate::formats::Source;
+use crate::codecs::io::ReadSeek;
 
 /// Tags are numbers of 16 bits, and each comes once.
 const MOST_ENTRIES: u64 = 1 << u16::BITS;
@@ -21,7 +21,7 @@ const MEMORY_PER_ENTRY: u64 = 64;
 const WORK_PER_DIRECTORY_BYTE: u64 = 16;
 
 pub(super) struct TiffFile<'a> {
-    decoder: Decoder<Box<dyn Source + 'a>>,
+    decoder: Decoder<Box<dyn ReadSeek + 'a>>,
     pub flavor: Flavor,
     pub length: u64,
     pub budget: Budget,
@@ -51,15 +51,15 @@ impl Integers {
 }
 
 impl<'a> TiffFile<'a> {
-    pub fn open(mut source: Box<dyn Source + 'a>, limits: &Limits) -> Result<Self> {
+    pub fn open(mut source: Box<dyn ReadSeek + 'a>, limits: &Limits) -> Result<Self> {
         let mut start = Vec::new();
         source.by_ref().take(size_of::<u32>() as u64).read_to_end(&mut start)?;
         let flavor = Flavor::of(&start).ok_or_else(|| error!(WrongFormat, "this is not a TIFF"))?;
         let length = source.seek(SeekFrom::End(0))?;
         // The crate interprets a file's first page as it opens it, before any limit can be set. So it opens a
         // harmless file of the same flavour, and is then given the real one.
-        let harmless: Box<dyn Source> = Box::new(io::Cursor::new(one_pixel(flavor)));
-        let mut decoder = Decoder::new(harmless as Box<dyn Source + 'a>).map_err(translate)?;
+        let harmless: Box<dyn ReadSeek> = Box::new(io::Cursor::new(one_pixel(flavor)));
+        let mut decoder = Decoder::new(harmless as Box<dyn ReadSeek + 'a>).map_err(translate)?;
         *decoder.inner() = source;
         Ok(Self {
             decoder,

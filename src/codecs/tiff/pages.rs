@@ -15,7 +15,7 @@ use super::pixels::Pixels;
 use super::reader::{Part, Reader};
 use super::stacks::stated_frames;
 use super::storage::Storage;
-use crate::formats::{Source, Take};
+use crate::codecs::io::{OnPicture, ReadSeek};
 use crate::rows::Transposed;
 
 /// The bits of `NewSubfileType` for a smaller copy of another page, and for its mask.
@@ -31,9 +31,9 @@ const MOST_DESCRIPTION_BYTES: usize = 65_000;
 
 /// Passes each picture to `take`, and returns the warnings that belong to no one of them.
 pub(crate) fn for_each_picture(
-    source: Box<dyn Source + '_>,
+    source: Box<dyn ReadSeek + '_>,
     limits: &Limits,
-    take: Take<'_>,
+    take: OnPicture<'_>,
 ) -> Result<Vec<String>> {
     let mut file = TiffFile::open(source, limits)?;
     let (mut lease, mut warnings) = (file.budget.lease(0, "a list of pages")?, Vec::new());
@@ -139,7 +139,7 @@ impl Page {
         Ok(())
     }
 
-    fn give(mut self, file: &mut TiffFile<'_>, take: Take<'_>) -> Result<()> {
+    fn give(mut self, file: &mut TiffFile<'_>, take: OnPicture<'_>) -> Result<()> {
         for frame in 0..self.frames {
             for band in 0..self.pixels.bands {
                 let part = Part {

@@ -2,9 +2,9 @@
 
 use h5img_format::{ElementType, Result, SampleType};
 
-use super::{Convention, Hints, Site, is_numbered};
+use super::{Context, Convention, Hints, is_numbered};
 use crate::picture::Axes;
-use crate::picture::rank::Standing;
+use crate::picture::rank::Tier;
 
 pub struct BigDataViewer;
 
@@ -13,16 +13,19 @@ impl Convention for BigDataViewer {
         "bigdataviewer"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let [time, setup, level, b"cells"] = site.names[..] else { return Ok(false) };
-        if !(is_numbered(time, "t") && is_numbered(setup, "s") && is_numbered(level, "") && site.rank() == 3)
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let [time, setup, level, b"cells"] = context.names[..] else { return Ok(false) };
+        if !(is_numbered(time, "t")
+            && is_numbered(setup, "s")
+            && is_numbered(level, "")
+            && context.rank() == 3)
         {
             return Ok(false);
         }
-        hints.standing = Some(if level == b"0" { Standing::Named } else { Standing::Helper });
+        hints.tier = Some(if level == b"0" { Tier::Named } else { Tier::Auxiliary });
         hints.axes = Some(Axes::last_two(3));
         // Java has no unsigned types.
-        hints.is_unsigned = site.dataset.element_type() == ElementType::Number(SampleType::I16);
+        hints.is_unsigned = context.dataset.element_type() == ElementType::Number(SampleType::I16);
         Ok(true)
     }
 }

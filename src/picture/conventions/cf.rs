@@ -2,9 +2,9 @@
 
 use h5img_format::{Number, Result, SampleType};
 
-use super::{Calibration, Convention, Hints, Node, Site};
+use super::{Calibration, Context, Convention, Hints, Node};
 use crate::picture::Axes;
-use crate::picture::rank::Standing;
+use crate::picture::rank::Tier;
 
 pub struct Cf;
 
@@ -26,36 +26,36 @@ impl Convention for Cf {
         "cf"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let Some(stored) = site.dataset.element_type().sample_type() else { return Ok(false) };
-        read_values(&site.own, stored, hints)?;
-        let is_variable = site.own.has("DIMENSION_LIST")?;
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let Some(stored) = context.dataset.element_type().sample_type() else { return Ok(false) };
+        read_values(&context.own, stored, hints)?;
+        let is_variable = context.own.has("DIMENSION_LIST")?;
         if is_variable {
-            read_dimensions(site, stored, hints)?;
-            if stored.size() >= 4 && stored.is_float() && !site.own.has("_FillValue")? {
+            read_dimensions(context, stored, hints)?;
+            if stored.size() >= 4 && stored.is_float() && !context.own.has("_FillValue")? {
                 hints.no_data.add([DEFAULT_FILL.into()]);
             }
         }
-        let is_scale = site.own.text("CLASS")?.as_deref() == Some("DIMENSION_SCALE");
-        if is_scale || direction(&site.own)?.is_some() || site.own.has("flag_masks")? {
-            hints.standing.get_or_insert(Standing::Helper);
+        let is_scale = context.own.text("CLASS")?.as_deref() == Some("DIMENSION_SCALE");
+        if is_scale || direction(&context.own)?.is_some() || context.own.has("flag_masks")? {
+            hints.tier.get_or_insert(Tier::Auxiliary);
         }
-        Ok(is_variable || site.own.has("_FillValue")?)
+        Ok(is_variable || context.own.has("_FillValue")?)
     }
 
-    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
-        calibration.name_quantity(site.own.text("long_name")?.or(site.own.text("standard_name")?));
+    fn calibrate(&self, context: &mut Context<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        calibration.name_quantity(context.own.text("long_name")?.or(context.own.text("standard_name")?));
         for (index, id) in
-            site.own.first_references("DIMENSION_LIST")?.into_iter().enumerate().take(site.rank())
+            context.own.first_references("DIMENSION_LIST")?.into_iter().enumerate().take(context.rank())
         {
             let Some(id) = id.filter(|_| !calibration.is_placed(index)) else { continue };
-            let axis = site.referred(id)?;
+            let axis = context.dereference(id)?;
             let name = axis.text("NAME")?.filter(|name| !name.is_empty());
             let is_bare = name.as_ref().is_some_and(|name| name.starts_with(BARE_DIMENSION));
             let Some(scale) = axis.dataset()?.filter(|_| !is_bare) else { continue };
             calibration.name(index, name.or(axis.text("long_name")?));
             if calibration.list(index, axis.text("units")?, &scale)? {
-                let (factor, offset) = (axis.real("scale_factor")?, axis.real("add_offset")?);
+                let (factor, offset) = (axis.float("scale_factor")?, axis.float("add_offset")?);
                 calibration.unpack(index, factor.unwrap_or(1.0), offset.unwrap_or(0.0));
             }
         }
@@ -102,11 +102,11 @@ fn read_values(variable: &Node<'_>, stored: SampleType, hints: &mut Hints) -> Re
 }
 
 /// Finds the dimensions that run north and east, by their scales.
-fn read_dimensions(site: &Site<'_, '_>, stored: SampleType, hints: &mut Hints) -> Result<()> {
-    let (scales, mut easting) = (site.own.first_references("DIMENSION_LIST")?, None);
-    for (dimension, id) in scales.into_iter().enumerate().take(site.rank()) {
+fn read_dimensions(context: &Context<'_, '_>, stored: SampleType, hints: &mut Hints) -> Result<()> {
+    let (scales, mut easting) = (context.own.first_references("DIMENSION_LIST")?, None);
+    for (dimension, id) in scales.into_iter().enumerate().take(context.rank()) {
         let Some(id) = id else { continue };
-        match direction(&site.referred(id)?)? {
+        match direction(&context.dereference(id)?)? {
             Some(Direction::North) => hints.northing = Some((dimension, id)),
             Some(Direction::East) => easting = Some(dimension),
             None => {}
@@ -114,8 +114,8 @@ fn read_dimensions(site: &Site<'_, '_>, stored: SampleType, hints: &mut Hints) -
     }
     if let Some(((y, _), x)) = hints.northing.zip(easting) {
         let color =
-            Axes::of_shape(site.dataset.shape(), stored).color.filter(|&color| color != x && color != y);
-        hints.axes.get_or_insert(Axes { rank: site.rank(), y, x, color });
+            Axes::of_shape(context.dataset.shape(), stored).color.filter(|&color| color != x && color != y);
+        hints.axes.get_or_insert(Axes { rank: context.rank(), y, x, color });
     }
     Ok(())
 }

@@ -3,8 +3,8 @@
 use h5img_format::{Object, ObjectPath, Result};
 
 use super::nexus::read_pixel_sizes;
-use super::{Calibration, Convention, Hints, Neighbors, Site, is_numbered};
-use crate::picture::rank::Standing;
+use super::{Calibration, Context, Convention, Hints, Neighbors, is_numbered};
+use crate::picture::rank::Tier;
 
 pub struct Cxi;
 
@@ -13,29 +13,33 @@ impl Convention for Cxi {
         "cxi"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let is_picture = match site.names[..] {
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let is_picture = match context.names[..] {
             [entry, group, b"data"] => is_numbered(entry, "entry_") && is_numbered(group, "data_"),
             [b"exchange", b"data"] => true,
             _ => false,
         };
         if is_picture {
-            hints.standing.get_or_insert(Standing::Named);
+            hints.tier.get_or_insert(Tier::Named);
         }
         Ok(is_picture)
     }
 
     /// `data_1` is often a link to another group, and a walk does not enter those.
-    fn lead<'s>(&self, start: &ObjectPath, neighbors: &mut Neighbors<'s>) -> Result<Option<Object<'s>>> {
+    fn default_object<'s>(
+        &self,
+        start: &ObjectPath,
+        neighbors: &mut Neighbors<'s>,
+    ) -> Result<Option<Object<'s>>> {
         Ok(neighbors.at(&start.join("entry_1/data_1/data"))?.object.clone())
     }
 
-    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
-        match site.names[..] {
+    fn calibrate(&self, context: &mut Context<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        match context.names[..] {
             [entry, b"data_1", b"data"] | [entry, b"instrument_1", b"detector_1", b"data"]
                 if is_numbered(entry, "entry_") =>
             {
-                read_pixel_sizes(site, "instrument_1/detector_1", Some("m"), calibration)
+                read_pixel_sizes(context, "instrument_1/detector_1", Some("m"), calibration)
             }
             _ => Ok(()),
         }

@@ -5,14 +5,14 @@ use alloc::vec::Vec;
 
 use h5img_format::{Dataset, File, Object, ObjectId, Region, Result, SampleType};
 
-use super::site::tolerate;
-use crate::picture::rank::Standing;
+use super::context::tolerate;
+use crate::picture::rank::Tier;
 use crate::picture::{Axes, NoData};
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::picture) struct Hints {
     pub convention: Option<&'static str>,
-    pub standing: Option<Standing>,
+    pub tier: Option<Tier>,
     pub axes: Option<Axes>,
     /// The sizes of the last dimensions without their padding, fastest first.
     pub unpadded: Vec<Option<u64>>,

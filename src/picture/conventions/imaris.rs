@@ -4,9 +4,9 @@ use alloc::string::String;
 
 use h5img_format::Result;
 
-use super::{Convention, Hints, Site, is_numbered};
+use super::{Context, Convention, Hints, is_numbered};
 use crate::picture::Axes;
-use crate::picture::rank::Standing;
+use crate::picture::rank::Tier;
 
 pub struct Imaris;
 
@@ -18,12 +18,14 @@ impl Convention for Imaris {
         "imaris"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let level = site.names.iter().copied().find(|name| is_numbered(name, "ResolutionLevel "));
-        let (Some(level), [.., b"Data"], 3) = (level, &site.names[..], site.rank()) else { return Ok(false) };
-        hints.standing = Some(if level == b"ResolutionLevel 0" { Standing::Named } else { Standing::Helper });
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let level = context.names.iter().copied().find(|name| is_numbered(name, "ResolutionLevel "));
+        let (Some(level), [.., b"Data"], 3) = (level, &context.names[..], context.rank()) else {
+            return Ok(false);
+        };
+        hints.tier = Some(if level == b"ResolutionLevel 0" { Tier::Named } else { Tier::Auxiliary });
         hints.axes = Some(Axes::last_two(3));
-        let group = site.near(1, "")?;
+        let group = context.relative(1, "")?;
         for name in ["ImageSizeX", "ImageSizeY", "ImageSizeZ"] {
             // Each digit is a string of its own.
             let digits = group.value(name)?.map(|value| value.texts().take(MOST_DIGITS).collect::<String>());

@@ -2,8 +2,8 @@
 
 use h5img_format::Result;
 
-use super::{Convention, Hints, Site, is_numbered};
-use crate::picture::rank::Standing;
+use super::{Context, Convention, Hints, is_numbered};
+use crate::picture::rank::Tier;
 
 pub struct Knmi;
 
@@ -12,12 +12,12 @@ impl Convention for Knmi {
         "knmi"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        if !matches!(site.names[..], [group, b"image_data"] if is_numbered(group, "image")) {
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        if !matches!(context.names[..], [group, b"image_data"] if is_numbered(group, "image")) {
             return Ok(false);
         }
-        hints.standing.get_or_insert(Standing::Named);
-        let calibration = site.near(1, "calibration")?;
+        hints.tier.get_or_insert(Tier::Named);
+        let calibration = context.relative(1, "calibration")?;
         hints.no_data.add(calibration.number("calibration_missing_data")?);
         hints.no_data.add(calibration.number("calibration_out_of_image")?);
         (hints.scale_factor, hints.offset) =

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use h5img_format::Result;
 
-use super::{Calibration, Convention, Hints, Site};
+use super::{Calibration, Context, Convention, Hints};
 use crate::picture::Axes;
 
 pub struct Labels;
@@ -14,29 +14,29 @@ impl Convention for Labels {
         "labels"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let (shape, enough) = (site.dataset.shape(), site.rank() + 1);
-        let labels = site.own.value("DIMENSION_LABELS")?;
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let (shape, enough) = (context.dataset.shape(), context.rank() + 1);
+        let labels = context.own.value("DIMENSION_LABELS")?;
         let labelled =
             labels.and_then(|it| Axes::of_labels(&it.texts().take(enough).collect::<Vec<_>>(), shape));
-        let tags = site.own.text("axistags")?;
+        let tags = context.own.text("axistags")?;
         let tagged = tags.and_then(|it| Axes::of_labels(&keys(&it).take(enough).collect::<Vec<_>>(), shape));
         let axes = labelled.or(tagged);
         hints.axes = axes.or(hints.axes);
         Ok(axes.is_some())
     }
 
-    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
-        let rank = site.rank();
-        let labels = site.own.value("DIMENSION_LABELS")?;
+    fn calibrate(&self, context: &mut Context<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        let rank = context.rank();
+        let labels = context.own.value("DIMENSION_LABELS")?;
         for (index, label) in labels.iter().flat_map(|labels| labels.texts()).enumerate().take(rank) {
             calibration.name(index, Some(label.into()));
         }
-        for (index, key) in keys(&site.own.text("axistags")?.unwrap_or_default()).enumerate().take(rank) {
+        for (index, key) in keys(&context.own.text("axistags")?.unwrap_or_default()).enumerate().take(rank) {
             calibration.name(index, Some(key.into()));
         }
         // Fiji and ilastik give the size of a voxel as z, y and x, even for a plane.
-        let sizes = site.own.numbers("element_size_um")?;
+        let sizes = context.own.numbers("element_size_um")?;
         if sizes.len() == rank || (sizes.len(), rank) == (3, 2) {
             for (index, size) in (0..rank).rev().zip(sizes.iter().rev()) {
                 calibration.space(index, Some("µm".into()), 0.0, size.to_f64())?;

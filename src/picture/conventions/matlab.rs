@@ -2,9 +2,9 @@
 
 use h5img_format::Result;
 
-use super::{Convention, Hints, Site};
+use super::{Context, Convention, Hints};
 use crate::picture::Axes;
-use crate::picture::rank::Standing;
+use crate::picture::rank::Tier;
 
 pub struct Matlab;
 
@@ -13,15 +13,15 @@ impl Convention for Matlab {
         "matlab"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let Some(class) = site.own.text("MATLAB_class")? else { return Ok(false) };
-        if let rank @ 2.. = site.rank() {
-            let color = matches!(site.dataset.shape(), [.., 3, _, _]).then(|| rank - 3);
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let Some(class) = context.own.text("MATLAB_class")? else { return Ok(false) };
+        if let rank @ 2.. = context.rank() {
+            let color = matches!(context.dataset.shape(), [.., 3, _, _]).then(|| rank - 3);
             hints.axes = Some(Axes { rank, y: rank - 1, x: rank - 2, color });
         }
         match class.as_str() {
-            "char" => hints.standing = Some(Standing::Table),
-            "logical" => hints.standing = Some(Standing::Helper),
+            "char" => hints.tier = Some(Tier::Table),
+            "logical" => hints.tier = Some(Tier::Auxiliary),
             _ => {}
         }
         Ok(true)

@@ -1,7 +1,17 @@
-//! What each family of files says of its pictures. A new family is a module here, and a line in [`ALL`].
+//! Conventions, such as NeXus, CF and ODIM: how a family of files says which dataset is its picture, what the
+//! axes are, and which samples are not data.
+//!
+//! To add a convention:
+//!
+//! 1. Write one file in this folder, with a unit struct that implements [`Convention`], and declare it with a
+//!    `mod` line. `kea.rs` is a short example: it reads from a [`Context`] and fills in [`Hints`].
+//! 2. Add one line to [`ALL`].
+//!
+//! Ranking, previews, listings and the command all follow from that line.
 
 mod big_data_viewer;
 mod cf;
+mod context;
 mod cxi;
 mod dectris;
 mod hints;
@@ -12,40 +22,44 @@ mod labels;
 mod matlab;
 mod nexus;
 mod odim;
-mod site;
 mod velox;
 
 use h5img_format::{Dataset, Object, ObjectPath, Result, ensure};
 
 use super::Calibration;
 use super::no_data::MOST_VALUES;
+pub(crate) use context::is_fatal;
+use context::{Context, Node, is_numbered};
+pub(super) use context::{Neighbors, tolerate};
 pub(super) use hints::Hints;
-pub(crate) use site::is_fatal;
-pub(super) use site::{Neighbors, tolerate};
-use site::{Node, Site, is_numbered};
 
 /// One family's way to say where its picture is and how to show it.
 ///
-/// A hint that is broken is passed over. So the only errors are those of the storage and of the limits.
+/// A malformed attribute is ignored, so the only errors are failures of I/O and exceeded limits.
 trait Convention: Sync {
     /// Its name in listings.
     fn name(&self) -> &'static str;
 
     /// Adds what it says of a dataset to `hints`, and tells whether the dataset is of this family.
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool>;
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool>;
 
-    /// Where the file's own pointers lead from the group `start`: to its picture, or to a group above that.
-    fn lead<'s>(&self, _start: &ObjectPath, _neighbors: &mut Neighbors<'s>) -> Result<Option<Object<'s>>> {
+    /// The object that the file marks as the one to plot, searching from the group `start`: a picture, or a
+    /// group that holds it.
+    fn default_object<'s>(
+        &self,
+        _start: &ObjectPath,
+        _neighbors: &mut Neighbors<'s>,
+    ) -> Result<Option<Object<'s>>> {
         Ok(None)
     }
 
     /// Adds the names, units and positions that it states for a dataset's dimensions and values.
-    fn calibrate(&self, _site: &mut Site<'_, '_>, _calibration: &mut Calibration) -> Result<()> {
+    fn calibrate(&self, _site: &mut Context<'_, '_>, _calibration: &mut Calibration) -> Result<()> {
         Ok(())
     }
 }
 
-/// All of them read each dataset, in this order. The first that knows it gives its name.
+/// All of them read each dataset, in this order. The first that recognizes it gives its name.
 const ALL: &[&dyn Convention] = &[
     &nexus::Nexus,
     &dectris::Dectris,
@@ -64,9 +78,9 @@ const ALL: &[&dyn Convention] = &[
 impl<'s> Neighbors<'s> {
     /// What all the conventions say of `dataset`.
     pub fn hints(&mut self, dataset: &Dataset<'s>) -> Result<Hints> {
-        let (mut site, mut hints) = (Site::new(dataset, self)?, Hints::default());
+        let (mut context, mut hints) = (Context::new(dataset, self)?, Hints::default());
         for convention in ALL {
-            if convention.read(&mut site, &mut hints)? {
+            if convention.read(&mut context, &mut hints)? {
                 hints.convention.get_or_insert(convention.name());
             }
         }
@@ -80,12 +94,15 @@ impl<'s> Neighbors<'s> {
 
     /// Adds what all the conventions say of the dimensions and the values of `dataset`.
     pub fn calibrate(&mut self, dataset: &Dataset<'s>, calibration: &mut Calibration) -> Result<()> {
-        let mut site = Site::new(dataset, self)?;
-        ALL.iter().try_for_each(|convention| convention.calibrate(&mut site, calibration))
+        let mut context = Context::new(dataset, self)?;
+        ALL.iter().try_for_each(|convention| convention.calibrate(&mut context, calibration))
     }
 }
 
-/// Where the first convention that has pointers in this file leads from the group `start`.
-pub(super) fn lead<'s>(start: &ObjectPath, neighbors: &mut Neighbors<'s>) -> Result<Option<Object<'s>>> {
-    ALL.iter().find_map(|convention| convention.lead(start, neighbors).transpose()).transpose()
+/// The first [default object](Convention::default_object) that any convention finds from the group `start`.
+pub(super) fn default_object<'s>(
+    start: &ObjectPath,
+    neighbors: &mut Neighbors<'s>,
+) -> Result<Option<Object<'s>>> {
+    ALL.iter().find_map(|convention| convention.default_object(start, neighbors).transpose()).transpose()
 }

@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 
 use h5img_format::{Object, ObjectPath, Result};
 
-use super::{Calibration, Convention, Hints, Neighbors, Site};
+use super::{Calibration, Context, Convention, Hints, Neighbors};
 use crate::picture::Axes;
-use crate::picture::rank::{LEAST_SIDE, Standing};
+use crate::picture::rank::{LEAST_SIDE, Tier};
 
 pub struct Nexus;
 
@@ -22,20 +22,21 @@ impl Convention for Nexus {
         "nexus"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let (group, rank) = (site.near(1, "")?, site.rank());
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let (group, rank) = (context.relative(1, "")?, context.rank());
         let names_it = |named: Option<String>, name: Option<&&[u8]>| {
             named.zip(name).is_some_and(|(named, name)| named.as_bytes() == *name)
         };
         // Old files mark the dataset itself.
-        let is_signal = names_it(group.text("signal")?, site.names.last())
-            || site.own.number("signal")? == Some(1.into());
+        let is_signal = names_it(group.text("signal")?, context.names.last())
+            || context.own.number("signal")? == Some(1.into());
         if is_signal {
-            let is_default = names_it(site.near(2, "")?.text("default")?, site.names.iter().nth_back(1));
-            hints.standing = Some(if is_default { Standing::Preferred } else { Standing::Named });
+            let is_default =
+                names_it(context.relative(2, "")?.text("default")?, context.names.iter().nth_back(1));
+            hints.tier = Some(if is_default { Tier::Preferred } else { Tier::Named });
         }
-        let last = site.dataset.shape().last().copied();
-        hints.axes = match site.own.text("interpretation")?.as_deref() {
+        let last = context.dataset.shape().last().copied();
+        hints.axes = match context.own.text("interpretation")?.as_deref() {
             Some("image") if rank >= 2 => Some(Axes::last_two(rank)),
             Some("rgb-image" | "rgba-image") if rank >= 3 && matches!(last, Some(3 | 4)) => {
                 Some(Axes { rank, color: Some(rank - 1), ..Axes::last_two(rank - 1) })
@@ -45,7 +46,11 @@ impl Convention for Nexus {
         Ok(is_signal || group.has("NX_class")? || group.has("canSAS_class")?)
     }
 
-    fn lead<'s>(&self, start: &ObjectPath, neighbors: &mut Neighbors<'s>) -> Result<Option<Object<'s>>> {
+    fn default_object<'s>(
+        &self,
+        start: &ObjectPath,
+        neighbors: &mut Neighbors<'s>,
+    ) -> Result<Option<Object<'s>>> {
         let (mut node, mut reached, mut seen) = (neighbors.at(start)?, None, BTreeSet::new());
         while let Some(object) = &node.object
             && seen.len() < MOST_STEPS
@@ -64,33 +69,33 @@ impl Convention for Nexus {
         Ok(reached)
     }
 
-    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
-        let group = site.near(1, "")?;
+    fn calibrate(&self, context: &mut Context<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        let group = context.relative(1, "")?;
         // Old files have the names on the dataset, in one text. canSAS has them under the signal's name.
-        let stated = group.value("axes")?.or(site.own.value("axes")?).or(group.value("I_axes")?);
+        let stated = group.value("axes")?.or(context.own.value("axes")?).or(group.value("I_axes")?);
         let mut names = Vec::new();
         for text in stated.iter().flat_map(|value| value.texts()).take(MOST_AXES) {
             names.extend(text.split([':', ',']).take(MOST_AXES).map(|name| String::from(name.trim())));
         }
-        let is_signal = group.text("signal")?.is_some_and(|it| site.names.last() == Some(&it.as_bytes()));
+        let is_signal = group.text("signal")?.is_some_and(|it| context.names.last() == Some(&it.as_bytes()));
         for (place, name) in names.iter().enumerate().filter(|(_, name)| !matches!(&name[..], "" | ".")) {
             let index = match group.numbers(&[name, "_indices"].concat())?[..] {
-                [index] if is_signal || names.len() == site.rank() => index.to_f64() as usize,
-                [] if names.len() == site.rank() => place,
+                [index] if is_signal || names.len() == context.rank() => index.to_f64() as usize,
+                [] if names.len() == context.rank() => place,
                 _ => continue,
             };
-            let axis = site.near(1, name)?;
-            let Some(scale) = axis.dataset()?.filter(|scale| scale.id() != site.dataset.id()) else {
+            let axis = context.relative(1, name)?;
+            let Some(scale) = axis.dataset()?.filter(|scale| scale.id() != context.dataset.id()) else {
                 continue;
             };
             if calibration.list(index, axis.text("units")?, &scale)? {
                 calibration.name(index, axis.text("long_name")?.or(Some(name.clone())));
             }
         }
-        if matches!(site.names[..], [_, b"data", _] | [_, b"data"]) && group.has("NX_class")?
-            || matches!(site.names[..], [_, b"instrument", b"detector", b"data"])
+        if matches!(context.names[..], [_, b"data", _] | [_, b"data"]) && group.has("NX_class")?
+            || matches!(context.names[..], [_, b"instrument", b"detector", b"data"])
         {
-            read_pixel_sizes(site, "instrument/detector", None, calibration)?;
+            read_pixel_sizes(context, "instrument/detector", None, calibration)?;
         }
         Ok(())
     }
@@ -98,20 +103,20 @@ impl Convention for Nexus {
 
 /// Spaces the last two dimensions by the pixel sizes of the group `detector`, which lies in the dataset's entry.
 pub(super) fn read_pixel_sizes(
-    site: &mut Site<'_, '_>,
+    context: &mut Context<'_, '_>,
     detector: &str,
     usual_units: Option<&str>,
     calibration: &mut Calibration,
 ) -> Result<()> {
-    let Some(y) = site.rank().checked_sub(2) else { return Ok(()) };
+    let Some(y) = context.rank().checked_sub(2) else { return Ok(()) };
     // A few channels at the end, or other positions, show that these are not the detector's rows and columns.
-    let is_frame = matches!(site.names.last(), Some(name) if name.starts_with(b"data"))
-        && site.dataset.shape().last() >= Some(&LEAST_SIDE);
+    let is_frame = matches!(context.names.last(), Some(name) if name.starts_with(b"data"))
+        && context.dataset.shape().last() >= Some(&LEAST_SIDE);
     if !is_frame || calibration.is_placed(y) || calibration.is_placed(y + 1) {
         return Ok(());
     }
     for (index, name) in [(y, "/y_pixel_size"), (y + 1, "/x_pixel_size")] {
-        let stated = site.near(site.names.len() - 1, &[detector, name].concat())?;
+        let stated = context.relative(context.names.len() - 1, &[detector, name].concat())?;
         let size = stated.content()?.filter(|it| it.element_count() == 1).and_then(|it| it.numbers().next());
         if let (Some(size), units @ Some(_)) = (size, stated.text("units")?.or(usual_units.map(Into::into))) {
             calibration.space(index, units, 0.0, size.to_f64())?;

@@ -2,8 +2,8 @@
 
 use h5img_format::{Number, Result};
 
-use super::{Calibration, Convention, Hints, Site, is_numbered};
-use crate::picture::rank::Standing;
+use super::{Calibration, Context, Convention, Hints, is_numbered};
+use crate::picture::rank::Tier;
 
 pub struct Odim;
 
@@ -15,17 +15,17 @@ impl Convention for Odim {
         "odim"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let [scan, .., group, b"data"] = site.names[..] else { return Ok(false) };
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let [scan, .., group, b"data"] = context.names[..] else { return Ok(false) };
         let is_quality = is_numbered(group, "quality");
         if !is_numbered(scan, "dataset") || !(is_quality || is_numbered(group, "data")) {
             return Ok(false);
         }
-        hints.standing.get_or_insert(if is_quality { Standing::Helper } else { Standing::Named });
+        hints.tier.get_or_insert(if is_quality { Tier::Auxiliary } else { Tier::Named });
         // A quality field has a coding of its own, and takes none from the groups above.
-        let levels = if is_quality { 1 } else { site.names.len() };
+        let levels = if is_quality { 1 } else { context.names.len() };
         let mut nearest = |name: &str| {
-            let mut stated = (1..=levels).map(|level| site.near(level, "what")?.number(name));
+            let mut stated = (1..=levels).map(|level| context.relative(level, "what")?.number(name));
             stated.find_map(Result::transpose).transpose()
         };
         hints.no_data.add(nearest("nodata")?);
@@ -35,17 +35,19 @@ impl Convention for Odim {
         Ok(true)
     }
 
-    fn calibrate(&self, site: &mut Site<'_, '_>, calibration: &mut Calibration) -> Result<()> {
-        let ([scan, _, b"data"], &[rays, _]) = (&site.names[..], site.dataset.shape()) else { return Ok(()) };
+    fn calibrate(&self, context: &mut Context<'_, '_>, calibration: &mut Calibration) -> Result<()> {
+        let ([scan, _, b"data"], &[rays, _]) = (&context.names[..], context.dataset.shape()) else {
+            return Ok(());
+        };
         if !is_numbered(scan, "dataset") {
             return Ok(());
         }
-        calibration.name_quantity(site.near(1, "what")?.text("quantity")?);
-        let (sweep, map) = (site.near(2, "where")?, site.near(3, "where")?);
-        if let (Some(bin), true) = (sweep.real("rscale")?, sweep.has("elangle")?) {
+        calibration.name_quantity(context.relative(1, "what")?.text("quantity")?);
+        let (sweep, map) = (context.relative(2, "where")?, context.relative(3, "where")?);
+        if let (Some(bin), true) = (sweep.float("rscale")?, sweep.has("elangle")?) {
             // The first bin starts at `rstart` kilometres, or from version 2.4 on, metres.
-            let version = site.near(3, "")?.text("Conventions")?.unwrap_or_default();
-            let start = sweep.real("rstart")?.unwrap_or(0.0);
+            let version = context.relative(3, "")?.text("Conventions")?.unwrap_or_default();
+            let start = sweep.float("rstart")?.unwrap_or(0.0);
             let start = if version.as_str() >= "ODIM_H5/V2_4" { start / KILOMETRE } else { start };
             calibration.name(1, Some("range".into()));
             calibration.space(1, Some("km".into()), start + bin / KILOMETRE / 2.0, bin / KILOMETRE)?;
@@ -57,7 +59,7 @@ impl Convention for Odim {
             }
         } else {
             for (index, name) in ["yscale", "xscale"].into_iter().enumerate() {
-                let step = sweep.real(name)?.or(map.real(name)?).unwrap_or(0.0) / KILOMETRE;
+                let step = sweep.float(name)?.or(map.float(name)?).unwrap_or(0.0) / KILOMETRE;
                 calibration.space(index, Some("km".into()), step / 2.0, step)?;
             }
         }

@@ -2,9 +2,9 @@
 
 use h5img_format::Result;
 
-use super::{Convention, Hints, Site};
+use super::{Context, Convention, Hints};
 use crate::picture::Axes;
-use crate::picture::rank::Standing;
+use crate::picture::rank::Tier;
 
 pub struct Velox;
 
@@ -13,12 +13,12 @@ impl Convention for Velox {
         "velox"
     }
 
-    fn read(&self, site: &mut Site<'_, '_>, hints: &mut Hints) -> Result<bool> {
-        let is_picture = matches!(site.names[..], [b"Data", b"Image", _, b"Data"])
-            && site.rank() == 3
-            && site.near(4, "Version")?.mentions(&["velox"])?;
+    fn read(&self, context: &mut Context<'_, '_>, hints: &mut Hints) -> Result<bool> {
+        let is_picture = matches!(context.names[..], [b"Data", b"Image", _, b"Data"])
+            && context.rank() == 3
+            && context.relative(4, "Version")?.mentions(&["velox"])?;
         if is_picture {
-            hints.standing = Some(Standing::Named);
+            hints.tier = Some(Tier::Named);
             hints.axes = Some(Axes { rank: 3, ..Axes::last_two(2) });
         }
         Ok(is_picture)

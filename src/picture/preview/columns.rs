@@ -2,7 +2,7 @@
 
 use h5img_format::{Sample, SampleType};
 
-use crate::picture::sieve::Sieve;
+use crate::picture::no_data_mask::NoDataMask;
 use crate::rows::kernels::samples;
 
 /// So many columns are summed at once, in registers.
@@ -19,7 +19,7 @@ pub(super) struct Band<'a> {
     pub is_first: bool,
 }
 
-/// How the samples of one sieve are summed.
+/// How the samples of one mask are summed.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Summing {
     /// Every sample is data, so nothing is counted.
@@ -30,16 +30,16 @@ pub(super) enum Summing {
 }
 
 impl Summing {
-    /// `None` if the samples must be sieved a row at a time, for cells of up to this size.
-    pub fn of(sieve: &Sieve, components: usize, columns: u64, rows: u64) -> Option<Self> {
+    /// `None` if the samples must be masked a row at a time, for cells of up to this size.
+    pub fn of(mask: &NoDataMask, components: usize, columns: u64, rows: u64) -> Option<Self> {
         use SampleType::{F32, I16, I32, U8, U16, U32};
-        match (sieve.sample, components) {
+        match (mask.sample, components) {
             _ if rows > MOST_ROWS => None,
-            (U8 | U16, 1 | 3) if sieve.is_open() => Some(Self::Whole),
-            (U32 | I32, 1) if sieve.is_simple() && columns.saturating_mul(rows) <= Packed::MOST_SAMPLES => {
+            (U8 | U16, 1 | 3) if mask.passes_all() => Some(Self::Whole),
+            (U32 | I32, 1) if mask.is_simple() && columns.saturating_mul(rows) <= Packed::MOST_SAMPLES => {
                 Some(Self::Packed)
             }
-            (U16 | I16 | U32 | I32 | F32, 1) if sieve.is_simple() => Some(Self::Counted),
+            (U16 | I16 | U32 | I32 | F32, 1) if mask.is_simple() => Some(Self::Counted),
             _ => None,
         }
     }
@@ -67,17 +67,17 @@ impl Packed {
 /// If it is [packed](Summing::Packed), `sums` holds the bits of both.
 #[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-pub(super) fn sum(summing: Summing, sieve: &Sieve, band: Band<'_>, sums: &mut [f64], counts: &mut [f64]) {
-    match (summing, sieve.sample) {
+pub(super) fn sum(summing: Summing, mask: &NoDataMask, band: Band<'_>, sums: &mut [f64], counts: &mut [f64]) {
+    match (summing, mask.sample) {
         (Summing::Whole, SampleType::U8) => whole::<u8>(band, sums),
         (Summing::Whole, _) => whole::<u16>(band, sums),
-        (Summing::Packed, SampleType::U32) => packed::<u32>(sieve, band, bytemuck::cast_slice_mut(sums)),
-        (Summing::Packed, _) => packed::<i32>(sieve, band, bytemuck::cast_slice_mut(sums)),
-        (_, SampleType::U16) => counted::<u16>(sieve, band, sums, counts),
-        (_, SampleType::I16) => counted::<i16>(sieve, band, sums, counts),
-        (_, SampleType::U32) => counted::<u32>(sieve, band, sums, counts),
-        (_, SampleType::I32) => counted::<i32>(sieve, band, sums, counts),
-        _ => counted::<f32>(sieve, band, sums, counts),
+        (Summing::Packed, SampleType::U32) => packed::<u32>(mask, band, bytemuck::cast_slice_mut(sums)),
+        (Summing::Packed, _) => packed::<i32>(mask, band, bytemuck::cast_slice_mut(sums)),
+        (_, SampleType::U16) => counted::<u16>(mask, band, sums, counts),
+        (_, SampleType::I16) => counted::<i16>(mask, band, sums, counts),
+        (_, SampleType::U32) => counted::<u32>(mask, band, sums, counts),
+        (_, SampleType::I32) => counted::<i32>(mask, band, sums, counts),
+        _ => counted::<f32>(mask, band, sums, counts),
     }
 }
 
@@ -120,8 +120,8 @@ fn whole<T: Sample + Into<i32>>(band: Band<'_>, sums: &mut [f64]) {
 }
 
 #[inline(always)]
-fn packed<T: Sample + Into<i64>>(sieve: &Sieve, band: Band<'_>, totals: &mut [i64]) {
-    let is_data = sieve.simple_test::<T>();
+fn packed<T: Sample + Into<i64>>(mask: &NoDataMask, band: Band<'_>, totals: &mut [i64]) {
+    let is_data = mask.simple_test::<T>();
     if band.is_first {
         totals.fill(0);
     }
@@ -133,7 +133,7 @@ fn packed<T: Sample + Into<i64>>(sieve: &Sieve, band: Band<'_>, totals: &mut [i6
 }
 
 #[inline(always)]
-fn counted<T: Sample + Into<f64>>(sieve: &Sieve, band: Band<'_>, sums: &mut [f64], counts: &mut [f64]) {
+fn counted<T: Sample + Into<f64>>(mask: &NoDataMask, band: Band<'_>, sums: &mut [f64], counts: &mut [f64]) {
     #[inline(always)]
     fn part<T: Sample + Into<f64>, const N: usize>(
         is_data: impl Fn(T) -> bool,
@@ -153,7 +153,7 @@ fn counted<T: Sample + Into<f64>>(sieve: &Sieve, band: Band<'_>, sums: &mut [f64
             band.add(counts, count);
         }
     }
-    let is_data = sieve.simple_test::<T>();
+    let is_data = mask.simple_test::<T>();
     let ((most_sums, last_sums), (most_counts, last_counts)) = (sums.as_chunks_mut(), counts.as_chunks_mut());
     part::<T, LANES>(is_data, (band, 0), most_sums, most_counts);
     part::<T, 1>(

@@ -1,15 +1,15 @@
-//! A picture as it shows best: chosen, averaged down, and spread over a range.
+//! A preview: a frame of a picture, scaled down and with its contrast adjusted.
 
+mod appearance;
 mod columns;
+mod contrast;
 mod floats;
 mod legend;
-mod look;
 mod options;
 mod paint;
 mod pass;
 mod reduce;
 mod sheet;
-mod survey;
 mod values;
 
 use alloc::string::{String, ToString};
@@ -21,12 +21,12 @@ use h5img_format::{Error, File, Group, Number, Reason, Result};
 use super::{Picture, Pictures};
 use crate::profiles::color::opaque_alpha;
 use crate::rows::{Channels, Layout, RowCounter, RowSource, Widen, type_for};
+use contrast::Contrast;
 pub use legend::ColorBar;
 use options::FrameChoice;
 pub use options::{PreviewOptions, Range, Scale};
 use paint::{Curve, Painter};
 use pass::{Pass, Rows};
-use survey::Contrast;
 use values::COLORS;
 
 /// A picture that is ready to look at, as rows of gray or colour, with alpha if some of it is not data.
@@ -62,7 +62,7 @@ pub struct Preview<'s> {
 }
 
 impl<'s> Picture<'s> {
-    /// Shows it.
+    /// Makes a preview of this picture.
     pub fn preview(&self, options: &PreviewOptions) -> Result<Preview<'s>> {
         Preview::new(self, options, &self.object().file().metered())
     }
@@ -124,23 +124,33 @@ impl<'s> Preview<'s> {
     }
 
     fn from_pass(picture: Picture<'s>, pass: Pass<'s>, options: &PreviewOptions) -> Result<Self> {
-        let Pass { frame, mut look, sheet, rows, components, findings, has_gaps, is_averaged, mut warnings } =
-            pass;
+        let Pass {
+            frame,
+            mut appearance,
+            sheet,
+            rows,
+            components,
+            findings,
+            has_gaps,
+            is_averaged,
+            mut warnings,
+        } = pass;
         let (maxval, properties) = (options.depth.maxval(), &frame.properties);
         let averages = match &rows {
             Rows::Held(values, _) if is_averaged && components <= COLORS => Some(&**values),
             _ => None,
         };
-        let contrast = look.rendered.is_none().then(|| findings.contrast(&look, frame.sample, averages));
+        let contrast =
+            appearance.rendered.is_none().then(|| findings.contrast(&appearance, frame.sample, averages));
         let levels = Contrast { min: 0.into(), max: maxval.into(), scale: Scale::Linear, is_given: true };
-        let undetected = look.no_data.undetected().map(Number::to_f64);
+        let undetected = appearance.no_data.undetected().map(Number::to_f64);
         let opaque = contrast.map_or(maxval.into(), |Contrast { max, is_given, .. }| {
             opaque_alpha(frame.sample, properties, is_given.then_some(max), findings.greatest_alpha)
         });
         let painter = Painter {
-            curve: Curve::new(contrast.unwrap_or(levels), frame.sample, undetected, look.inverts),
+            curve: Curve::new(contrast.unwrap_or(levels), frame.sample, undetected, appearance.inverts),
             components,
-            colors: look.colors.take(),
+            colors: appearance.colors.take(),
             opaque,
             has_alpha: (has_gaps || components > COLORS) && !options.is_opaque,
             maxval,
@@ -184,7 +194,9 @@ impl<'s> Preview<'s> {
         self.frame
     }
 
-    /// The samples that show as the two ends of the scale. `None` if they pick a palette's entries, or are the
+    /// The sample values that show as black and white, or as the first and last colour.
+    ///
+    /// `None` if they pick a palette's entries, or are the
     /// components of another colour model than RGB.
     pub fn range(&self) -> Option<(Number, Number)> {
         self.contrast.map(|contrast| (contrast.min, contrast.max))

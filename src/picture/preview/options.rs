@@ -14,7 +14,7 @@ use crate::{Depth, Palette, Rect};
 /// The longer side of a preview, unless another is asked for.
 const USUAL_SIZE: u64 = 1024;
 
-/// Which samples show as the two ends of the scale.
+/// Which sample values show as black and white, or as the first and last colour of a colour map.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Range {
@@ -140,7 +140,7 @@ impl PreviewOptions {
         self.with_size(u64::MAX)
     }
 
-    /// Shows this frame. Otherwise it is the middle one, or if that is flat, one of 16 others that is not.
+    /// Shows this frame. By default it is the middle one; if that has only one value, up to 16 others are tried.
     pub fn with_frame(self, index: u64) -> Self {
         Self { frame: FrameChoice::Numbered(index), ..self }
     }
@@ -165,7 +165,7 @@ impl PreviewOptions {
         Self { part: Some(part), ..self }
     }
 
-    /// Sets the range. Otherwise it is the stated one, unless that shows little, and then [`Range::Auto`].
+    /// Sets the range. By default it is the file's, or [`Range::Auto`] if that would give little contrast.
     pub fn with_range(self, range: Range) -> Self {
         Self { range: Some(range), ..self }
     }

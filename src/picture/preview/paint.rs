@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 
 use h5img_format::SampleType;
 
+use super::contrast::Contrast;
 use super::options::Scale;
-use super::survey::Contrast;
 use super::values::{COLORS, is_gap};
-use crate::picture::sieve::UNDETECTED;
+use crate::picture::no_data_mask::UNDETECTED;
 use crate::profiles::color::quantize;
 use crate::profiles::render::store;
 use crate::rows::{Channels, type_for};

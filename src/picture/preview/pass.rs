@@ -8,12 +8,12 @@ use alloc::vec::Vec;
 use h5img_format::internal::{checked, volume};
 use h5img_format::{File, Result};
 
+use super::appearance::Appearance;
+use super::contrast::{Findings, RangeScan};
 use super::floats::Floats;
-use super::look::Look;
 use super::options::{FrameChoice, PreviewOptions};
 use super::reduce::{Reducer, Size, fit};
 use super::sheet::Sheet;
-use super::survey::{Findings, Survey};
 use super::values::{Values, has_nan};
 use crate::Frame;
 use crate::picture::Picture;
@@ -47,7 +47,7 @@ impl Rows<'_> {
 pub(super) struct Pass<'s> {
     /// The first of the frames. All have the same properties.
     pub frame: Frame<'s>,
-    pub look: Look,
+    pub appearance: Appearance,
     pub sheet: Sheet,
     pub rows: Rows<'s>,
     pub components: usize,
@@ -85,7 +85,8 @@ impl<'s> Pass<'s> {
             FrameChoice::Telling => {
                 let middle = one(picture.middle_frame())?;
                 if middle.findings.spread.is_flat()
-                    && let Some(other) = picture.other_frame(options.region, &middle.look.no_data, meter)?
+                    && let Some(other) =
+                        picture.other_frame(options.region, &middle.appearance.no_data, meter)?
                 {
                     drop(middle);
                     return one(other);
@@ -107,13 +108,14 @@ impl<'s> Pass<'s> {
         budget.limits().check_pixels(width, height)?;
         let samples = volume(&[tiles, size.0, size.1, first.components]);
         meter.spend(samples.saturating_mul(first.sample.size() as u64), "a preview of it")?;
-        let mut look = Look::new(picture, &first, options)?;
+        let mut appearance = Appearance::new(picture, &first, options)?;
         let open = |frame: &Frame<'s>| {
             let rect = options.region.unwrap_or(frame.bounds());
             // An encoded frame may be smaller than the others, or of another shape.
             let own = (rect.width, rect.height);
             let tile = if own == size { sheet.tile } else { fit(own, sheet.tile) };
-            Reducer::new(Values::new(frame, rect, &look)?, own, tile, budget).map(|reducer| (reducer, tile))
+            Reducer::new(Values::new(frame, rect, &appearance)?, own, tile, budget)
+                .map(|reducer| (reducer, tile))
         };
 
         // A sheet of one tile is just its frame, unless that could be any of several that differ.
@@ -123,14 +125,15 @@ impl<'s> Pass<'s> {
         let components = opened.0.values.components;
         let mut opened = (!is_sheet).then_some(opened);
         let row_values = width.saturating_mul(components as u64);
-        let affordable = budget.limits().max_memory() / MEMORY_SHARE / size_of::<f64>() as u64;
-        let is_held = is_sheet || row_values.saturating_mul(height) <= MOST_HELD.min(affordable);
+        let most_in_memory = budget.limits().max_memory() / MEMORY_SHARE / size_of::<f64>() as u64;
+        let is_held = is_sheet || row_values.saturating_mul(height) <= MOST_HELD.min(most_in_memory);
         let mut values = Floats::new(budget, row_values.saturating_mul(if is_held { height } else { 1 }))?;
         if is_sheet {
             values.fill(f64::NAN);
         }
 
-        let (mut survey, mut has_gaps, mut warnings) = (Survey::new(samples, &look), is_sheet, Vec::new());
+        let (mut scan, mut has_gaps, mut warnings) =
+            (RangeScan::new(samples, &appearance), is_sheet, Vec::new());
         for (place, &index) in (0..).zip(&sheet.frames) {
             let (mut reducer, tile) = match opened.take() {
                 Some(opened) => opened,
@@ -141,7 +144,7 @@ impl<'s> Pass<'s> {
             for y in top..top + tile.1 {
                 let start = if is_held { (y * width + x) as usize * components } else { 0 };
                 let row = checked::part_mut(&mut values, start..start + tile.0 as usize * components)?;
-                reducer.next_row(row, Some(&mut survey))?;
+                reducer.next_row(row, Some(&mut scan))?;
                 has_gaps = has_gaps || has_nan(row);
             }
             // Those of one frame stand for all.
@@ -152,15 +155,15 @@ impl<'s> Pass<'s> {
 
         let rows =
             if is_held { Rows::Held(values, 0) } else { Rows::Streamed(open(&first)?.0.into(), values) };
-        warnings.append(&mut look.warnings);
+        warnings.append(&mut appearance.warnings);
         let is_averaged = sheet.tile != size;
         Ok(Self {
             frame: first,
-            look,
+            appearance,
             sheet,
             rows,
             components,
-            findings: survey.finish(),
+            findings: scan.finish(),
             has_gaps,
             is_averaged,
             warnings,

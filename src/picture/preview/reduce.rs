@@ -3,10 +3,10 @@
 use h5img_format::{Budget, Result};
 
 use super::columns::{self, Band, Packed, Summing};
+use super::contrast::RangeScan;
 use super::floats::Floats;
-use super::survey::Survey;
 use super::values::{COLORS, Values, next_rows};
-use crate::picture::sieve::{Sieve, UNDETECTED};
+use crate::picture::no_data_mask::{NoDataMask, UNDETECTED};
 use crate::profiles::frame::FrameRows;
 
 /// What an undetected sample adds to a count: nothing beside one sample of data, yet more than none.
@@ -83,7 +83,7 @@ impl<'s> Reducer<'s> {
         let columns = Shares::new(from.0, to.0);
         let summing = values
             .samples()
-            .and_then(|(_, sieve)| Summing::of(sieve, components, columns.least + 1, rows.least + 1));
+            .and_then(|(_, mask)| Summing::of(mask, components, columns.least + 1, rows.least + 1));
         let row = |width: u64| Floats::new(budget, width.saturating_mul(components as u64));
         let mut cells = Cells {
             columns,
@@ -99,13 +99,13 @@ impl<'s> Reducer<'s> {
         Ok(Self { values, rows, cells: Some(cells) })
     }
 
-    /// Fills `out` with the next row of the result, and shows the samples behind it to `survey`.
-    pub fn next_row(&mut self, out: &mut [f64], survey: Option<&mut Survey>) -> Result<()> {
-        let Some(cells) = &mut self.cells else { return self.values.next_row(out, survey) };
+    /// Fills `out` with the next row of the result, and passes the samples that it averages to `scan`.
+    pub fn next_row(&mut self, out: &mut [f64], scan: Option<&mut RangeScan>) -> Result<()> {
+        let Some(cells) = &mut self.cells else { return self.values.next_row(out, scan) };
         let height = self.rows.next();
         match cells.summing.zip(self.values.samples()) {
-            Some((summing, (rows, sieve))) => cells.sum_samples(summing, rows, sieve, height, survey)?,
-            None => cells.sum_values(&mut self.values, height, survey)?,
+            Some((summing, (rows, mask))) => cells.sum_samples(summing, rows, mask, height, scan)?,
+            None => cells.sum_values(&mut self.values, height, scan)?,
         }
         if cells.summing == Some(Summing::Packed) {
             packed_means(bytemuck::cast_slice_mut(&mut cells.sums), cells.columns, out);
@@ -126,15 +126,15 @@ impl Cells {
         &mut self,
         summing: Summing,
         rows: &mut FrameRows<'_>,
-        sieve: &Sieve,
+        mask: &NoDataMask,
         height: u64,
-        mut survey: Option<&mut Survey>,
+        mut scan: Option<&mut RangeScan>,
     ) -> Result<()> {
-        let (row_bytes, mut left) = (self.sums.len() * sieve.sample.size(), height);
+        let (row_bytes, mut left) = (self.sums.len() * mask.sample.size(), height);
         while left > 0 {
             let band = Band { bytes: next_rows(rows, left)?, row_bytes, is_first: left == height };
-            columns::sum(summing, sieve, band, &mut self.sums, &mut self.counts);
-            survey.iter_mut().for_each(|survey| survey.take_samples(sieve, band.bytes));
+            columns::sum(summing, mask, band, &mut self.sums, &mut self.counts);
+            scan.iter_mut().for_each(|scan| scan.take_samples(mask, band.bytes));
             left -= (band.bytes.len() / row_bytes) as u64;
         }
         Ok(())
@@ -144,10 +144,10 @@ impl Cells {
         &mut self,
         values: &mut Values<'_>,
         height: u64,
-        mut survey: Option<&mut Survey>,
+        mut scan: Option<&mut RangeScan>,
     ) -> Result<()> {
         for place in 0..height {
-            values.next_row(&mut self.row, survey.as_deref_mut())?;
+            values.next_row(&mut self.row, scan.as_deref_mut())?;
             if self.components > COLORS {
                 // The colour under a clear pixel is whatever its maker left there.
                 let clear = self.row.as_chunks_mut::<4>().0.iter_mut().filter(|[.., alpha]| *alpha == 0.0);

@@ -6,11 +6,11 @@ use alloc::vec::Vec;
 
 use h5img_format::{Buffer, Result, error};
 
+use super::appearance::Appearance;
+use super::contrast::RangeScan;
 use super::floats::Floats;
-use super::look::Look;
-use super::survey::Survey;
 use crate::picture::NoData;
-use crate::picture::sieve::Sieve;
+use crate::picture::no_data_mask::NoDataMask;
 use crate::profiles::color::to_floats;
 use crate::profiles::frame::FrameRows;
 use crate::rows::{Channels, Converter, RowSource, maxval_of};
@@ -22,15 +22,15 @@ pub(super) const COLORS: usize = 3;
 pub(super) struct Values<'s> {
     /// 1, 3 or 4.
     pub components: usize,
-    sieve: Sieve,
-    /// A row of the samples as the sieve leaves them, where that is not the result yet.
-    sieved: Floats,
+    mask: NoDataMask,
+    /// A row of the samples as the mask leaves them, where that is not the result yet.
+    masked: Floats,
     source: Source<'s>,
 }
 
 enum Source<'s> {
-    /// With a sieve that passes every finite sample.
-    Samples(Box<FrameRows<'s>>, Sieve),
+    /// With a mask that passes every finite sample.
+    Samples(Box<FrameRows<'s>>, NoDataMask),
     Colors(Box<Colors<'s>>),
 }
 
@@ -44,13 +44,13 @@ struct Colors<'s> {
 }
 
 impl<'s> Values<'s> {
-    pub fn new(frame: &Frame<'s>, rect: Rect, look: &Look) -> Result<Self> {
+    pub fn new(frame: &Frame<'s>, rect: Rect, appearance: &Appearance) -> Result<Self> {
         let budget = frame.owner.file().budget();
-        let (source, components) = match &look.rendered {
+        let (source, components) = match &appearance.rendered {
             None => {
                 let rows = FrameRows::new(frame.clone(), rect, frame.properties.origin.unwrap_or_default())?;
                 (
-                    Source::Samples(rows.into(), Sieve::new(frame.sample, &NoData::default())),
+                    Source::Samples(rows.into(), NoDataMask::new(frame.sample, &NoData::default())),
                     frame.components as usize,
                 )
             }
@@ -71,30 +71,30 @@ impl<'s> Values<'s> {
                 (Source::Colors(colors.into()), COLORS + usize::from(has_alpha))
             }
         };
-        let sieved = Floats::new(budget, if components > 1 { rect.width * frame.components } else { 0 })?;
-        Ok(Self { components, sieve: Sieve::new(frame.sample, &look.no_data), sieved, source })
+        let masked = Floats::new(budget, if components > 1 { rect.width * frame.components } else { 0 })?;
+        Ok(Self { components, mask: NoDataMask::new(frame.sample, &appearance.no_data), masked, source })
     }
 
-    /// Fills `row` with the next row, and shows its samples to `survey`.
-    pub fn next_row(&mut self, row: &mut [f64], survey: Option<&mut Survey>) -> Result<()> {
+    /// Fills `row` with the next row, and shows its samples to `scan`.
+    pub fn next_row(&mut self, row: &mut [f64], scan: Option<&mut RangeScan>) -> Result<()> {
         let components = self.components;
         match &mut self.source {
             Source::Samples(rows, finite) => {
                 let bytes = next_rows(rows, 1)?;
                 if components == 1 {
-                    self.sieve.load(bytes, row);
+                    self.mask.load(bytes, row);
                 } else {
                     // Red is still red where a colour's other components happen to be the fill value.
-                    self.sieve.load(bytes, &mut self.sieved);
+                    self.mask.load(bytes, &mut self.masked);
                     finite.load(bytes, row);
-                    blank(row, components, &self.sieved, components);
+                    blank(row, components, &self.masked, components);
                 }
-                survey.into_iter().for_each(|survey| survey.take(row, components));
+                scan.into_iter().for_each(|scan| scan.take(row, components));
             }
             Source::Colors(colors) => {
                 let Colors { rendering, to_rgba, painted, widened, rgba } = &mut **colors;
                 rendering.read_rows_and_samples(painted, &mut |samples| {
-                    self.sieve.load(samples, &mut self.sieved)
+                    self.mask.load(samples, &mut self.masked)
                 })?;
                 to_rgba.convert(painted, widened)?;
                 to_floats(to_rgba.layout().sample_type(), 0, widened, rgba);
@@ -106,17 +106,17 @@ impl<'s> Values<'s> {
                         .for_each(|(slot, &level)| *slot = if is_clear { f64::NAN } else { level });
                 }
                 let stored = rendering.frame().components as usize;
-                blank(row, components, &self.sieved, stored);
-                survey.into_iter().for_each(|survey| survey.take(&self.sieved, stored));
+                blank(row, components, &self.masked, stored);
+                scan.into_iter().for_each(|scan| scan.take(&self.masked, stored));
             }
         }
         Ok(())
     }
 
-    /// The stored rows and their sieve, unless the values are the colours of a rendering.
-    pub fn samples(&mut self) -> Option<(&mut FrameRows<'s>, &Sieve)> {
+    /// The stored rows and their mask, unless the values are the colours of a rendering.
+    pub fn samples(&mut self) -> Option<(&mut FrameRows<'s>, &NoDataMask)> {
         match &mut self.source {
-            Source::Samples(rows, _) => Some((rows, &self.sieve)),
+            Source::Samples(rows, _) => Some((rows, &self.mask)),
             Source::Colors(_) => None,
         }
     }
@@ -134,12 +134,12 @@ pub(super) fn next_rows<'a>(rows: &'a mut FrameRows<'_>, most: u64) -> Result<&'
     rows.next_rows(most)?.ok_or_else(|| error!(InvalidRequest, "the picture has no more rows"))
 }
 
-/// Makes NaN of each pixel of `row` whose colour is all NaN in `sieved`.
-fn blank(row: &mut [f64], components: usize, sieved: &[f64], stored: usize) {
-    if !has_nan(sieved) {
+/// Makes NaN of each pixel of `row` whose colour is all NaN in `masked`.
+fn blank(row: &mut [f64], components: usize, masked: &[f64], stored: usize) {
+    if !has_nan(masked) {
         return;
     }
-    for (pixel, samples) in row.chunks_exact_mut(components).zip(sieved.chunks_exact(stored)) {
+    for (pixel, samples) in row.chunks_exact_mut(components).zip(masked.chunks_exact(stored)) {
         if is_gap(samples) {
             pixel.fill(f64::NAN);
         }

@@ -6,14 +6,14 @@ use alloc::string::String;
 use h5img_format::{Dataset, ElementType, Result, SampleType, Value};
 
 use super::Subject;
-use crate::profiles::spec::{Attribute, CLASS, Class, Form, Found, Presence};
+use crate::profiles::spec::{Attribute, AttributeValues, CLASS, Class, Form, Presence};
 
 /// Checks that `dataset` is numeric and has the attributes of `table` as `presence` says.
 /// `kind` is what it is, for the messages: "IMAGE_GRAYSCALE".
 pub(super) fn check(
     subject: &mut Subject<'_>,
     dataset: &Dataset<'_>,
-    found: &Found,
+    found: &AttributeValues,
     (class, kind): (Class, &str),
     table: impl Iterator<Item = (&'static Attribute, Presence)>,
 ) -> Result<()> {

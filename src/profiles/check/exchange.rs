@@ -3,14 +3,14 @@
 use h5img_format::{Group, Result};
 
 use super::Checker;
-use crate::profiles::exchange::survey::{Fault, Survey, Weight};
+use crate::profiles::exchange::parse::{Fault, FaultLevel, ParsedGroup};
 
 impl Checker {
     pub(super) fn exchange(&mut self, group: &Group<'_>) -> Result<()> {
         let mut subject = self.report.about(group.path());
-        for Fault { weight, rule, item, found, required } in Survey::of(group)?.faults {
-            match weight {
-                Weight::Doubtful => subject.warning(rule, Some(item), found, required)?,
+        for Fault { level, rule, item, found, required } in ParsedGroup::of(group)?.faults {
+            match level {
+                FaultLevel::Doubtful => subject.warning(rule, Some(item), found, required)?,
                 _ => subject.error(rule, Some(item), found, required)?,
             }
         }

@@ -4,12 +4,12 @@ use h5img_format::{Dataset, ErrorKind, File, ObjectId, Result};
 
 use super::{Checker, attributes};
 use crate::profiles::image::Geometry;
-use crate::profiles::spec::{self, Class, Found, IMAGE_ATTRIBUTES};
+use crate::profiles::spec::{self, AttributeValues, Class, IMAGE_ATTRIBUTES};
 use crate::{ColorModel, Interlace, Properties, Role, Subclass};
 
 impl Checker {
     pub(super) fn image(&mut self, dataset: &Dataset<'_>) -> Result<()> {
-        let mut found = Found::read(dataset, IMAGE_ATTRIBUTES)?;
+        let mut found = AttributeValues::read(dataset, IMAGE_ATTRIBUTES)?;
         let Properties { subclass, interlace, color_model, .. } = Properties::read(&mut found);
         let references = found.value(&spec::PALETTE).map_or(&[][..], |value| value.references());
         for (index, reference) in references.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! Holds a file to the letter of the specifications, which reading does not.
+//! Checks a file strictly against the specifications. Reading is more lenient.
 
 mod attributes;
 mod exchange;

@@ -8,11 +8,11 @@ use h5img_format::{Dataset, ElementType, ErrorKind, Object, ObjectId, Result};
 use super::{Checker, attributes};
 use crate::ColorModel;
 use crate::profiles::palette::{ascends, read_table};
-use crate::profiles::spec::{self, Class, Found, PALETTE_ATTRIBUTES, PaletteType};
+use crate::profiles::spec::{self, AttributeValues, Class, PALETTE_ATTRIBUTES, PaletteType};
 
 impl Checker {
     pub(super) fn palette(&mut self, dataset: &Dataset<'_>) -> Result<()> {
-        let mut found = Found::read(dataset, PALETTE_ATTRIBUTES)?;
+        let mut found = AttributeValues::read(dataset, PALETTE_ATTRIBUTES)?;
         let kind = found.keyword(&spec::PAL_TYPE).unwrap_or(PaletteType::Standard);
         let model: Option<ColorModel> = found.keyword(&spec::PAL_COLORMODEL);
         let mut subject = self.report.about(dataset.path());

@@ -7,8 +7,8 @@ use h5img_format::{
     Compression, Dataset, DatasetSpec, Group, GroupSpec, Result, SampleType, Value, ensure, error,
 };
 
+use super::item_data::ItemData;
 use super::items::{DIMENSIONS, IMAGE, N_DIMENSIONS, POSITIONS};
-use super::stored::Stored;
 use super::write::{LEAST_CHUNK_BYTES, chunk_samples, encode, path_of};
 use super::{Exchange, Metadata, PATH};
 
@@ -72,9 +72,9 @@ pub(crate) fn members<'s>(group: &Group<'s>, adds_axis: bool) -> Result<(Members
     let (metadata, rank) = (exchange.metadata(), exchange.metadata().dimensions.len());
     let refusal =
         |reason: core::fmt::Arguments<'_>| error!(Unsupported(NotExtendable), "it cannot grow: {reason}");
-    let find = |item: &str| match Stored::find(group, item)? {
-        Some(Stored::Dataset(dataset)) => Ok(Some(dataset)),
-        Some(Stored::Attribute(_)) => Err(refusal(format_args!("its {item} is an attribute"))),
+    let find = |item: &str| match ItemData::find(group, item)? {
+        Some(ItemData::Dataset(dataset)) => Ok(Some(dataset)),
+        Some(ItemData::Attribute(_)) => Err(refusal(format_args!("its {item} is an attribute"))),
         None => Ok(None),
     };
     let require = |item| -> Result<Dataset<'s>> {

@@ -7,18 +7,18 @@ use h5img_format::Result;
 
 use super::{ImageType, Metadata, Unit};
 
-pub(super) const N_DIMENSIONS: &str = "n_dimensions";
-pub(super) const DIMENSIONS: &str = "dimensions";
-pub(super) const IMAGE: &str = "image";
-pub(super) const TEXTSTRING_BYTES: &str = "textstring_bytes";
-pub(super) const COMPLEX_INDEX: &str = "complex_index";
-pub(super) const POSITIONS: &str = "positions";
+pub(crate) const N_DIMENSIONS: &str = "n_dimensions";
+pub(crate) const DIMENSIONS: &str = "dimensions";
+pub(crate) const IMAGE: &str = "image";
+pub(crate) const TEXTSTRING_BYTES: &str = "textstring_bytes";
+pub(crate) const COMPLEX_INDEX: &str = "complex_index";
+pub(crate) const POSITIONS: &str = "positions";
 
 /// The version that is written unless the metadata has one.
-pub(super) const VERSION: &str = "1.0";
+pub(crate) const VERSION: &str = "1.0";
 
 /// An item that holds text, and the field of [`Metadata`] that stands for it.
-pub(super) struct TextItem {
+pub(crate) struct TextItem {
     pub name: &'static str,
     pub count: Count,
     pub content: Content,
@@ -29,7 +29,7 @@ pub(super) struct TextItem {
 
 /// How many strings an item has.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Count {
+pub(crate) enum Count {
     One,
     PerAxis,
     /// As many as the item of this name says, or one without it.
@@ -38,7 +38,7 @@ pub(super) enum Count {
 
 /// What an item's strings may say.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Content {
+pub(crate) enum Content {
     Anything,
     Words(&'static [&'static str]),
     Time,
@@ -64,7 +64,7 @@ macro_rules! item {
 }
 
 /// The items that hold text, in the order that they are written.
-pub(super) const TEXT_ITEMS: &[TextItem] = &[
+pub(crate) const TEXT_ITEMS: &[TextItem] = &[
     item!(image_exchange_version, Count::One, Content::Anything, Ok),
     item!(image_type, Count::One, Content::Words(ImageType::NAMES), |word| Ok(ImageType::from(&*word))),
     item!(position_names, Count::PerAxis, Content::Anything, Ok),
@@ -107,7 +107,7 @@ impl TextItem {
 }
 
 /// The names of the optional items, [`TEXTSTRING_BYTES`] first.
-pub(super) fn optional_names() -> impl Iterator<Item = &'static str> {
+pub(crate) fn optional_names() -> impl Iterator<Item = &'static str> {
     let texts = TEXT_ITEMS.iter().flat_map(|item| [Some(item.name), item.counter()]).flatten();
     [TEXTSTRING_BYTES, COMPLEX_INDEX, POSITIONS].into_iter().chain(texts)
 }

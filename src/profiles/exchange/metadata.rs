@@ -190,7 +190,7 @@ impl Metadata {
     }
 
     /// The sum of the sizes: how many positions there should be.
-    pub(super) fn point_count(&self) -> u64 {
+    pub(crate) fn point_count(&self) -> u64 {
         self.dimensions.iter().fold(0, |sum, &size| size.saturating_add(sum))
     }
 }

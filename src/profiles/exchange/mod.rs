@@ -25,32 +25,29 @@
 //! ```
 
 pub(crate) mod growing;
-mod items;
-#[cfg(feature = "json")]
-mod json;
+mod item_data;
+pub(crate) mod items;
 mod metadata;
+pub(crate) mod parse;
 mod read;
 mod samples;
 mod selection;
 #[cfg(feature = "serde")]
 mod serde;
 mod spectrum;
-#[cfg(feature = "std")]
-pub(crate) mod stack;
-mod stored;
 mod strings;
-pub(crate) mod survey;
 mod time;
 mod words;
 mod write;
 
 pub use crate::profiles::frame::Part;
+// These read other file formats, so they are defined a layer above.
+#[cfg(feature = "std")]
+pub use crate::stack::exchange::{Stack, StackInput};
+#[cfg(feature = "describe")]
+pub(crate) use item_data::ItemData;
 pub use metadata::{Axis, Metadata};
 pub use read::Exchange;
-#[cfg(feature = "std")]
-pub use stack::{Stack, StackInput};
-#[cfg(feature = "describe")]
-pub(crate) use stored::Stored;
 pub use time::Timestamp;
 pub use words::{ImageType, Unit};
 pub use write::{ExchangeSpec, ExchangeWriter};

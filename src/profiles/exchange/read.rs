@@ -8,10 +8,10 @@ use core::ops::Range;
 use h5img_format::internal::{checked, volume};
 use h5img_format::{Dataset, File, Group, Lease, Region, Result, Sample, SampleType, error};
 
+use super::item_data::ItemData;
+use super::parse::{FaultLevel, ParsedGroup};
 use super::samples::{Samples, pieces};
 use super::selection::Selection;
-use super::stored::Stored;
-use super::survey::{Survey, Weight};
 use super::{Metadata, PATH, Part};
 use crate::profiles::frame::{Raster, check_frame};
 use crate::rows::planes;
@@ -59,17 +59,17 @@ impl<'s> Exchange<'s> {
 
     /// `group`, as an exchange group.
     pub fn from_group(group: Group<'s>) -> Result<Self> {
-        let Survey { metadata, image, faults, lease, .. } =
-            Survey::of(&group).map_err(|error| group.locate(error))?;
-        let weighing =
-            |weight| faults.iter().filter(move |fault| fault.weight == weight).map(ToString::to_string);
+        let ParsedGroup { metadata, image, faults, lease, .. } =
+            ParsedGroup::of(&group).map_err(|error| group.locate(error))?;
+        let faults_of =
+            |level| faults.iter().filter(move |fault| fault.level == level).map(ToString::to_string);
         let Some((sample, image)) =
             image.and_then(|image| Some((image.element_type().sample_type()?, image)))
         else {
             return Err(group.locate(error!(
                 Damaged,
                 "{}",
-                weighing(Weight::Fatal).next().unwrap_or_default()
+                faults_of(FaultLevel::Fatal).next().unwrap_or_default()
             )));
         };
         let sizes: Vec<u64> = metadata.real_sizes().collect();
@@ -80,7 +80,7 @@ impl<'s> Exchange<'s> {
                 .map(|index| checked::part(&sizes, ..index).map(volume))
                 .transpose()?,
             sizes,
-            warnings: weighing(Weight::Malformed).collect(),
+            warnings: faults_of(FaultLevel::Malformed).collect(),
             group,
             metadata,
             _lease: lease,
@@ -107,8 +107,8 @@ impl<'s> Exchange<'s> {
     /// The dataset `image`, for its storage. `None` if the samples are an attribute.
     pub fn dataset(&self) -> Option<&Dataset<'s>> {
         match &self.shared.samples.stored {
-            Stored::Dataset(dataset) => Some(dataset),
-            Stored::Attribute(_) => None,
+            ItemData::Dataset(dataset) => Some(dataset),
+            ItemData::Attribute(_) => None,
         }
     }
 
@@ -240,7 +240,7 @@ impl<'s> Exchange<'s> {
 
     /// Tells a slow source of all of `selection`, if the dataset is one line of pixels or has their axes.
     fn prefetch(&self, selection: Selection) -> Result<()> {
-        let Stored::Dataset(dataset) = &self.shared.samples.stored else { return Ok(()) };
+        let ItemData::Dataset(dataset) = &self.shared.samples.stored else { return Ok(()) };
         if dataset.shape().len() == 1 && self.shared.pair_stride.is_none() {
             let mut runs = selection.runs(0..selection.count()).map(|run| Region::new([run]));
             return dataset.prefetch_all(&mut runs);

@@ -6,7 +6,7 @@ use core::ops::Range;
 use h5img_format::internal::{checked, volume};
 use h5img_format::{Budget, Dataset, ElementType, Region, Result, SampleType, error};
 
-use super::stored::Stored;
+use super::item_data::ItemData;
 use crate::rows::BATCH_BYTES;
 
 /// Without filters, reading through a gap of fewer bytes than this costs less than another read.
@@ -15,7 +15,7 @@ const PLAIN_GAP_BYTES: u64 = 1 << 10;
 /// `image`, as one line of samples.
 #[derive(Debug)]
 pub(super) struct Samples<'s> {
-    pub stored: Stored<'s>,
+    pub stored: ItemData<'s>,
     pub sample: SampleType,
     pub budget: Budget,
     /// Reads are best kept between multiples of this many samples.
@@ -28,19 +28,19 @@ pub(super) struct Samples<'s> {
 }
 
 impl<'s> Samples<'s> {
-    pub fn new(stored: Stored<'s>, sample: SampleType, budget: &Budget) -> Self {
+    pub fn new(stored: ItemData<'s>, sample: SampleType, budget: &Budget) -> Self {
         let size = sample.size() as u64;
         let parts = if matches!(stored.element_type(), ElementType::Complex(_)) { 2 } else { 1 };
         let band = match &stored {
-            Stored::Dataset(dataset) if !dataset.filters().is_empty() => band_elements(dataset),
+            ItemData::Dataset(dataset) if !dataset.filters().is_empty() => band_elements(dataset),
             _ => None,
         };
         // A read holds a window as stored, as pairs and as one part, and leaves most for the chunks.
-        let affordable = (budget.limits().max_memory() / 32 / size).max(1);
-        let (gap, window) = match band.map(|band| band.saturating_mul(parts).clamp(1, affordable)) {
+        let most_elements = (budget.limits().max_memory() / 32 / size).max(1);
+        let (gap, window) = match band.map(|band| band.saturating_mul(parts).clamp(1, most_elements)) {
             // Enough chunks to keep several threads busy.
-            Some(band) => (band, band * ((8 * BATCH_BYTES as u64 / size).min(affordable) / band).max(1)),
-            None => (PLAIN_GAP_BYTES / size, (BATCH_BYTES as u64 / size).min(affordable)),
+            Some(band) => (band, band * ((8 * BATCH_BYTES as u64 / size).min(most_elements) / band).max(1)),
+            None => (PLAIN_GAP_BYTES / size, (BATCH_BYTES as u64 / size).min(most_elements)),
         };
         Self { stored, sample, budget: budget.clone(), window, is_filtered: band.is_some(), gap, parts }
     }
@@ -77,8 +77,8 @@ impl<'s> Samples<'s> {
     fn read(&self, run: Range<u64>, mut out: &mut [u8]) -> Result<()> {
         let size = self.sample.size();
         let dataset = match &self.stored {
-            Stored::Dataset(dataset) => dataset,
-            Stored::Attribute(value) => {
+            ItemData::Dataset(dataset) => dataset,
+            ItemData::Attribute(value) => {
                 let bytes = value.as_bytes().get(run.start as usize * size..run.end as usize * size);
                 return checked::copy(out, bytes.ok_or_else(outside)?);
             }

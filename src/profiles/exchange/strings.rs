@@ -1,35 +1,35 @@
-//! The part of a [`Survey`] that reads text, in each of the forms that files store it in.
+//! The part of a [`ParsedGroup`] that reads text, in each of the forms that files store it in.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use h5img_format::{ElementType, Result, SampleType, Value, decode_text};
 
+use super::item_data::ItemData;
 use super::items::{self, Count, TEXT_ITEMS, TEXTSTRING_BYTES, TextItem};
-use super::stored::Stored;
-use super::survey::{Survey, Weight};
+use super::parse::{FaultLevel, ParsedGroup};
 use crate::text::phrases::quote;
 
 /// What a string costs beyond its bytes, in a list that may have doubled.
 const STRING_OVERHEAD: u64 = 2 * size_of::<String>() as u64;
 
-impl Survey<'_> {
+impl ParsedGroup<'_> {
     pub(super) fn texts(&mut self) -> Result<()> {
         let order = self.creation_order()?;
         let stated = self.integer(TEXTSTRING_BYTES)?;
         let mut size = stated.and_then(|size| usize::try_from(size).ok()).filter(|&size| size > 0);
         if let (Some(stated), None) = (stated, size) {
-            self.note(Weight::Malformed, "item-value", TEXTSTRING_BYTES, stated, "a size above 0");
+            self.note(FaultLevel::Malformed, "item-value", TEXTSTRING_BYTES, stated, "a size above 0");
         }
         if let Some(first) = order.first().filter(|&&first| first != TEXTSTRING_BYTES)
             && order.contains(&TEXTSTRING_BYTES)
         {
             let (found, required) = (format_args!("{first} before it"), "first among the optional items");
-            self.note(Weight::Tolerated, "item-order", TEXTSTRING_BYTES, found, required);
+            self.note(FaultLevel::Tolerated, "item-order", TEXTSTRING_BYTES, found, required);
         }
         let mut present = Vec::new();
         for item in TEXT_ITEMS {
-            present.push((item, self.find(Weight::Malformed, item.name)?));
+            present.push((item, self.find(FaultLevel::Malformed, item.name)?));
         }
         // The oldest come first, and the rest in the table's order.
         let names = || order.iter().copied().chain(TEXT_ITEMS.iter().map(|item| item.name));
@@ -47,14 +47,19 @@ impl Survey<'_> {
     /// The optional items from the oldest on, if the group tracks that.
     fn creation_order(&mut self) -> Result<Vec<&'static str>> {
         let links =
-            self.attempt(Weight::Tolerated, TEXTSTRING_BYTES, self.group.links())?.unwrap_or_default();
+            self.attempt(FaultLevel::Tolerated, TEXTSTRING_BYTES, self.group.links())?.unwrap_or_default();
         let age = |name: &str| links.iter().find(|link| link.name() == name.as_bytes())?.creation_order();
         let mut order: Vec<_> = items::optional_names().filter_map(|name| Some((age(name)?, name))).collect();
         order.sort_unstable();
         Ok(order.into_iter().map(|(_, name)| name).collect())
     }
 
-    fn text_item(&mut self, item: &TextItem, stored: Option<Stored<'_>>, size: Option<usize>) -> Result<()> {
+    fn text_item(
+        &mut self,
+        item: &TextItem,
+        stored: Option<ItemData<'_>>,
+        size: Option<usize>,
+    ) -> Result<()> {
         let (name, rank) = (item.name, self.metadata.dimensions.len());
         let expected = match item.count {
             Count::One => Some(1),
@@ -65,7 +70,7 @@ impl Survey<'_> {
             Some(stored) => {
                 let texts =
                     self.strings(name, stored, size, expected.and_then(|count| count.try_into().ok()));
-                let Some(texts) = self.attempt(Weight::Malformed, name, texts)?.flatten() else {
+                let Some(texts) = self.attempt(FaultLevel::Malformed, name, texts)?.flatten() else {
                     return Ok(());
                 };
                 texts
@@ -77,7 +82,7 @@ impl Survey<'_> {
         match (item.counter(), expected) {
             (Some(counter), Some(stated)) if stated != count as i128 => {
                 self.note(
-                    Weight::Malformed,
+                    FaultLevel::Malformed,
                     "item-count",
                     counter,
                     stated,
@@ -86,10 +91,10 @@ impl Survey<'_> {
             }
             (Some(counter), None) if count > 1 => {
                 let required = format_args!("{count}, as in {name}");
-                self.note(Weight::Tolerated, "item-missing", counter, "no count", required);
+                self.note(FaultLevel::Tolerated, "item-missing", counter, "no count", required);
             }
             (None, Some(needed)) if needed != count as i128 => {
-                self.note(Weight::Malformed, "item-count", name, format_args!("{count} strings"), needed);
+                self.note(FaultLevel::Malformed, "item-count", name, format_args!("{count} strings"), needed);
                 return Ok(());
             }
             _ => {}
@@ -98,8 +103,8 @@ impl Survey<'_> {
             item.stray(&texts, self.metadata.complex_index).map(|(text, allowed)| (quote(text), allowed));
         let is_kept = (item.set)(&mut self.metadata, texts).is_ok();
         if let Some((found, allowed)) = stray {
-            let weight = if is_kept { Weight::Tolerated } else { Weight::Malformed };
-            self.note(weight, "item-value", name, found, allowed);
+            let level = if is_kept { FaultLevel::Tolerated } else { FaultLevel::Malformed };
+            self.note(level, "item-value", name, found, allowed);
         }
         Ok(())
     }
@@ -108,7 +113,7 @@ impl Survey<'_> {
     fn strings(
         &mut self,
         name: &'static str,
-        stored: &Stored<'_>,
+        stored: &ItemData<'_>,
         size: Option<usize>,
         expected: Option<usize>,
     ) -> Result<Option<Vec<String>>> {
@@ -119,11 +124,11 @@ impl Survey<'_> {
             ElementType::FixedString(size) => Some(size),
             ElementType::Number(SampleType::U8 | SampleType::I8) if !stored.shape().is_empty() => None,
             ElementType::VariableString => {
-                self.note(Weight::Tolerated, "item-type", name, stored.describe(), REQUIRED);
+                self.note(FaultLevel::Tolerated, "item-type", name, stored.describe(), REQUIRED);
                 return self.keep(stored.value()?.texts()).map(Some);
             }
             _ => {
-                self.note(Weight::Malformed, "item-type", name, stored.describe(), REQUIRED);
+                self.note(FaultLevel::Malformed, "item-type", name, stored.describe(), REQUIRED);
                 return Ok(None);
             }
         };
@@ -131,12 +136,12 @@ impl Survey<'_> {
         let bytes = value.as_bytes();
         let (piece, count) = cut(&value, own_size, size, expected);
         if own_size != Some(piece) {
-            self.note(Weight::Doubtful, "item-type", name, stored.describe(), "an array of strings");
+            self.note(FaultLevel::Doubtful, "item-type", name, stored.describe(), "an array of strings");
         }
         if let Some(size) = size.filter(|&size| size != piece) {
             let required = format_args!("{size} bytes, the size of every string in the group");
             self.note(
-                Weight::Tolerated,
+                FaultLevel::Tolerated,
                 "string-size",
                 name,
                 format_args!("strings of {piece} bytes"),
@@ -149,8 +154,8 @@ impl Survey<'_> {
             // In a run of bytes, text after a NUL may be strings whose size is not known.
             let is_lost =
                 own_size.is_none() && string.split(|&byte| byte == 0).skip(1).any(|rest| !rest.is_empty());
-            let weight = if is_lost { Weight::Malformed } else { Weight::Tolerated };
-            self.note(weight, "string-padding", name, quote(&decode_text(string)), required);
+            let level = if is_lost { FaultLevel::Malformed } else { FaultLevel::Tolerated };
+            self.note(level, "string-padding", name, quote(&decode_text(string)), required);
         }
         self.keep(strings.map(decode_text)).map(Some)
     }

@@ -3,6 +3,8 @@
 mod part;
 mod rect;
 mod rows;
+#[cfg(feature = "std")]
+mod stored_rows;
 mod thin;
 
 use alloc::sync::Arc;

@@ -9,7 +9,7 @@ use h5img_format::{Compression, ObjectId, ObjectPath, Result, SampleType, Value,
 
 #[cfg(feature = "pictures")]
 use super::colormap::Span;
-use super::mend::{mend, portable};
+use super::conform::{nearest_conforming, portable};
 use super::spec::{Description, Storage};
 use super::{ColorIndex, Image, ImageWriter};
 use crate::rows::{self, Channels, Layout, RowSink, RowSource, Widen};
@@ -160,7 +160,7 @@ impl Import {
         Ok(imported)
     }
 
-    /// Writes one frame of `source`, with its samples, palettes and attributes, mending what does not
+    /// Writes one frame of `source`, with its samples, palettes and attributes, correcting what does not
     /// conform.
     pub fn copy(
         &mut self,
@@ -172,7 +172,7 @@ impl Import {
         let source = &*source.as_in_frame(frame)?;
         let (path, frame) = (ObjectPath::new(path), source.frame(frame)?);
         let mut warnings = source.warnings().to_vec();
-        let mut image = frame.locating(|| mend(source, &mut warnings))?;
+        let mut image = frame.locating(|| nearest_conforming(source, &mut warnings))?;
         for index in 0..source.palette_count() {
             match source.palette(index)? {
                 Some(palette) => image.palettes.push(self.copy_palette(writer, &path, palette)?),

@@ -2,11 +2,11 @@
 
 #[cfg(feature = "pictures")]
 mod colormap;
+mod conform;
 mod encoded;
 mod geometry;
 mod import;
 mod index;
-mod mend;
 mod numbers;
 mod palette_list;
 mod read;
@@ -27,8 +27,8 @@ pub(crate) use geometry::Geometry;
 pub(crate) use numbers::Numbers;
 #[cfg(feature = "std")]
 pub(crate) use {
+    conform::{nearest_conforming, portable},
     import::describe,
-    mend::{mend, portable},
 };
 
 /// NeXus's attribute for what the last dimensions of a dataset are.

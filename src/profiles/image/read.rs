@@ -17,7 +17,7 @@ use super::numbers::Numbers;
 use super::spec::Description;
 use crate::profiles::frame::{Part, Raster};
 use crate::profiles::palette::PaletteLinks;
-use crate::profiles::spec::{Found, IMAGE_ATTRIBUTES};
+use crate::profiles::spec::{AttributeValues, IMAGE_ATTRIBUTES};
 use crate::rows::planes;
 use crate::{Frame, Interlace, Palette, Properties, Rect, Subclass};
 
@@ -70,7 +70,7 @@ impl<'s> Image<'s> {
     }
 
     fn read_from(stored: &Dataset<'s>) -> Result<Self> {
-        let mut found = Found::read(stored, IMAGE_ATTRIBUTES)?;
+        let mut found = AttributeValues::read(stored, IMAGE_ATTRIBUTES)?;
         let mut properties = Properties::read(&mut found);
         let numbers = Numbers::of(stored)?;
         let dataset = &numbers.dataset;

@@ -60,7 +60,7 @@ impl Palette {
 
 fn infer(mut table: ColorTable, warnings: &mut Vec<String>) -> Result<Palette> {
     let model = match table.model {
-        Some(Model::Stored(model)) => model,
+        Some(Model::Specified(model)) => model,
         Some(Model::Hsl) => ColorModel::Hsv,
         None => ColorModel::Rgb,
     };

@@ -6,13 +6,13 @@ use h5img_format::{Dataset, ElementType, ErrorKind, File, Object, ObjectId, Resu
 
 use super::{Palette, read};
 use crate::ColorModel;
-use crate::profiles::spec::{Class, Found, PALETTE};
+use crate::profiles::spec::{AttributeValues, Class, PALETTE};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct PaletteLinks(Option<Arc<Value>>);
 
 impl PaletteLinks {
-    pub fn read(found: &mut Found) -> Self {
+    pub fn read(found: &mut AttributeValues) -> Self {
         Self(found.get(&PALETTE, |value| {
             let is_table = || Palette::from_table(ColorModel::Rgb, value.clone()).is_ok();
             let is_list = value.element_type() == ElementType::Reference || value.element_count() == 0;

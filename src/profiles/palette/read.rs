@@ -4,7 +4,7 @@ use h5img_format::{Dataset, ElementType, Error, File, Result, Value, ensure, err
 
 use super::{Palette, PaletteId};
 use crate::ColorModel;
-use crate::profiles::spec::{self, Attribute, Found, Keyword, PALETTE_ATTRIBUTES, PaletteType};
+use crate::profiles::spec::{self, Attribute, AttributeValues, Keyword, PALETTE_ATTRIBUTES, PaletteType};
 
 impl Palette {
     /// Reads the palette at `path`.
@@ -54,7 +54,7 @@ fn as_damage(error: Error) -> Error {
 }
 
 /// A word that cannot be passed over if it makes no sense: the colours would be wrong.
-fn decisive<K: Keyword>(found: &mut Found, attribute: &Attribute) -> Result<Option<K>> {
+fn decisive<K: Keyword>(found: &mut AttributeValues, attribute: &Attribute) -> Result<Option<K>> {
     let (word, name) = (found.keyword(attribute), attribute.name);
     let is_known = word.is_some() || !found.has(attribute);
     ensure!(
@@ -67,7 +67,7 @@ fn decisive<K: Keyword>(found: &mut Found, attribute: &Attribute) -> Result<Opti
 }
 
 fn read(dataset: &Dataset<'_>) -> Result<Palette> {
-    let mut found = Found::read(dataset, PALETTE_ATTRIBUTES)?;
+    let mut found = AttributeValues::read(dataset, PALETTE_ATTRIBUTES)?;
     let model = decisive(&mut found, &spec::PAL_COLORMODEL)?.unwrap_or_default();
     let kind = decisive(&mut found, &spec::PAL_TYPE)?;
     columns(dataset.element_type(), dataset.shape(), model)?;

@@ -19,8 +19,8 @@ pub(super) fn full_scales(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<f64>> {
     let stated = |column: usize| table.full_scales.get(column).copied().flatten();
-    let has_hue = matches!(table.model, Some(Model::Hsl | Model::Stored(ColorModel::Hsv)));
-    let has_inks = matches!(table.model, Some(Model::Stored(ColorModel::Cmy | ColorModel::Cmyk)));
+    let has_hue = matches!(table.model, Some(Model::Hsl | Model::Specified(ColorModel::Hsv)));
+    let has_inks = matches!(table.model, Some(Model::Specified(ColorModel::Cmy | ColorModel::Cmyk)));
     // All the components but a hue share a scale.
     let alike = usize::from(has_hue)..components;
     let most = alike.clone().flat_map(|column| values(table, column)).fold(0.0, f64::max);

@@ -22,13 +22,13 @@ pub(super) struct Entries {
     pub pick: Pick,
     pub count: usize,
     /// A transparent index beyond the palette. It takes an entry of its own, after the `count` others.
-    pub beyond: Option<u32>,
+    pub extra_transparent: Option<u32>,
     pub output: SampleType,
     /// Each entry's red, green, blue and alpha, and how many of those to give. `None` gives the entry's
     /// number.
     pub colors: Option<(Vec<[u16; 4]>, usize)>,
     /// The pixels so far whose index was outside the palette.
-    pub strays: u64,
+    pub out_of_range_count: u64,
 }
 
 impl Entries {
@@ -37,9 +37,9 @@ impl Entries {
         let last = self.count - 1;
         if let (Pick::Direct, SampleType::U8, SampleType::U8, None) =
             (&self.pick, self.input, self.output, &self.colors)
-            && self.beyond.is_none()
+            && self.extra_transparent.is_none()
         {
-            self.strays += clamp_bytes(last as u8, pixels, out);
+            self.out_of_range_count += clamp_bytes(last as u8, pixels, out);
             return;
         }
         let (mut values, mut entries) = ([0.0; PIECE_PIXELS], [0; PIECE_PIXELS]);
@@ -47,10 +47,14 @@ impl Entries {
         match &self.pick {
             Pick::Direct => {
                 to_floats(self.input, 0, pixels, &mut values);
-                let beyond = self.beyond.map_or(f64::NAN, f64::from);
-                let is_stray = |index: f64| (index < 0.0 || index > last as f64) && index != beyond;
-                self.strays += values.iter().filter(|&&index| is_stray(index)).count() as u64;
-                let pick = |index: f64| if index == beyond { self.count } else { (index as usize).min(last) };
+                let extra_transparent = self.extra_transparent.map_or(f64::NAN, f64::from);
+                let is_out_of_range =
+                    |index: f64| (index < 0.0 || index > last as f64) && index != extra_transparent;
+                self.out_of_range_count +=
+                    values.iter().filter(|&&index| is_out_of_range(index)).count() as u64;
+                let pick = |index: f64| {
+                    if index == extra_transparent { self.count } else { (index as usize).min(last) }
+                };
                 entries.iter_mut().zip(values).for_each(|(entry, index)| *entry = pick(index));
             }
             Pick::Spread { scale, inverts } => {

@@ -89,7 +89,7 @@ impl<'s> Rendering<'s> {
         &self.rows.frame
     }
 
-    /// Fills `rows` with the next rows, and passes the samples behind them to `see`, whole rows at a time.
+    /// Fills `rows` with the next rows, and passes their source samples to `see`, whole rows at a time.
     pub(crate) fn read_rows_and_samples(
         &mut self,
         rows: &mut [u8],
@@ -138,11 +138,11 @@ impl RowSource for Rendering<'_> {
 
     fn take_warnings(&mut self) -> Vec<String> {
         if let Painter::Entries(entries) = &mut self.painter
-            && let strays @ 1.. = core::mem::take(&mut entries.strays)
+            && let out_of_range_count @ 1.. = core::mem::take(&mut entries.out_of_range_count)
         {
             let count = entries.count;
             self.warnings.push(format!(
-                "{strays} pixels index outside the palette of {count} entries, and take its nearest end"
+                "{out_of_range_count} pixels index outside the palette of {count} entries, and take its nearest end"
             ));
         }
         core::mem::take(&mut self.warnings)

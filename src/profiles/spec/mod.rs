@@ -2,12 +2,12 @@
 //!
 //! The reader, the writer and `check` all work from the tables here.
 
-mod found;
+mod attribute_values;
 mod keywords;
 mod properties;
 mod table;
 
-pub(crate) use found::Found;
+pub(crate) use attribute_values::AttributeValues;
 pub(crate) use keywords::{Class, Keyword, PaletteType};
 pub use keywords::{ColorModel, Interlace, Origin, Subclass};
 pub use properties::Properties;

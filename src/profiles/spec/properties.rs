@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use h5img_format::{Number, Result, SampleType, Value, ensure};
 
 use crate::profiles::spec::{
-    self, Attribute, Class, ColorModel, Form, Found, Interlace, Origin, Presence, Subclass,
+    self, Attribute, AttributeValues, Class, ColorModel, Form, Interlace, Origin, Presence, Subclass,
 };
 
 /// The attributes of an [`Image`](crate::Image). Each is `None` if it is absent, or makes no sense.
@@ -57,7 +57,7 @@ enum Content {
 }
 
 impl Properties {
-    pub(crate) fn read(found: &mut Found) -> Self {
+    pub(crate) fn read(found: &mut AttributeValues) -> Self {
         Self {
             version: found.version(&spec::IMAGE_VERSION),
             subclass: found.keyword(&spec::IMAGE_SUBCLASS),

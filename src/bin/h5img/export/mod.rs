@@ -1,7 +1,6 @@
 //! `h5img export`: an image out of an HDF5 file, as a picture or as its samples.
 
 mod all;
-mod behind;
 mod encoded;
 mod exchange;
 mod format;
@@ -10,6 +9,7 @@ mod picture;
 mod samples;
 mod spectrum;
 mod subject;
+mod writer_thread;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -217,7 +217,7 @@ impl Export<'_> {
                 && !is_dash(path)
                 && file.metadata()?.is_file() =>
             {
-                behind::write(file, |sink| self.write_pictures(subject, frames, sink))
+                writer_thread::write(file, |sink| self.write_pictures(subject, frames, sink))
             }
             _ => self.write_pictures(subject, frames, &mut file),
         })

@@ -157,7 +157,7 @@ impl Columns {
 }
 
 fn is_plain_rgb(header: &Header) -> bool {
-    header.model().is_some_and(|(model, at)| model == Model::Stored(ColorModel::Rgb) && at.is_sorted())
+    header.model().is_some_and(|(model, at)| model == Model::Specified(ColorModel::Rgb) && at.is_sorted())
 }
 
 fn lacked_model(line: usize, header: &Header, columns: &[usize]) -> h5img_format::Error {
@@ -178,7 +178,7 @@ fn check_is_no_header(line: usize, header: &Header) -> Result<()> {
         (Some((model, columns)), _) if are_together(&columns) && !is_plain_rgb(header) => {
             // A title may well name three colours.
             let may_be_title =
-                matches!(model, Model::Stored(ColorModel::Rgb | ColorModel::Cmy | ColorModel::Cmyk))
+                matches!(model, Model::Specified(ColorModel::Rgb | ColorModel::Cmy | ColorModel::Cmyk))
                     && header.len() > columns.len()
                     && !header.has_initials(&columns);
             ensure!(

@@ -10,7 +10,7 @@ use crate::ColorModel;
 /// What a table's components mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::profiles::palette) enum Model {
-    Stored(ColorModel),
+    Specified(ColorModel),
     /// Hue, saturation and lightness, which a palette holds as HSV.
     Hsl,
 }
@@ -32,13 +32,13 @@ const COUNTING: &str = "n no nr num number row";
 
 /// The models that a header can name, longest first.
 const MODELS: [(Model, &[&str]); 7] = [
-    (Model::Stored(ColorModel::Rgb), &[RED, GREEN, BLUE]),
-    (Model::Stored(ColorModel::Cmyk), &["cyan c", "magenta m", "yellow y", "key k black"]),
-    (Model::Stored(ColorModel::Cmy), &["cyan c", "magenta m", "yellow y"]),
-    (Model::Stored(ColorModel::Hsv), &[HUE, SATURATION, "value v val brightness b"]),
+    (Model::Specified(ColorModel::Rgb), &[RED, GREEN, BLUE]),
+    (Model::Specified(ColorModel::Cmyk), &["cyan c", "magenta m", "yellow y", "key k black"]),
+    (Model::Specified(ColorModel::Cmy), &["cyan c", "magenta m", "yellow y"]),
+    (Model::Specified(ColorModel::Hsv), &[HUE, SATURATION, "value v val brightness b"]),
     (Model::Hsl, &[HUE, SATURATION, LIGHTNESS]),
-    (Model::Stored(ColorModel::YCbCr), &["y luma", "cb", "cr"]),
-    (Model::Stored(ColorModel::Yuv), &["y luma", "u", "v"]),
+    (Model::Specified(ColorModel::YCbCr), &["y luma", "cb", "cr"]),
+    (Model::Specified(ColorModel::Yuv), &["y luma", "u", "v"]),
 ];
 
 /// Models whose colours depend on a white point or a convention that a table does not give.

@@ -102,8 +102,8 @@ fn decimal_commas_are_read_where_commas_do_not_part_the_cells() {
 #[test]
 fn a_fourth_column_is_a_component_unless_it_is_an_index() {
     let table = parse(b"r g b a\n0 0 0 255\n1 1 1 255\n2 2 2 255").unwrap();
-    assert_eq!((table.components, table.model), (4, Some(Model::Stored(ColorModel::Rgb))));
-    assert_eq!(parse(b"C,M,Y,K\n0,0,0,9").unwrap().model, Some(Model::Stored(ColorModel::Cmyk)));
+    assert_eq!((table.components, table.model), (4, Some(Model::Specified(ColorModel::Rgb))));
+    assert_eq!(parse(b"C,M,Y,K\n0,0,0,9").unwrap().model, Some(Model::Specified(ColorModel::Cmyk)));
     assert_eq!(rows("9 8 7 6\n0 1 2 3"), [[9.0, 8.0, 7.0, 6.0], [0.0, 1.0, 2.0, 3.0]]);
     assert_eq!(rows("0 9 8 7 6\n1 0 1 2 3"), [[9.0, 8.0, 7.0, 6.0], [0.0, 1.0, 2.0, 3.0]]);
     assert_eq!(rows("index r g b\n0 9 8 7"), [[9.0, 8.0, 7.0]]);

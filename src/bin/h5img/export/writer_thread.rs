@@ -29,9 +29,9 @@ pub fn write(file: &fs::File, fill: impl FnOnce(&mut dyn Write) -> Outcome) -> O
             }
             io::Result::Ok(())
         })?;
-        let mut handing = Handing { piece: Vec::new(), full, empty };
-        let filled = fill(&mut handing).and_then(|()| Ok(handing.flush()?));
-        drop(handing);
+        let mut sender = PieceSender { piece: Vec::new(), full, empty };
+        let filled = fill(&mut sender).and_then(|()| Ok(sender.flush()?));
+        drop(sender);
         // If the writer failed, that is why `fill` did.
         writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         filled
@@ -60,13 +60,13 @@ impl Write for Appending<'_> {
 }
 
 /// Gathers pieces for the thread that writes them.
-struct Handing {
+struct PieceSender {
     piece: Vec<u8>,
     full: SyncSender<Vec<u8>>,
     empty: Receiver<Vec<u8>>,
 }
 
-impl Write for Handing {
+impl Write for PieceSender {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = bytes.len().min(PIECE_BYTES - self.piece.len());
         self.piece.extend_from_slice(&bytes[..count]);

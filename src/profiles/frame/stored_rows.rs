@@ -6,14 +6,14 @@ use alloc::vec::Vec;
 
 use h5img_format::{Result, SampleType, ensure, error};
 
-use crate::profiles::frame::FrameRows;
+use super::FrameRows;
 use crate::profiles::render::PaletteChoice;
 use crate::rows::{Channels, DESCRIPTION, Layout, RowCounter, RowSource, kernels};
 use crate::{ColorModel, Frame, Origin, Palette, Rect, Subclass};
 
 impl<'s> Frame<'s> {
     /// The samples of `rect` in their own type and order, for a format that
-    /// [holds them](super::OutputFormat::holds_stored_samples).
+    /// [holds them](crate::formats::OutputFormat::holds_stored_samples).
     ///
     /// The layout has the frame's first palette, its origin, white-is-zero, aspect ratio and description, but not
     /// its range. Components that are not gray, RGB or RGBA are an error.
@@ -29,19 +29,19 @@ impl<'s> Frame<'s> {
         self.locating(|| {
             let (rows, mut warnings) = (FrameRows::new(self.clone(), rect, Origin::UpperLeft)?, Vec::new());
             let layout = describe(self, rect, &mut warnings)?;
-            Ok(Stored { rows, counter: RowCounter::new(&layout), layout, warnings })
+            Ok(StoredRows { rows, counter: RowCounter::new(&layout), layout, warnings })
         })
     }
 }
 
-struct Stored<'s> {
+struct StoredRows<'s> {
     rows: FrameRows<'s>,
     layout: Layout,
     counter: RowCounter,
     warnings: Vec<String>,
 }
 
-impl RowSource for Stored<'_> {
+impl RowSource for StoredRows<'_> {
     fn layout(&self) -> &Layout {
         &self.layout
     }

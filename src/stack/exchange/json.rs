@@ -5,8 +5,8 @@ use alloc::string::String;
 use h5img_format::{Budget, Result, error};
 use serde_json::Value;
 
-use super::Metadata;
 use crate::formats::Input;
+use crate::profiles::exchange::Metadata;
 use crate::{Role, text};
 
 /// A short number in JSON takes about this many times its text, once it is parsed.

@@ -16,17 +16,17 @@ const PIECE: usize = 1024;
 /// A sample of any type, in the first bytes.
 type Bits = [u8; 8];
 
-/// A [`NoData`], in the terms of one sample type.
+/// Converts samples to floats, with NaN for those that a [`NoData`] excludes. It is made for one sample type.
 #[derive(Clone)]
-pub(super) struct Sieve {
+pub(super) struct NoDataMask {
     pub sample: SampleType,
     least: Bits,
     greatest: Bits,
-    /// The samples between the bounds that are no ordinary data, and what each becomes.
+    /// The special values between the bounds, each with the float that replaces it.
     marks: Vec<(Bits, f64)>,
 }
 
-impl Sieve {
+impl NoDataMask {
     pub fn new(sample: SampleType, no_data: &NoData) -> Self {
         let (mut least, mut greatest) = bounds(sample, no_data);
         let mut values = no_data.values.clone();
@@ -70,7 +70,7 @@ impl Sieve {
     }
 
     /// Whether it passes every finite sample.
-    pub fn is_open(&self) -> bool {
+    pub fn passes_all(&self) -> bool {
         let (min, max) = self.sample.range();
         self.marks.is_empty()
             && (Some(self.least), Some(self.greatest)) == (bits(self.sample, min), bits(self.sample, max))
@@ -122,13 +122,13 @@ fn typed<T: Sample>(bits: &Bits) -> T {
 
 #[cfg_attr(h5img_hot_loops, optimize(speed), inline(never))]
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn load(sieve: &Sieve, bytes: &[u8], values: &mut [f64]) {
-    with_sample!(sieve.sample, T => {
-        let (least, greatest) = (typed::<T>(&sieve.least), typed::<T>(&sieve.greatest));
+fn load(mask: &NoDataMask, bytes: &[u8], values: &mut [f64]) {
+    with_sample!(mask.sample, T => {
+        let (least, greatest) = (typed::<T>(&mask.least), typed::<T>(&mask.greatest));
         for (slot, sample) in values.iter_mut().zip(samples::<T>(bytes)) {
             *slot = if (sample >= least) & (sample <= greatest) { sample.to_number().to_f64() } else { f64::NAN };
         }
-        for (marked, mark) in &sieve.marks {
+        for (marked, mark) in &mask.marks {
             let marked = typed::<T>(marked);
             for (slot, sample) in values.iter_mut().zip(samples::<T>(bytes)) {
                 *slot = if sample == marked { *mark } else { *slot };

@@ -9,12 +9,12 @@ use h5img_format::{Dataset, ElementType, ErrorKind, Group, ObjectKind, Result, V
 use crate::text::phrases::type_name;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Stored<'s> {
+pub(crate) enum ItemData<'s> {
     Dataset(Dataset<'s>),
     Attribute(Value),
 }
 
-impl<'s> Stored<'s> {
+impl<'s> ItemData<'s> {
     pub fn find(group: &Group<'s>, name: &str) -> Result<Option<Self>> {
         let other = match group.object(name) {
             Ok(object) if object.kind() == ObjectKind::Dataset => {

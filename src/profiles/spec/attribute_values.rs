@@ -1,4 +1,4 @@
-//! The attributes of a table that an object has, read as leniently as real files need.
+//! The values of the specification's attributes on one object, read as leniently as real files need.
 
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -9,14 +9,14 @@ use h5img_format::{ElementType, ErrorKind, Number, Object, Result, Sample, Value
 use super::{Attribute, CLASS, Class, Keyword};
 use crate::text::phrases::{quote, type_name};
 
-pub(crate) struct Found {
+pub(crate) struct AttributeValues {
     /// `None` stands for a value of a type that cannot be read.
     values: Vec<(&'static Attribute, Option<Value>)>,
     /// One for each attribute that was asked for and made no sense.
     pub warnings: Vec<String>,
 }
 
-impl Found {
+impl AttributeValues {
     pub fn read(object: &Object<'_>, table: &[&'static Attribute]) -> Result<Self> {
         let present = object.attributes()?;
         let named = |name: &str| present.iter().find(|attribute| attribute.name() == name.as_bytes());

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::sieve::Sieve;
+use super::no_data_mask::NoDataMask;
 
 /// The values are cut into this many windows, and each gives one value or two.
 const WINDOWS: u64 = 1 << 13;
@@ -21,9 +21,9 @@ const MOST_SEARCHED: usize = 256;
 /// Fills a buffer with the values from some place on.
 type Load<'a> = &'a dyn Fn(usize, &mut [f64]);
 
-/// Values drawn evenly from a picture as it passes. Where it is mostly background or no-data, it seeks out
-/// the rest. So it holds two different values exactly if the picture does.
-pub(super) struct Tally {
+/// Values drawn evenly from a picture as it passes. Where the picture is mostly background
+/// or no-data, other values are searched for. So it holds two different values exactly if the picture does.
+pub(super) struct Subsample {
     window: u64,
     /// How many values of the present window are still to come.
     left: u64,
@@ -37,7 +37,7 @@ pub(super) struct Tally {
     values: Vec<f64>,
 }
 
-impl Tally {
+impl Subsample {
     /// For a picture of `count` values.
     pub fn new(count: u64) -> Self {
         let window = if count <= FEW { 1 } else { count.div_ceil(WINDOWS) };
@@ -50,10 +50,10 @@ impl Tally {
     }
 
     /// Takes the next samples, and converts only those that it looks at.
-    pub fn take_samples(&mut self, sieve: &Sieve, bytes: &[u8]) {
-        let size = sieve.sample.size();
+    pub fn take_samples(&mut self, mask: &NoDataMask, bytes: &[u8]) {
+        let size = mask.sample.size();
         self.take_from(bytes.len() / size, &|start, out| {
-            sieve.load(bytes.get(start * size..).unwrap_or_default(), out)
+            mask.load(bytes.get(start * size..).unwrap_or_default(), out)
         });
     }
 
@@ -107,7 +107,7 @@ impl Tally {
         }
     }
 
-    pub fn finish(mut self) -> Spread {
+    pub fn finish(mut self) -> Distribution {
         self.values.sort_unstable_by(f64::total_cmp);
         let runs = self.values.chunk_by(|a, b| a == b);
         let commonest = runs.rev().max_by_key(|run| run.len()).and_then(|run| match run {
@@ -115,7 +115,7 @@ impl Tally {
             _ => None,
         });
         self.values.retain(|&value| Some(value) != commonest);
-        Spread { commonest, others: self.values }
+        Distribution { commonest, others: self.values }
     }
 }
 
@@ -133,15 +133,15 @@ pub(super) fn find_other(values: &[f64], usual: f64) -> Option<f64> {
     values.chunks(SEARCHED).find(has_other)?.iter().copied().find(|&value| is_other(value))
 }
 
-/// How a picture's values lie.
-pub(super) struct Spread {
+/// The distribution of a picture's values, estimated from a [`Subsample`].
+pub(super) struct Distribution {
     /// Often a background, or a fill value that the file does not declare.
     commonest: Option<f64>,
     /// Ascending.
     others: Vec<f64>,
 }
 
-impl Spread {
+impl Distribution {
     /// Whether the picture has no two different values.
     pub fn is_flat(&self) -> bool {
         self.others.len() + usize::from(self.commonest.is_some()) < 2

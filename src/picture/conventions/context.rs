@@ -1,4 +1,4 @@
-//! A dataset and the objects around it, read so that a broken hint counts as none.
+//! A dataset and the objects around it, for conventions to read. What is malformed counts as absent.
 
 use alloc::collections::BTreeMap;
 use alloc::rc::Rc;
@@ -11,17 +11,17 @@ use h5img_format::{
 
 /// The objects that were looked up are forgotten when there are this many.
 const MOST_KEPT: usize = 64;
-/// A dataset with more bytes than this is no hint.
+/// A dataset with more bytes than this is too large to be read as metadata.
 const MOST_HINT_BYTES: u64 = 64 << 10;
 /// No hint has more numbers than this, and the next one is enough to show that it has too many.
 const MOST_NUMBERS: usize = crate::picture::no_data::MOST_VALUES + 1;
 
-/// Whether `error` says nothing of the hint itself, which may well be sound.
+/// Whether `error` comes from I/O or a limit, and not from a malformed object. It must not be ignored.
 pub(crate) fn is_fatal(error: &Error) -> bool {
     error.kind() == ErrorKind::Io || matches!(error.reason(), Some(Reason::MemoryLimit | Reason::WorkLimit))
 }
 
-/// `None` in place of an error that shows a broken hint.
+/// Turns an error into `None`, unless it [is fatal](is_fatal).
 pub(in crate::picture) fn tolerate<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(error) if is_fatal(&error) => Err(error),
@@ -93,7 +93,7 @@ impl<'s> Node<'s> {
         Ok(tolerate(attribute.first_references())?.unwrap_or_default())
     }
 
-    pub fn real(&self, name: &str) -> Result<Option<f64>> {
+    pub fn float(&self, name: &str) -> Result<Option<f64>> {
         Ok(self.number(name)?.map(Number::to_f64))
     }
 
@@ -116,7 +116,7 @@ impl<'s> Node<'s> {
     }
 }
 
-/// Looks up the objects that hints lie in, under one work limit, and keeps the latest.
+/// Looks up the objects around a dataset, under one work limit, and caches the latest.
 pub(in crate::picture) struct Neighbors<'s> {
     file: File<'s>,
     kept: BTreeMap<Vec<u8>, Rc<Node<'s>>>,
@@ -145,16 +145,17 @@ impl<'s> Neighbors<'s> {
     }
 }
 
-/// One dataset, as a convention sees it.
-pub(super) struct Site<'a, 's> {
+/// What a convention can read: one dataset, its attributes, and the objects around it.
+pub(super) struct Context<'a, 's> {
     pub dataset: &'a Dataset<'s>,
+    /// The dataset's own attributes.
     pub own: Node<'s>,
     /// The names on its path, from the root down.
     pub names: Vec<&'a [u8]>,
     neighbors: &'a mut Neighbors<'s>,
 }
 
-impl<'a, 's> Site<'a, 's> {
+impl<'a, 's> Context<'a, 's> {
     pub fn new(dataset: &'a Dataset<'s>, neighbors: &'a mut Neighbors<'s>) -> Result<Self> {
         let names = dataset.path().as_bytes().split(|&byte| byte == b'/').filter(|name| !name.is_empty());
         Ok(Self {
@@ -170,13 +171,13 @@ impl<'a, 's> Site<'a, 's> {
     }
 
     /// The object at `path` in the group `levels` above the dataset. An empty `path` is that group.
-    pub fn near(&mut self, levels: usize, path: &str) -> Result<Rc<Node<'s>>> {
+    pub fn relative(&mut self, levels: usize, path: &str) -> Result<Rc<Node<'s>>> {
         let Some(depth) = self.names.len().checked_sub(levels) else { return Ok(Rc::default()) };
         let group = ObjectPath::new(self.names.get(..depth).unwrap_or_default().join(&b'/'));
         self.neighbors.at(&group.join(path))
     }
 
-    pub fn referred(&self, id: ObjectId) -> Result<Node<'s>> {
+    pub fn dereference(&self, id: ObjectId) -> Result<Node<'s>> {
         Node::read(tolerate(self.neighbors.file.dereference(id))?)
     }
 }

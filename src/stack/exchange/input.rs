@@ -9,7 +9,7 @@ use h5img_format::{Dataset, ElementType, Error, Region, Result, SampleType, Valu
 use super::attributes;
 use super::gray::{not_gray, with_gray};
 use super::work::{spend_on_dataset, spend_on_group};
-use crate::formats::{Input, named};
+use crate::formats::{Input, with_file_name};
 use crate::profiles::exchange::{Exchange, Metadata};
 use crate::rows::{self, BATCH_BYTES, Layout, RowSink, RowSource};
 use crate::{Image, Origin, Role};
@@ -163,7 +163,7 @@ impl StackInput<'_> {
     }
 
     /// Describes each of its layers to `take`.
-    pub(super) fn survey(&mut self, take: &mut dyn FnMut(Layer) -> Result<()>) -> Result<()> {
+    pub(super) fn for_each_layer(&mut self, take: &mut dyn FnMut(Layer) -> Result<()>) -> Result<()> {
         let outcome = match &mut self.source {
             Source::File(input) if input.is_array() => input.array().and_then(|array| {
                 let is_complex = matches!(array.element_type(), ElementType::Complex(_));
@@ -243,7 +243,7 @@ fn for_each_frame(image: &Image<'_>, take: &mut dyn FnMut(&mut dyn RowSource) ->
 
 fn copy_array(input: &mut Input<'_>, sink: &mut dyn RowSink) -> Result<()> {
     let name = input.name().map(String::from);
-    let locate = |error| named(error, name.as_deref());
+    let locate = |error| with_file_name(error, name.as_deref());
     let mut array = input.array().map_err(locate)?;
     let (total, mut piece) = (array.data_bytes(), Vec::new());
     // A batch holds whole samples of any type.

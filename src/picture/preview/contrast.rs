@@ -2,11 +2,11 @@
 
 use h5img_format::{Number, SampleType};
 
-use super::look::{Look, Rule};
+use super::appearance::{Appearance, RangeSource};
 use super::options::{Range, Scale};
 use super::values::COLORS;
-use crate::picture::sieve::Sieve;
-use crate::picture::tally::{OUTLIER_SHARE, Spread, Tally};
+use crate::picture::no_data_mask::NoDataMask;
+use crate::picture::subsample::{Distribution, OUTLIER_SHARE, Subsample};
 
 /// A stated range is kept if the bulk of the samples spans this share of it.
 const LEAST_STATED_SHARE: f64 = 3.0 / 8.0;
@@ -17,19 +17,19 @@ const LOG_OUTLIER_SHARE: usize = 2000;
 /// A logarithm brightens little where the range ends at less than this many times its start.
 const LEAST_LOG_RATIO: f64 = 4.0;
 
-pub(super) struct Survey {
-    tally: Tally,
+pub(super) struct RangeScan {
+    subsample: Subsample,
     /// The least and the greatest value, if they are wanted.
     extremes: Option<(f64, f64)>,
     greatest_alpha: f64,
 }
 
-impl Survey {
+impl RangeScan {
     /// For `count` samples in all.
-    pub fn new(count: u64, look: &Look) -> Self {
-        let is_full = matches!(look.rule, Rule::Given(Range::Full));
+    pub fn new(count: u64, appearance: &Appearance) -> Self {
+        let is_full = matches!(appearance.range_source, RangeSource::Given(Range::Full));
         let extremes = is_full.then_some((f64::INFINITY, f64::NEG_INFINITY));
-        Self { tally: Tally::new(count), extremes, greatest_alpha: 0.0 }
+        Self { subsample: Subsample::new(count), extremes, greatest_alpha: 0.0 }
     }
 
     pub fn take(&mut self, row: &[f64], components: usize) {
@@ -43,15 +43,15 @@ impl Survey {
     }
 
     /// Takes samples that have no alpha.
-    pub fn take_samples(&mut self, sieve: &Sieve, bytes: &[u8]) {
+    pub fn take_samples(&mut self, mask: &NoDataMask, bytes: &[u8]) {
         if self.extremes.is_none() {
-            return self.tally.take_samples(sieve, bytes);
+            return self.subsample.take_samples(mask, bytes);
         }
-        sieve.pieces(bytes, |values| self.take_levels(values));
+        mask.pieces(bytes, |values| self.take_levels(values));
     }
 
     fn take_levels(&mut self, values: &[f64]) {
-        self.tally.take(values);
+        self.subsample.take(values);
         if let Some((min, max)) = &mut self.extremes {
             for &value in values.iter().filter(|value| value.is_finite()) {
                 (*min, *max) =
@@ -62,12 +62,12 @@ impl Survey {
 
     pub fn finish(self) -> Findings {
         let extremes = self.extremes.filter(|(min, max)| min <= max);
-        Findings { spread: self.tally.finish(), extremes, greatest_alpha: self.greatest_alpha }
+        Findings { spread: self.subsample.finish(), extremes, greatest_alpha: self.greatest_alpha }
     }
 }
 
 pub(super) struct Findings {
-    pub spread: Spread,
+    pub spread: Distribution,
     extremes: Option<(f64, f64)>,
     pub greatest_alpha: f64,
 }
@@ -84,9 +84,18 @@ pub(super) struct Contrast {
 
 impl Findings {
     /// `averages` are the picture's pixels, if it was averaged down.
-    pub fn contrast(&self, look: &Look, sample: SampleType, averages: Option<&[f64]>) -> Contrast {
-        let given =
-            |min, max| Contrast { min, max, scale: look.scale.unwrap_or(Scale::Linear), is_given: true };
+    pub fn contrast(
+        &self,
+        appearance: &Appearance,
+        sample: SampleType,
+        averages: Option<&[f64]>,
+    ) -> Contrast {
+        let given = |min, max| Contrast {
+            min,
+            max,
+            scale: appearance.scale.unwrap_or(Scale::Linear),
+            is_given: true,
+        };
         let found = |(min, max), scale| {
             let number = |value: f64| match Number::Float(value).to_int() {
                 Some(whole) if !sample.is_float() => Number::Int(whole),
@@ -97,15 +106,15 @@ impl Findings {
         let shows_well = |min: Number, max: Number| {
             self.spread.is_flat() || self.spread.share_of((min.to_f64(), max.to_f64())) >= LEAST_STATED_SHARE
         };
-        match look.rule {
-            Rule::Given(Range::Between(min, max)) => given(min, max),
-            Rule::Stated(min, max) if shows_well(min, max) => given(min, max),
-            Rule::Given(Range::Full) => {
-                found(self.extremes.unwrap_or_default(), look.scale.unwrap_or(Scale::Linear))
+        match appearance.range_source {
+            RangeSource::Given(Range::Between(min, max)) => given(min, max),
+            RangeSource::Stated(min, max) if shows_well(min, max) => given(min, max),
+            RangeSource::Given(Range::Full) => {
+                found(self.extremes.unwrap_or_default(), appearance.scale.unwrap_or(Scale::Linear))
             }
             _ => {
                 let thinned = averages.and_then(|averages| self.thinned(averages));
-                let (range, scale) = automatic(thinned.as_ref().unwrap_or(&self.spread), look.scale);
+                let (range, scale) = automatic(thinned.as_ref().unwrap_or(&self.spread), appearance.scale);
                 found(range, scale)
             }
         }
@@ -113,17 +122,17 @@ impl Findings {
 
     /// The spread of `averages`, if they are far fainter than the samples, as those of lone photons are.
     /// Otherwise the samples decide, since averages blend the data with an undeclared fill value.
-    fn thinned(&self, averages: &[f64]) -> Option<Spread> {
-        let mut tally = Tally::new(averages.len() as u64);
-        tally.take(averages);
-        let spread = tally.finish();
+    fn thinned(&self, averages: &[f64]) -> Option<Distribution> {
+        let mut subsample = Subsample::new(averages.len() as u64);
+        subsample.take(averages);
+        let spread = subsample.finish();
         let ((low, high), (_, highest_average)) =
             (self.spread.range(OUTLIER_SHARE)?, spread.range(OUTLIER_SHARE)?);
         (!spread.is_flat() && highest_average < low.midpoint(high)).then_some(spread)
     }
 }
 
-fn automatic(spread: &Spread, asked: Option<Scale>) -> ((f64, f64), Scale) {
+fn automatic(spread: &Distribution, asked: Option<Scale>) -> ((f64, f64), Scale) {
     let bulk @ (low, high) = spread.range(OUTLIER_SHARE).unwrap_or_default();
     let wide @ (_, peak) = spread.range(LOG_OUTLIER_SHARE).unwrap_or_default();
     let is_dark = spread.median().is_some_and(|median| median - low < DARK * (high - low));

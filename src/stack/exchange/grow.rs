@@ -8,7 +8,7 @@ use h5img_format::internal::checked;
 use h5img_format::{Result, ensure, error};
 
 use super::{Described, Stack};
-use crate::formats::named;
+use crate::formats::with_file_name;
 use crate::profiles::exchange::Metadata;
 use crate::profiles::exchange::items::{COMPLEX_INDEX, Count, DIMENSIONS, POSITIONS, TEXT_ITEMS};
 
@@ -51,7 +51,7 @@ impl Stack {
             grown.positions.extend((!metadata.positions.is_empty()).then_some(0.0));
             grown.validate().map(|()| addition)
         };
-        let addition = describe().map_err(|error| named(error, file.as_deref()))?;
+        let addition = describe().map_err(|error| with_file_name(error, file.as_deref()))?;
         metadata.dimensions.push(0);
         Ok((metadata, addition))
     }
@@ -101,7 +101,7 @@ impl Stack {
             }
             Ok(addition)
         };
-        compare().map_err(|error| named(error, file.as_deref()))
+        compare().map_err(|error| with_file_name(error, file.as_deref()))
     }
 }
 

@@ -1,4 +1,4 @@
-//! What becomes of an image that may not conform, when it is copied.
+//! Makes the copy of an image conform to the specification, even if the original does not.
 
 use alloc::format;
 use alloc::string::String;
@@ -14,7 +14,7 @@ use crate::Subclass;
 const MOST_ATTRIBUTE_BYTES: u64 = 60 << 10;
 
 /// The nearest conforming description of `source`, without its palettes.
-pub(crate) fn mend(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Description> {
+pub(crate) fn nearest_conforming(source: &Image<'_>, warnings: &mut Vec<String>) -> Result<Description> {
     let (components, mut properties) = (source.components(), source.properties().clone());
     ensure!(
         matches!(components, 1 | 3 | 4),

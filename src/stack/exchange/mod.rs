@@ -5,6 +5,8 @@ mod fit;
 pub(crate) mod gray;
 mod grow;
 pub(crate) mod input;
+#[cfg(feature = "json")]
+mod json;
 pub(crate) mod work;
 
 use alloc::collections::BTreeSet;
@@ -15,8 +17,8 @@ use alloc::vec::Vec;
 use h5img_format::internal::volume;
 use h5img_format::{Result, ensure, error};
 
-use super::{ExchangeSpec, Metadata};
-use crate::formats::named;
+use crate::formats::with_file_name;
+use crate::profiles::exchange::{ExchangeSpec, Metadata};
 use attributes::Attributes;
 pub(crate) use grow::Addition;
 use input::Layer;
@@ -60,7 +62,7 @@ pub struct Stack {
     layers: u64,
     attributes: Attributes,
     /// The losses that have been warned of, since a thousand frames may share one.
-    told: BTreeSet<&'static str>,
+    warned_of: BTreeSet<&'static str>,
     warnings: Vec<String>,
 }
 
@@ -96,7 +98,7 @@ impl Stack {
     /// any usual encoding, and may have `NaN` and `Infinity` as Python writes them.
     #[cfg(feature = "json")]
     pub fn with_json(self, input: &mut crate::formats::Input<'_>) -> Result<Self> {
-        let (metadata, names_files) = super::json::read(input).map_err(|error| input.locate(error))?;
+        let (metadata, names_files) = json::read(input).map_err(|error| input.locate(error))?;
         Ok(Self {
             given: Some(Described { metadata, names_files, file: input.name().map(Into::into) }),
             ..self
@@ -116,7 +118,7 @@ impl Stack {
     pub fn add(&mut self, input: &mut StackInput<'_>) -> Result<()> {
         let (file, is_first) = (input.file_name(), self.first.is_none());
         let (mut number, mut warnings) = (0_u64, Vec::new());
-        input.survey(&mut |layer| {
+        input.for_each_layer(&mut |layer| {
             let it = if number == 0 { "it".into() } else { format!("its frame {number}") };
             number += 1;
             self.add_layer(layer, &it, &file, &mut warnings)
@@ -143,11 +145,11 @@ impl Stack {
         );
         if let (Some(own), Some(other)) = (layer.maxval, first.maxval)
             && own != other
-            && self.told.insert("scale")
+            && self.warned_of.insert("scale")
         {
             warnings.push(format!("{it} has the maxval {own} and the first has {other}; none is rescaled"));
         }
-        let lost = layer.lost.iter().filter(|what| self.told.insert(what));
+        let lost = layer.lost.iter().filter(|what| self.warned_of.insert(what));
         warnings.extend(lost.map(|what| format!("the samples go in as they are stored, without its {what}")));
         self.layers += 1;
         Ok(())
@@ -175,7 +177,7 @@ impl Stack {
         let sizes = layer.shape.iter().rev().copied().chain((self.layers > 1).then_some(self.layers));
         let old_index = metadata.complex_index.filter(|_| layer.is_complex);
         let metadata = fit::fit(metadata, sizes.collect(), layer.is_complex)
-            .map_err(|error| named(error, file.as_deref()))?;
+            .map_err(|error| with_file_name(error, file.as_deref()))?;
         if let Some(index @ 1..) = old_index {
             self.warnings
                 .push(format!("complex input is stored as pairs, so its axis moves from {index} to 0"));
