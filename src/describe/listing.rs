@@ -102,7 +102,7 @@ impl<'s> Listing<'s> {
         Self::of(&file.object("/")?, options)
     }
 
-    /// Of `start` and all that is below it.
+    /// Lists `start` and every object below it.
     pub fn of(start: &Object<'s>, options: &ListOptions) -> Result<Self> {
         let file = start.file();
         let lease = file.budget().lease(0, "a listing")?;
@@ -179,7 +179,7 @@ impl Serialize for Listing<'_> {
     }
 }
 
-/// One path of a [`Listing`]. For the exchange group, it speaks of the item `image`.
+/// One path of a [`Listing`]. For the exchange group, it describes the item `image`.
 #[derive(Clone, Debug)]
 pub struct Row<'s> {
     path: ObjectPath,
@@ -199,7 +199,7 @@ impl Row<'_> {
         ROW_BYTES + 2 * (self.path.as_bytes().len() + target) as u64
     }
 
-    /// Where it is.
+    /// The object's path in the file.
     pub fn path(&self) -> &ObjectPath {
         &self.path
     }
@@ -224,7 +224,7 @@ impl Row<'_> {
         self.facts.storage.as_deref()
     }
 
-    /// How many times smaller its storage makes it.
+    /// The compression ratio: the size of its samples divided by their size in the file.
     pub fn ratio(&self) -> Option<f64> {
         self.facts.ratio
     }

@@ -49,12 +49,12 @@ impl<'s> Children<'s> {
         self.links.len()
     }
 
-    /// The place of the one that a row calls `name`.
+    /// The index of the member whose row has this `name`.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.links.iter().position(|link| ObjectPath::new(link.name()).to_text().get(1..) == Some(name))
     }
 
-    /// A row for each of those at `places`, as far as there are any.
+    /// A row for each member whose index is in `places`. Indices past the last member are ignored.
     ///
     /// It has `path` and `kind`: `group`, `link` for one that leads nowhere, or the [name](Role::name) of a role.
     /// Where they apply, it has `shape`, `dtype`, the `value` of a single number or text, the `target` of a soft

@@ -33,7 +33,7 @@ pub struct InputFormat {
 }
 
 impl InputFormat {
-    /// So many of a file's first bytes are enough to tell its format, even after some comments.
+    /// How many of a file's first bytes are enough to tell its format, even after some comments.
     pub const START_BYTES: usize = 4096;
 
     /// Every format that the enabled features can read.
@@ -41,7 +41,7 @@ impl InputFormat {
         INPUTS
     }
 
-    /// The format of a file that begins with `start`. The error says what it is instead, if that is known.
+    /// The format of a file that begins with `start`. If it is in none, the error names its kind where possible.
     pub fn of(start: &[u8]) -> Result<Self> {
         if let Some(format) = INPUTS.iter().find(|format| (format.recognize)(start)) {
             return Ok(*format);
@@ -133,7 +133,7 @@ pub struct Input<'a> {
 }
 
 impl Input<'static> {
-    /// The file at `path`, which errors call by that name.
+    /// Opens the file at `path`. Errors carry that path.
     pub fn open(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let name = path.as_ref().display();
         let open = || {
@@ -145,7 +145,7 @@ impl Input<'static> {
 }
 
 impl<'a> Input<'a> {
-    /// The whole of `source`, which can be read any number of times. It needs no buffer of its own.
+    /// Reads `source` from its start, any number of times. Reads are buffered.
     pub fn new(mut source: impl Read + Seek + 'a, limits: &Limits) -> Result<Self> {
         source.rewind()?;
         let start = InputFormat::read_start(&mut source)?;
@@ -159,20 +159,20 @@ impl<'a> Input<'a> {
         })
     }
 
-    /// The rest of `stream`, such as a pipe, which can be read once.
+    /// Reads a stream that cannot seek, such as a pipe, from where it stands. It can be read only once.
     pub fn from_stream(mut stream: impl Read + 'a, limits: &Limits) -> Result<Self> {
         let start = InputFormat::read_start(&mut stream)?;
         let source = Box::new(Once { bytes: io::Cursor::new(start.clone()).chain(stream), has_begun: false });
         Ok(Self { source, is_stream: true, start, name: None, limits: limits.clone(), warnings: Vec::new() })
     }
 
-    /// Sets what errors call it.
+    /// Sets the file name that errors carry.
     #[must_use]
     pub fn with_name(self, name: impl fmt::Display) -> Self {
         Self { name: Some(name.to_string()), ..self }
     }
 
-    /// The format of its pictures. The error says what it is instead, if that is known.
+    /// The format of its pictures. If it is in none, the error names its kind where possible.
     pub fn format(&self) -> Result<InputFormat> {
         InputFormat::of(&self.start).map_err(|error| self.locate(error))
     }
@@ -202,7 +202,7 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// Takes what has been noticed so far that was odd. Each picture has warnings of its own.
+    /// Returns and clears the warnings so far. Each picture has warnings of its own.
     pub fn take_warnings(&mut self) -> Vec<String> {
         core::mem::take(&mut self.warnings)
     }

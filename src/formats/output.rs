@@ -106,7 +106,7 @@ impl OutputFormat {
         self.start_plain.map(|start| Self { start, is_plain: true, ..self })
     }
 
-    /// Writes all of `picture`. The sink needs no buffer of its own.
+    /// Writes all of `picture`. Writes are buffered.
     pub fn write(self, mut sink: impl Write, picture: &mut dyn RowSource) -> Result<()> {
         let mut writer = self.writer(&mut sink, picture.layout())?;
         rows::copy(picture, &mut writer)?;
@@ -163,7 +163,7 @@ impl fmt::Debug for OutputFormat {
 pub struct PictureWriter<'a>(Box<dyn Encoder + 'a>);
 
 impl PictureWriter<'_> {
-    /// Checks that every row has come, ends the file and flushes the sink.
+    /// Checks that every row was written, ends the file and flushes the sink.
     pub fn finish(self) -> Result<()> {
         self.0.finish()
     }

@@ -57,7 +57,7 @@ impl OutputFormat {
         !matches!(self.capacity, Capacity::One)
     }
 
-    /// Starts a file of `count` pictures, which may differ in every way. The sink needs no buffer of its own.
+    /// Starts a file of `count` pictures, which may differ in every way. Writes are buffered.
     pub fn sequence(self, sink: &mut dyn Write, count: u64) -> Result<SequenceWriter<'_>> {
         ensure!(count > 0, InvalidRequest, "a file needs at least one picture");
         ensure!(
@@ -88,7 +88,7 @@ impl SequenceWriter<'_> {
         Ok(())
     }
 
-    /// Checks that every picture has come, ends the file and flushes the sink.
+    /// Checks that every picture was written, ends the file and flushes the sink.
     pub fn finish(self) -> Result<()> {
         ensure!(self.left == 0, InvalidRequest, "{} of the file's pictures were not written", self.left);
         match self.target {

@@ -1,4 +1,4 @@
-//! Meets the `image` crate: a decoder, its hooks, and a `DynamicImage` in and out.
+//! Support for the `image` crate: a decoder, its hooks, and a `DynamicImage` in and out.
 //!
 //! ```
 //! use h5img::{Import, Writer, image_rs};
@@ -31,7 +31,7 @@ use crate::{Frame, Image, RenderOptions, Rendering, Role};
 
 const EXTENSIONS: [&str; 2] = ["h5", "hdf5"];
 
-/// Teaches `image::open` and its kin to read HDF5, by the extensions `.h5` and `.hdf5` or by content.
+/// Lets `image::open` and `ImageReader` read HDF5, by the extensions `.h5` and `.hdf5` or by content.
 ///
 /// They give what [`Decoder::first_in`] does. The `image` crate lends its input to one thread only, so the
 /// whole file is read into memory, within the default [limits](crate::Limits); a [`Decoder`] does not do

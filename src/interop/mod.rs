@@ -1,4 +1,4 @@
-//! What meets other crates, each under the feature of that crate's name.
+//! Support for other crates, each under the feature of that crate's name.
 
 #[cfg(feature = "ndarray")]
 mod arrays;

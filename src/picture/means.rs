@@ -1,6 +1,7 @@
 //! The mean of a region, through the frames.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use h5img_format::internal::volume;
 use h5img_format::{Region, Result, ensure, error};
@@ -39,30 +40,10 @@ impl Picture<'_> {
     fn read_means(&self, rect: Rect, first: u64, along: usize, count: u64) -> Result<Vec<f64>> {
         ensure!(self.components() == 1, InvalidRequest, "a region of colour has no mean");
         ensure!(self.encoding().is_none(), InvalidRequest, "encoded frames may differ, and have no means");
-        let (axes, shape, sample) = (self.axes(), self.shape(), self.frame(first)?.sample_type());
+        let sample = self.frame(first)?.sample_type();
         rect.check_within(self.width(), self.height())?;
 
-        // The box of the stored array that holds the region in those frames, fastest dimension first.
-        let (mut spans, mut stride, mut frame_stride) = (Vec::new(), 1, None);
-        for (dimension, &size) in shape.iter().enumerate().rev() {
-            let (start, length) = match dimension {
-                _ if dimension == axes.x => (rect.x, rect.width),
-                _ if dimension == axes.y => (rect.y, rect.height),
-                _ if !axes.counts_frames(dimension) => (0, 1),
-                _ => {
-                    let index = first / stride % size;
-                    if dimension == along && count <= size - index {
-                        frame_stride = Some(stride);
-                    }
-                    stride = size.saturating_mul(stride);
-                    (index, if dimension == along { count } else { 1 })
-                }
-            };
-            spans.push(start..start.saturating_add(length));
-        }
-        let frame_stride = frame_stride.ok_or_else(|| {
-            error!(InvalidRequest, "dimension {along} does not have {count} frames from frame {first} on")
-        })?;
+        let (spans, frame_stride) = self.stored_spans(rect, first, along, count)?;
 
         let file = self.object().file().metered();
         let pixels = rect.width * rect.height;
@@ -91,6 +72,39 @@ impl Picture<'_> {
         means.iter_mut().zip(&sums.counts).for_each(|(total, count)| *total /= count);
         unpack(&self.hints, &mut means);
         Ok(means)
+    }
+
+    /// The range in each stored dimension, fastest first, that holds `rect` in `count` frames from `first` on.
+    /// With them comes what a step in the dimension `along` adds to a frame's number.
+    fn stored_spans(
+        &self,
+        rect: Rect,
+        first: u64,
+        along: usize,
+        count: u64,
+    ) -> Result<(Vec<Range<u64>>, u64)> {
+        let (axes, shape) = (self.axes(), self.shape());
+        let (mut spans, mut stride, mut frame_stride) = (Vec::new(), 1, None);
+        for (dimension, &size) in shape.iter().enumerate().rev() {
+            let (start, length) = match dimension {
+                _ if dimension == axes.x => (rect.x, rect.width),
+                _ if dimension == axes.y => (rect.y, rect.height),
+                _ if !axes.counts_frames(dimension) => (0, 1),
+                _ => {
+                    let index = first / stride % size;
+                    if dimension == along && count <= size - index {
+                        frame_stride = Some(stride);
+                    }
+                    stride = size.saturating_mul(stride);
+                    (index, if dimension == along { count } else { 1 })
+                }
+            };
+            spans.push(start..start.saturating_add(length));
+        }
+        let frame_stride = frame_stride.ok_or_else(|| {
+            error!(InvalidRequest, "dimension {along} does not have {count} frames from frame {first} on")
+        })?;
+        Ok((spans, frame_stride))
     }
 }
 

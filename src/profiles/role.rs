@@ -6,7 +6,9 @@ use h5img_format::{Object, ObjectKind, Result};
 
 use crate::profiles::spec::Class;
 
-/// What an object of a file is to this crate. With [`File::walk`](crate::File::walk), it lists a file.
+/// Whether an object is an image, a palette, the exchange group or something else.
+///
+/// With [`File::walk`](crate::File::walk), it lists a file.
 ///
 /// ```
 /// # let mut bytes = Vec::new();

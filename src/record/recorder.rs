@@ -12,7 +12,7 @@ use super::{RecordSpec, stack};
 use crate::profiles::exchange::growing;
 use crate::rows::RowSink;
 
-/// What a commit outlasts.
+/// Which failures a commit survives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Durability {
@@ -93,7 +93,7 @@ impl<'s> Recorder<'s> {
         Ok(Self { recording: place.locate(recording)?, frame_shape, place, needs_frame })
     }
 
-    /// Goes on with the stack at `path` in the file of `appender`, along its slowest dimension.
+    /// Continues the stack at `path` in the file of `appender`, along its slowest dimension.
     ///
     /// That is an exchange group, or a dataset that can be extended and has a version 1 B-tree, as those of
     /// libhdf5 do by default. An exchange group of a fixed size is made extendable by the first commit, without
@@ -117,7 +117,7 @@ impl<'s> Recorder<'s> {
         })
     }
 
-    /// Goes on with the exchange group at `path`, all of which becomes the first frame of a stack: a picture
+    /// Continues the exchange group at `path`, all of which becomes the first frame of a stack: a picture
     /// gets a third dimension. The group must have no names, units or positions for its axes.
     pub fn resume_with_new_axis(appender: Appender<'s>, path: impl AsRef<[u8]>) -> Result<Self> {
         Self::resume_with(appender, path.as_ref(), |object| growing::members(&object.into_group()?, true))
@@ -159,7 +159,7 @@ impl<'s> Recorder<'s> {
         self.recording.committed_count()
     }
 
-    /// Sets what the commits from now on outlast. A synced one also puts the earlier ones on the disk.
+    /// Sets which failures later commits survive. A synced one also puts the earlier ones on the disk.
     pub fn set_durability(&mut self, durability: Durability) {
         self.recording.set_syncs(durability == Durability::Synced);
     }
@@ -195,7 +195,7 @@ impl<'s> Recorder<'s> {
         self.place.locate(self.recording.commit())
     }
 
-    /// Commits, and gives back the room that the file had claimed ahead.
+    /// Commits, and frees the space that the file had reserved for more frames.
     ///
     /// An unfinished frame is an error, which comes after the whole ones have been committed. So is an exchange
     /// group without a frame, which is left out of the file.

@@ -64,7 +64,7 @@ pub trait RowSource {
     /// Fills `rows` with the next rows. Its length is a multiple of [`Layout::row_bytes`].
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()>;
 
-    /// Takes what has been noticed so far that was odd, but did not stop the reading.
+    /// Returns and clears the warnings so far, but did not stop the reading.
     fn take_warnings(&mut self) -> Vec<String> {
         Vec::new()
     }

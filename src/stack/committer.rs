@@ -63,7 +63,7 @@ impl<'s> Committer<'s> {
         state.recorder.as_ref().map_or(state.committed, |recorder| recorder.frame_count() - state.old)
     }
 
-    /// How many of the added frames the file has for good.
+    /// How many of the added frames have been committed to the file.
     pub fn committed_count(&self) -> u64 {
         self.state().committed
     }

@@ -12,7 +12,7 @@ use crate::rows::Channels;
 
 /// The shape and the type of one frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Form {
+pub(super) struct FrameType {
     /// Slowest first, without the parts of a complex number.
     pub shape: Vec<u64>,
     pub sample: SampleType,
@@ -21,12 +21,12 @@ pub(super) struct Form {
 
 /// Frames that follow each other in one input: a picture, or all that an array holds.
 pub(super) struct Frames {
-    pub form: Form,
+    pub form: FrameType,
     pub count: u64,
     pub notes: Notes,
 }
 
-impl Form {
+impl FrameType {
     /// That of a picture. One component takes no dimension.
     pub fn picture(width: u64, height: u64, components: u64, sample: SampleType) -> Self {
         let shape = [height, width].into_iter().chain((components > 1).then_some(components)).collect();
@@ -58,7 +58,7 @@ impl Form {
 }
 
 /// As `640x480 uint16`, or `640x480 colour uint8`.
-impl fmt::Display for Form {
+impl fmt::Display for FrameType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let element = if self.is_complex { ElementType::Complex } else { ElementType::Number }(self.sample);
         if let Some((width, height, channels @ (Channels::Rgb | Channels::Rgba))) = self.as_picture() {
@@ -70,7 +70,7 @@ impl fmt::Display for Form {
 }
 
 impl Frames {
-    pub fn new(form: Form, count: u64, notes: Notes) -> Result<Self> {
+    pub fn new(form: FrameType, count: u64, notes: Notes) -> Result<Self> {
         ensure!(count > 0 && form.bytes() > 0, InvalidRequest, "it has no samples: a dimension is zero");
         Ok(Self { form, count, notes })
     }

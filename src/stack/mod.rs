@@ -59,7 +59,8 @@ pub struct StackImport {
 }
 
 impl StackImport {
-    /// Into the dataset at `path`, of the shape `[frames, height, width]` or `[frames, height, width, components]`.
+    /// Records into the dataset at `path`, of the shape `[frames, height, width]` or
+    /// `[frames, height, width, components]`.
     pub fn dataset(path: impl AsRef<[u8]>) -> Self {
         Self {
             path: ObjectPath::new(path),
@@ -73,7 +74,7 @@ impl StackImport {
         }
     }
 
-    /// Into the exchange group, along its slowest dimension. Of `description`, only the metadata and the file
+    /// Records into the exchange group, along its slowest dimension. Of `description`, only the metadata and the file
     /// names count. The metadata describes the frames that are added, and may leave out the slowest dimension.
     pub fn exchange(description: Stack) -> Self {
         Self { exchange: Some(description), ..Self::dataset(crate::exchange::PATH) }

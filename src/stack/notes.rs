@@ -80,12 +80,12 @@ impl Notes {
         colors(self) == colors(other)
     }
 
-    /// Warns of what `stack` will not say of these frames, unless that has been `told`. Indices into another
+    /// Warns of what `stack` will not say of these frames, unless that has been `warned_of`. Indices into another
     /// palette are an error.
     pub fn compare(
         &self,
         stack: &Self,
-        told: &mut BTreeSet<String>,
+        warned_of: &mut BTreeSet<String>,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
         if !self.has_palette_of(stack) {
@@ -94,7 +94,7 @@ impl Notes {
                 InvalidRequest,
                 "its samples are indices into a palette that is not the stack's; convert the pictures to RGB"
             );
-            if told.insert(spec::PALETTE.name.into()) {
+            if warned_of.insert(spec::PALETTE.name.into()) {
                 warnings.push(
                     "the samples go in as they are stored, though its palette is not the stack's".into(),
                 );
@@ -104,14 +104,15 @@ impl Notes {
             stack.display_attributes.iter().filter(|attribute| !self.display_attributes.contains(attribute));
         let only_here =
             self.display_attributes.iter().filter(|attribute| !stack.display_attributes.contains(attribute));
-        for (name, _) in only_here.chain(only_in_stack).filter(|(name, _)| told.insert(name.clone())) {
+        for (name, _) in only_here.chain(only_in_stack).filter(|(name, _)| warned_of.insert(name.clone())) {
             warnings
                 .push(format!("the samples go in as they are stored, though its {name} is not the stack's"));
         }
         // Each page of a TIFF may have a description, and the first stands for all.
         let is_lost =
             |other: &&(String, Value)| other.0 != rows::DESCRIPTION && !stack.others.contains(other);
-        for (name, _) in self.others.iter().filter(is_lost).filter(|(name, _)| told.insert(name.clone())) {
+        for (name, _) in self.others.iter().filter(is_lost).filter(|(name, _)| warned_of.insert(name.clone()))
+        {
             let name = Escaped::new(name);
             warnings.push(format!(
                 "the attribute {name} is left out: the stack does not have it with this value"

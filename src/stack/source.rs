@@ -12,7 +12,7 @@ use super::Stacking;
 use super::exchange::gray::{is_gray, not_gray, with_gray};
 use super::exchange::work::{spend_on_dataset, spend_on_group};
 use super::feed::Feed;
-use super::frames::{Form, Frames};
+use super::frames::{FrameType, Frames};
 use super::notes::Notes;
 use crate::codecs::npy;
 use crate::formats::{Bytes, Input, InputFormat};
@@ -98,7 +98,7 @@ impl<'s> Stacking<'s> {
     fn add_rows(&mut self, picture: &mut dyn RowSource) -> Result<()> {
         let layout = picture.layout();
         let components = layout.channels().count() as u64;
-        let form = Form::picture(layout.width(), layout.height(), components, layout.sample_type());
+        let form = FrameType::picture(layout.width(), layout.height(), components, layout.sample_type());
         let frames = Notes::of_picture(layout).and_then(|mut notes| {
             // The exchange format has no place for a maxval, and most frames have one.
             notes
@@ -194,7 +194,8 @@ impl<'s> Stacking<'s> {
                 "the items of {} are left out, but for its image",
                 crate::profiles::exchange::PATH
             )]);
-            let form = Form { is_complex, ..Form::picture(group.width(), group.height(), 1, sample) };
+            let form =
+                FrameType { is_complex, ..FrameType::picture(group.width(), group.height(), 1, sample) };
             Ok((form, group.frame_count()))
         };
         let feed = self.admit(cut.and_then(|(form, count)| Frames::new(form, count, Notes::default())))?;
@@ -206,7 +207,7 @@ impl<'s> Stacking<'s> {
     }
 
     /// The form and the number of the frames in an array of this `shape`.
-    fn cut(&self, shape: &[u64], element: ElementType, sample: SampleType) -> Result<(Form, u64)> {
+    fn cut(&self, shape: &[u64], element: ElementType, sample: SampleType) -> Result<(FrameType, u64)> {
         let is_complex = matches!(element, ElementType::Complex(_));
         let rank = match &self.target {
             Some(stack) if self.has_frames_like(shape) => stack.form.shape.len(),
@@ -215,17 +216,18 @@ impl<'s> Stacking<'s> {
             _ => {
                 ensure!(shape.len() >= 2, InvalidRequest(NotAnImage), "a frame needs two dimensions");
                 let geometry = Geometry::of(shape, None, None)?;
-                let form = Form::picture(geometry.width, geometry.height, geometry.component_count(), sample);
-                return Ok((Form { is_complex, ..form }, geometry.frames()));
+                let form =
+                    FrameType::picture(geometry.width, geometry.height, geometry.component_count(), sample);
+                return Ok((FrameType { is_complex, ..form }, geometry.frames()));
             }
         };
         let (stack, frame) = shape.split_at_checked(shape.len().saturating_sub(rank)).unwrap_or_default();
-        Ok((Form { shape: frame.to_vec(), sample, is_complex }, volume(stack)))
+        Ok((FrameType { shape: frame.to_vec(), sample, is_complex }, volume(stack)))
     }
 }
 
-fn form_of(image: &Image<'_>) -> Form {
-    Form::picture(image.width(), image.height(), image.components(), image.sample_type())
+fn form_of(image: &Image<'_>) -> FrameType {
+    FrameType::picture(image.width(), image.height(), image.components(), image.sample_type())
 }
 
 fn copy_frame(image: &Image<'_>, index: u64, feed: &mut Feed<'_>) -> Result<()> {

@@ -42,7 +42,7 @@ pub struct Stacking<'s> {
     /// The attributes and the positions of the input that is being read, until its frames are admitted.
     own: (NamedValues, Option<Series>),
     /// What has been warned of, since a thousand frames may share it.
-    told: BTreeSet<String>,
+    warned_of: BTreeSet<String>,
     /// The same for one input, of what is worth saying again of the next.
     said: BTreeSet<String>,
     warnings: Vec<String>,
@@ -88,7 +88,7 @@ impl<'s> Stacking<'s> {
             count: 0,
             place: Place::default(),
             own: Default::default(),
-            told: BTreeSet::new(),
+            warned_of: BTreeSet::new(),
             said: BTreeSet::new(),
             warnings: Vec::new(),
         };
@@ -135,7 +135,7 @@ impl<'s> Stacking<'s> {
         outcome
     }
 
-    /// Takes what has been noticed about the stack itself, such as options that change nothing.
+    /// Returns and clears the warnings about the stack itself, such as options that change nothing.
     pub fn take_warnings(&mut self) -> Vec<String> {
         core::mem::take(&mut self.warnings)
     }
@@ -214,7 +214,7 @@ impl<'s> Stacking<'s> {
     fn check(&mut self, frames: &Frames, series: Option<Series>) -> Result<()> {
         let (target, feed) = self.target.as_ref().zip(self.feed.as_mut()).ok_or_else(closed)?;
         target.check_form(&frames.form)?;
-        frames.notes.compare(&target.notes, &mut self.told, &mut self.warnings)?;
+        frames.notes.compare(&target.notes, &mut self.warned_of, &mut self.warnings)?;
         if let Some(promised) = target.promised {
             let is_within = frames.count <= promised - self.count;
             ensure!(is_within, InvalidRequest, "there are positions or a size for only {promised} frames");

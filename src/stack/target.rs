@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use h5img_format::{Appender, Dataset, Object, ObjectId, Result, Value, ensure, error};
 
 use super::exchange::Addition;
-use super::frames::{Form, Frames};
+use super::frames::{FrameType, Frames};
 use super::notes::Notes;
 use super::positions::{self, Series};
 use super::{Positions, StackImport};
@@ -17,7 +17,7 @@ use crate::record::{RecordSpec, Recorder, positions_of};
 
 #[derive(Debug)]
 pub(super) struct Target {
-    pub form: Form,
+    pub form: FrameType,
     pub notes: Notes,
     pub is_filtered: bool,
     /// How many frames there must be, if positions or sizes have been given for them.
@@ -79,7 +79,7 @@ impl Target {
                 "its frames have no positions, so the new ones can have none"
             );
             let target = Self {
-                form: Form { shape, sample: recorder.sample_type(), is_complex },
+                form: FrameType { shape, sample: recorder.sample_type(), is_complex },
                 notes: dataset.as_ref().map(Notes::of_stack).transpose()?.unwrap_or_default(),
                 is_filtered: dataset.as_ref().is_some_and(|dataset| !dataset.filters().is_empty()),
                 promised: given.as_ref().map_or(addition.count, Positions::count),
@@ -112,7 +112,7 @@ impl Target {
         }
         let own = own.filter(|_| !import.lacks_positions);
         let mut given = import.positions.clone();
-        let mut units = match &given {
+        let mut units: String = match &given {
             Some(given) => given.units().as_ref().map_or("", Unit::name).into(),
             None => own.map(|own| own.units.clone()).unwrap_or_default(),
         };
@@ -133,21 +133,8 @@ impl Target {
             (notes.display_attributes, notes.palettes) = Default::default();
             spec = RecordSpec::exchange(metadata, form.sample);
         } else {
-            let not_picture =
-                || error!(InvalidRequest(NotAnImage), "its frames are {form}, which is no picture");
-            let (width, height, channels) = form.as_picture().ok_or_else(not_picture)?;
-            spec = RecordSpec::stack(&import.path, width, height, channels, form.sample);
-            if given.is_some() || own.is_some() {
-                let name = format!("{}_positions", String::from_utf8_lossy(import.path.name()));
-                spec = spec.with_positions(&name, &units);
-            }
-            if let Some((chunk_width, rows)) = import.chunk {
-                spec = spec.with_chunk_rows(rows.min(height));
-                if chunk_width < width {
-                    warnings
-                        .push(format!("the chunks are {width} wide, since those of a stack span whole rows"));
-                }
-            }
+            spec =
+                dataset_spec(import, &form, (given.is_some() || own.is_some()).then_some(&units), warnings)?;
         }
         for (name, value) in notes.display_attributes.iter().chain(&notes.others) {
             spec = spec.with_attribute(name, value.clone());
@@ -165,7 +152,7 @@ impl Target {
         Ok(Plan { target, spec: spec.with_compression(import.compression.clone()), positions })
     }
 
-    pub fn check_form(&self, form: &Form) -> Result<()> {
+    pub fn check_form(&self, form: &FrameType) -> Result<()> {
         ensure!(
             form.fits(&self.form),
             InvalidRequest,
@@ -204,4 +191,27 @@ fn idle_storage(import: &StackImport, dataset: &Dataset<'_>) -> Option<String> {
     let has_chunks = wanted_rows.is_none() || wanted_rows == dataset.chunk_shape().and_then(rows);
     let has_filters = import.compression.is_none() || !dataset.filters().is_empty();
     (!has_chunks || !has_filters).then(|| "the storage options change nothing: it keeps its own".into())
+}
+
+/// Describes a stack that is a plain dataset. With `position_units`, a list of positions goes beside it.
+fn dataset_spec(
+    import: &StackImport,
+    form: &FrameType,
+    position_units: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<RecordSpec> {
+    let not_picture = || error!(InvalidRequest(NotAnImage), "its frames are {form}, which is no picture");
+    let (width, height, channels) = form.as_picture().ok_or_else(not_picture)?;
+    let mut spec = RecordSpec::stack(&import.path, width, height, channels, form.sample);
+    if let Some(units) = position_units {
+        let name = format!("{}_positions", String::from_utf8_lossy(import.path.name()));
+        spec = spec.with_positions(&name, units);
+    }
+    if let Some((chunk_width, rows)) = import.chunk {
+        spec = spec.with_chunk_rows(rows.min(height));
+        if chunk_width < width {
+            warnings.push(format!("the chunks are {width} wide, since those of a stack span whole rows"));
+        }
+    }
+    Ok(spec)
 }

@@ -31,7 +31,7 @@ impl<S: ByteSink> Writer<S> {
         self.sink.write_bytes(&self.sample.little_endian(samples))
     }
 
-    /// Checks that every sample has come, flushes the sink and gives it back.
+    /// Checks that every sample was written, flushes the sink and gives it back.
     pub fn finish(mut self) -> Result<S> {
         let missing = self.left / self.sample.size() as u64;
         ensure!(missing == 0, InvalidRequest, "{missing} of the array's samples were not written");

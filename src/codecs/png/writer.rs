@@ -70,7 +70,7 @@ impl<W: Write> Writer<W> {
         })
     }
 
-    /// Checks that every row has come, ends the file, flushes the sink and gives it back.
+    /// Checks that every row was written, ends the file, flushes the sink and gives it back.
     pub fn finish(mut self) -> Result<W> {
         self.counter.finish()?;
         self.compress_waiting()?;

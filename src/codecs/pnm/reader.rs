@@ -85,7 +85,7 @@ impl<S: ByteSource> Reader<S> {
         Ok(raster.as_mut().map(|raster| Rows { stream, raster }))
     }
 
-    /// Takes what has been noticed so far. Stray bytes after the last image are noticed by the call of
+    /// Returns and clears the warnings so far. Stray bytes after the last image are noticed by the call of
     /// [`next_image`](Self::next_image) that returns `None`.
     pub fn take_warnings(&mut self) -> Vec<String> {
         core::mem::take(&mut self.stream.warnings)

@@ -89,7 +89,7 @@ impl<S: ByteSink> Writer<S> {
         })
     }
 
-    /// Checks that every row has come, flushes the sink and gives it back.
+    /// Checks that every row was written, flushes the sink and gives it back.
     pub fn finish(mut self) -> Result<S> {
         self.counter.finish()?;
         self.sink.write_bytes(&self.pending)?;

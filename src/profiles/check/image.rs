@@ -2,6 +2,7 @@
 
 use h5img_format::{Dataset, ErrorKind, File, ObjectId, Result};
 
+use super::Subject;
 use super::{Checker, attributes};
 use crate::profiles::image::Geometry;
 use crate::profiles::spec::{self, AttributeValues, Class, IMAGE_ATTRIBUTES};
@@ -10,24 +11,9 @@ use crate::{ColorModel, Interlace, Properties, Role, Subclass};
 impl Checker {
     pub(super) fn image(&mut self, dataset: &Dataset<'_>) -> Result<()> {
         let mut found = AttributeValues::read(dataset, IMAGE_ATTRIBUTES)?;
-        let Properties { subclass, interlace, color_model, .. } = Properties::read(&mut found);
-        let references = found.value(&spec::PALETTE).map_or(&[][..], |value| value.references());
-        for (index, reference) in references.iter().enumerate() {
-            let target = match reference.map(|id| self.role_of(dataset.file(), id)).transpose()? {
-                None => "null",
-                Some(None) => "dangling",
-                Some(Some(Role::Palette)) => continue,
-                Some(Some(_)) => "to something else",
-            };
-            let (found, required) =
-                (format_args!("that reference {index} is {target}"), "a reference to a palette");
-            self.report.about(dataset.path()).error(
-                "palette-reference",
-                Some(spec::PALETTE.name),
-                found,
-                required,
-            )?;
-        }
+        let properties = Properties::read(&mut found);
+        let subclass = properties.subclass;
+        self.palette_references(dataset, &found)?;
 
         let mut subject = self.report.about(dataset.path());
         // An image may be of no subclass, and then lacks the attribute.
@@ -62,27 +48,26 @@ impl Checker {
             )?;
         }
 
-        let shape = dataset.shape();
-        let (is_sound, required) = match (subclass, interlace) {
-            (Some(Subclass::Truecolor), Some(Interlace::Plane)) => {
-                (matches!(shape, [3 | 4, _, _]), "[3 or 4, height, width]")
-            }
-            (Some(Subclass::Truecolor), _) => (matches!(shape, [_, _, 3 | 4]), "[height, width, 3 or 4]"),
-            (Some(_), _) => {
-                (matches!(shape, [_, _] | [_, _, 1] | [1, _, _]), "[height, width], with one component")
-            }
-            (None, _) => (matches!(shape.len(), 2 | 3), "two dimensions, or three with the components"),
-        };
-        if !is_sound {
-            subject.error("image-shape", None, format_args!("the shape {shape:?}"), required)?;
-        } else if color_model == Some(ColorModel::Cmyk)
-            && Geometry::of(shape, subclass, interlace)?.component_count() == 3
-        {
-            subject.error(
-                "model-components",
-                Some(spec::IMAGE_COLORMODEL.name),
-                "CMYK with 3 components",
-                "4 components",
+        check_shape(&mut subject, dataset.shape(), &properties)
+    }
+
+    /// Each reference in `PALETTE` must lead to a palette.
+    fn palette_references(&mut self, dataset: &Dataset<'_>, found: &AttributeValues) -> Result<()> {
+        let references = found.value(&spec::PALETTE).map_or(&[][..], |value| value.references());
+        for (index, reference) in references.iter().enumerate() {
+            let target = match reference.map(|id| self.role_of(dataset.file(), id)).transpose()? {
+                None => "null",
+                Some(None) => "dangling",
+                Some(Some(Role::Palette)) => continue,
+                Some(Some(_)) => "to something else",
+            };
+            let (found, required) =
+                (format_args!("that reference {index} is {target}"), "a reference to a palette");
+            self.report.about(dataset.path()).error(
+                "palette-reference",
+                Some(spec::PALETTE.name),
+                found,
+                required,
             )?;
         }
         Ok(())
@@ -100,4 +85,32 @@ impl Checker {
         self.roles.insert(id, role);
         Ok(role)
     }
+}
+
+/// The shape must suit the subclass, the interlace and the colour model.
+fn check_shape(subject: &mut Subject<'_>, shape: &[u64], properties: &Properties) -> Result<()> {
+    let Properties { subclass, interlace, color_model, .. } = *properties;
+    let (is_sound, required) = match (subclass, interlace) {
+        (Some(Subclass::Truecolor), Some(Interlace::Plane)) => {
+            (matches!(shape, [3 | 4, _, _]), "[3 or 4, height, width]")
+        }
+        (Some(Subclass::Truecolor), _) => (matches!(shape, [_, _, 3 | 4]), "[height, width, 3 or 4]"),
+        (Some(_), _) => {
+            (matches!(shape, [_, _] | [_, _, 1] | [1, _, _]), "[height, width], with one component")
+        }
+        (None, _) => (matches!(shape.len(), 2 | 3), "two dimensions, or three with the components"),
+    };
+    if !is_sound {
+        subject.error("image-shape", None, format_args!("the shape {shape:?}"), required)?;
+    } else if color_model == Some(ColorModel::Cmyk)
+        && Geometry::of(shape, subclass, interlace)?.component_count() == 3
+    {
+        subject.error(
+            "model-components",
+            Some(spec::IMAGE_COLORMODEL.name),
+            "CMYK with 3 components",
+            "4 components",
+        )?;
+    }
+    Ok(())
 }

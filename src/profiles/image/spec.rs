@@ -237,7 +237,7 @@ impl ImageSpec<kind::Indexed> {
 macro_rules! one_component_setters {
     ($($kind:ty),*) => {$(
         impl ImageSpec<$kind> {
-            /// Sets the samples that show as the two ends of the scale. The image's type must hold them.
+            /// Sets the sample values that show as black and white. The image's type must hold them.
             pub fn with_range(self, min: impl Into<Number>, max: impl Into<Number>) -> Self {
                 self.with(|image| image.properties.range = Some((min.into(), max.into())))
             }

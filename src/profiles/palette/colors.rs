@@ -21,7 +21,7 @@ impl Palette {
         })
     }
 
-    /// The components that mean none and all where the palette does not say.
+    /// The component values that mean zero and full intensity where the palette does not say.
     pub(super) fn implied_range(&self) -> (Number, Number) {
         if !self.sample.is_float() {
             // Python stores a list of 8-bit colours in 64 bits, whose whole range would make them all one

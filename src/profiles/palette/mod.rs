@@ -108,7 +108,7 @@ impl Palette {
         Ok(Self { model, sample, table, range: None, range_index: None, id: None })
     }
 
-    /// Sets the components that mean none and all, in place of the type's whole range.
+    /// Sets the component values that mean zero and full intensity, in place of the type's whole range.
     pub fn with_range(self, min: impl Into<Number>, max: impl Into<Number>) -> Result<Self> {
         let (min, max) = (min.into(), max.into());
         range_value(self.sample, min, max)?;
@@ -148,7 +148,7 @@ impl Palette {
         &self.table
     }
 
-    /// The components that mean none and all, if it states them.
+    /// The component values that mean zero and full intensity, if it states them.
     pub fn range(&self) -> Option<(Number, Number)> {
         self.range
     }

@@ -62,14 +62,16 @@ pub struct Rendering<'s> {
 }
 
 impl<'s> Frame<'s> {
-    /// The picture that its samples stand for. If no range is stated, this reads the frame once to find it.
+    /// Renders the frame as its attributes say: range, palette and orientation.
+    ///
+    /// If no range is stated, this reads the frame once to find it.
     pub fn render(&self, options: &RenderOptions) -> Result<Rendering<'s>> {
         self.locating(|| plan::plan(self, options))
     }
 }
 
 impl<'s> Rendering<'s> {
-    /// The samples that show as the two ends of the scale. `None` if they pick a palette's entries instead.
+    /// The sample values that show as black and white. `None` if they pick a palette's entries instead.
     pub fn range(&self) -> Option<(Number, Number)> {
         self.range
     }

@@ -95,7 +95,7 @@ impl RenderOptions {
         Self { palette, ..self }
     }
 
-    /// Sets the samples that show as the two ends of the scale.
+    /// Sets the sample values that show as black and white.
     pub fn with_range(self, min: impl Into<Number>, max: impl Into<Number>) -> Self {
         Self { range: Some((min.into(), max.into())), ..self }
     }

@@ -100,7 +100,7 @@ impl fmt::Display for Layer {
     }
 }
 
-/// What a [`Stack`](super::Stack) is made of: an [`Input`], a [`Dataset`] or an [`Exchange`], through `From`.
+/// One input of a [`Stack`](super::Stack): an [`Input`], a [`Dataset`] or an [`Exchange`], through `From`.
 #[derive(Debug)]
 pub struct StackInput<'a> {
     pub(crate) source: Source<'a>,
@@ -134,7 +134,7 @@ impl<'a> From<Exchange<'a>> for StackInput<'a> {
 }
 
 impl StackInput<'_> {
-    /// Gives `sink` the samples of all its layers, complex ones as pairs.
+    /// Writes all its samples to `sink`, complex ones as pairs.
     pub fn copy_to(&mut self, sink: &mut dyn RowSink) -> Result<()> {
         match &mut self.source {
             Source::File(input) if input.is_array() => copy_array(input, sink),
@@ -157,7 +157,7 @@ impl StackInput<'_> {
         }
     }
 
-    /// Takes what has been noticed so far that was odd, or could not be carried over.
+    /// Returns and clears the warnings so far: about oddities in the input, and what could not be copied.
     pub fn take_warnings(&mut self) -> Vec<String> {
         core::mem::take(&mut self.warnings)
     }

@@ -112,7 +112,7 @@ impl Stack {
     }
 
     /// Counts the layers of `input`, which must be like those so far: each picture is one, and so is a whole
-    /// array. What cannot be carried over joins [its warnings](StackInput::take_warnings).
+    /// array. What cannot be copied is reported in [its warnings](StackInput::take_warnings).
     ///
     /// An HDF5 input is refused if it declares more samples than its file's work limit allows.
     pub fn add(&mut self, input: &mut StackInput<'_>) -> Result<()> {
@@ -194,7 +194,7 @@ impl Stack {
         self.first.as_ref().map(|(layer, _)| layer.sample)
     }
 
-    /// Takes what [`spec`](Self::spec) had to change or leave out.
+    /// Returns and clears the warnings about what [`spec`](Self::spec) had to change or leave out.
     pub fn take_warnings(&mut self) -> Vec<String> {
         core::mem::take(&mut self.warnings)
     }
