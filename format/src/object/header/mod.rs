@@ -2,40 +2,36 @@
 
 mod copy;
 mod edit;
-mod form;
+mod message;
+mod prefix;
 
 use alloc::vec::Vec;
 
-use crate::disk::fields::{Address, CHECKSUM_BYTES, Cursor, Fields, Sizes, width_of};
+use crate::disk::fields::{Address, Cursor, Fields, Sizes};
 use crate::disk::store::{Block, Store, Traversal};
 use crate::message::{MessageType, flag};
 use crate::object::dense::{DenseInfo, Members};
 use crate::{Lease, Result, ensure, error};
 
 pub(crate) use edit::HeaderEdit;
-pub(crate) use form::{Continuation, HeaderForm};
+use message::MessageHeader;
+pub(crate) use message::{Continuation, HeaderForm};
+use prefix::{PrefixV1, PrefixV2, VERSION_1, VERSION_2};
 
-const SIGNATURE: &[u8; 4] = b"OHDR";
-const CONTINUATION_SIGNATURE: &[u8; 4] = b"OCHK";
 const WHAT: &str = "object header";
 /// Most headers are smaller than this, so one read gets all of them.
 const FIRST_READ: u64 = 1024;
 
-// The flags of a version 2 header.
-const SIZE_WIDTH_MASK: u8 = 0x03;
-const TRACKS_ATTRIBUTE_ORDER: u8 = 0x04;
-const INDEXES_ATTRIBUTE_ORDER: u8 = 0x08;
-const HAS_ATTRIBUTE_THRESHOLDS: u8 = 0x10;
-const HAS_TIMES: u8 = 0x20;
-
 /// An object's header, with all its continuation blocks.
 pub(crate) struct ObjectHeader {
     pub version: u8,
+    /// Zero in version 1, which has none.
     pub flags: u8,
+    /// The first block, and then the others in the order of their continuation messages.
     pub blocks: Vec<Block<'static>>,
     pub messages: Vec<Message>,
     /// Where the messages of the first block start.
-    start: usize,
+    first_message: usize,
     lease: Lease,
 }
 
@@ -44,10 +40,13 @@ pub(crate) struct ObjectHeader {
 pub(crate) struct Message {
     pub kind: MessageType,
     pub flags: u8,
+    /// The bytes in its body.
     pub size: u16,
     /// An attribute's creation order, if the header tracks that.
     pub order: u16,
+    /// The index of its block.
     pub block: usize,
+    /// Where its body starts in that block.
     pub position: u64,
 }
 
@@ -55,8 +54,8 @@ impl ObjectHeader {
     pub fn read(store: &Store<'_>, address: Address, traversal: &mut Traversal) -> Result<Self> {
         let first = store.peek(address, FIRST_READ, WHAT)?;
         let mut prefix = first.cursor();
-        let (version, flags, size) = decode_prefix(&mut prefix)?;
-        let length = size.saturating_add(prefix.position() + if version == 1 { 0 } else { CHECKSUM_BYTES });
+        let (form, size) = decode_prefix(&mut prefix)?;
+        let length = size.saturating_add(prefix.position() + form.checksum_bytes());
         traversal.enter(address, length, WHAT)?;
         let block = match first.cursor().take(length) {
             Ok(bytes) => store.block(bytes, store.offset(address), WHAT)?,
@@ -64,11 +63,11 @@ impl ObjectHeader {
         };
         let lease = store.budget.lease(0, WHAT)?;
         let mut header = Self {
-            version,
-            flags,
+            version: form.version,
+            flags: form.flags,
             blocks: Vec::new(),
             messages: Vec::new(),
-            start: prefix.position() as usize,
+            first_message: prefix.position() as usize,
             lease,
         };
         let mut block = Some(block);
@@ -76,40 +75,44 @@ impl ObjectHeader {
             let block = block.take().map_or_else(|| store.copy(address, length, WHAT), Ok)?;
             header.add_block(block, prefix.position())
         })?;
-
-        // Each continuation adds messages to the list that this loop is going through.
-        let mut next = 0;
-        while let Some(&message) = header.messages.get(next) {
-            next += 1;
-            if message.kind == MessageType::CONTINUATION {
-                let mut body = header.body(message)?;
-                let (address, length) = (body.address()?, body.length()?);
-                traversal.enter(address, length, WHAT)?;
-                store.patiently(|| {
-                    let block = store.copy(address, length, WHAT)?;
-                    let mut prefix = block.cursor();
-                    if version > 1 {
-                        prefix.signature(CONTINUATION_SIGNATURE)?;
-                    }
-                    let start = prefix.position();
-                    header.add_block(block, start)
-                })?;
-            }
-        }
+        header.read_continuations(store, traversal)?;
         Ok(header)
     }
 
+    fn read_continuations(&mut self, store: &Store<'_>, traversal: &mut Traversal) -> Result<()> {
+        // Each continuation adds messages to the list that this loop is going through.
+        let mut next = 0;
+        while let Some(&message) = self.messages.get(next) {
+            next += 1;
+            if message.kind != MessageType::CONTINUATION {
+                continue;
+            }
+            let Continuation { address, length } = Continuation::decode(self.body(message)?)?;
+            traversal.enter(address, length, WHAT)?;
+            store.patiently(|| {
+                let block = store.copy(address, length, WHAT)?;
+                let mut fields = block.cursor();
+                if let Some(signature) = self.form().continuation_signature() {
+                    fields.signature(signature)?;
+                }
+                let start = fields.position();
+                self.add_block(block, start)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Lists the messages of `block`, the first of which is at `start`.
     fn add_block(&mut self, block: Block<'static>, start: u64) -> Result<()> {
+        let form = self.form();
         let mut fields = block.cursor_at(start)?;
-        if self.version > 1 {
+        if form.has_checksums() {
             fields.checksum_at_end()?;
         }
-        let (type_width, padding) = self.message_prefix();
         // A gap too small for a message may end the block.
-        while fields.rest().len() as u64 >= type_width + 3 + padding {
-            let kind = MessageType(fields.uint(type_width)? as u16);
-            let (size, flags) = (fields.u16()?, fields.u8()?);
-            let order = fields.uint(padding)? as u16;
+        while fields.rest().len() as u64 >= MessageHeader::encoded_bytes(form) {
+            let MessageHeader { message_type: kind, data_size: size, flags, creation_order: order } =
+                MessageHeader::decode(form, &mut fields)?;
             if flags & flag::MUST_UNDERSTAND != 0 && !kind.is_known() {
                 let error =
                     error!(Unsupported, "header message type {} is required, and not supported", kind.0);
@@ -136,10 +139,6 @@ impl ObjectHeader {
 
     pub fn form(&self) -> HeaderForm {
         HeaderForm { version: self.version, flags: self.flags }
-    }
-
-    fn message_prefix(&self) -> (u64, u64) {
-        self.form().message_prefix()
     }
 
     pub fn all(&self, kind: MessageType) -> impl Iterator<Item = Message> {
@@ -170,8 +169,8 @@ impl ObjectHeader {
     /// The attribute info message that the header would get with its first attribute.
     pub fn first_attribute_info(&self) -> DenseInfo {
         DenseInfo {
-            next_order: (self.flags & TRACKS_ATTRIBUTE_ORDER != 0).then_some(0),
-            indexes_order: self.flags & INDEXES_ATTRIBUTE_ORDER != 0,
+            next_order: (self.flags & prefix::flag::TRACKS_ATTRIBUTE_ORDER != 0).then_some(0),
+            indexes_order: self.flags & prefix::flag::INDEXES_ATTRIBUTE_ORDER != 0,
             ..DenseInfo::new(Members::Attributes)
         }
     }
@@ -182,22 +181,15 @@ impl ObjectHeader {
     }
 }
 
-/// The header's version, its flags, and the bytes of messages in its first block.
-fn decode_prefix(fields: &mut Cursor<'_>) -> Result<(u8, u8, u64)> {
-    if !fields.rest().starts_with(SIGNATURE) {
-        let version = fields.u8()?;
-        fields.require(version == 1, "it has neither a signature nor version 1")?;
-        fields.skip(7)?; // Reserved, the number of messages, the number of links to the object.
-        let size = fields.u32()?;
-        fields.skip(4)?;
-        return Ok((1, 0, size.into()));
+/// The header's version and flags, and the bytes of messages in its first block.
+fn decode_prefix(fields: &mut Cursor<'_>) -> Result<(HeaderForm, u64)> {
+    if fields.rest().starts_with(PrefixV2::SIGNATURE) {
+        let PrefixV2 { flags, chunk_0_size } = PrefixV2::decode(fields)?;
+        Ok((HeaderForm { version: VERSION_2, flags }, chunk_0_size))
+    } else {
+        let PrefixV1 { header_size, .. } = PrefixV1::decode(fields)?;
+        Ok((HeaderForm { version: VERSION_1, flags: 0 }, header_size.into()))
     }
-    fields.signature(SIGNATURE)?;
-    let version = fields.version(2..=2)?;
-    let flags = fields.u8()?;
-    fields.skip(if flags & HAS_TIMES != 0 { 16 } else { 0 })?;
-    fields.skip(if flags & HAS_ATTRIBUTE_THRESHOLDS != 0 { 4 } else { 0 })?;
-    Ok((version, flags, fields.uint(1 << (flags & SIZE_WIDTH_MASK))?))
 }
 
 /// A version 2 header being encoded: one block, with no times.
@@ -224,14 +216,14 @@ impl NewHeader {
             InvalidRequest,
             "an attribute of {size} bytes is over HDF5's 64 KiB"
         );
-        self.messages.u8(kind.0 as u8).u16(size as u16).u8(0).put(body);
+        MessageHeader::new(kind, size as u16).encode(HeaderForm::NEW, &mut self.messages);
+        self.messages.put(body);
         Ok(())
     }
 
     pub fn encode(&self) -> Fields {
-        let width = width_of(self.messages.len()).next_power_of_two();
         let mut fields = Fields::new(self.messages.sizes);
-        fields.put(SIGNATURE).u8(2).u8(width.ilog2() as u8).uint(self.messages.len(), width);
+        PrefixV2::shortest(self.messages.len()).encode(&mut fields);
         fields.put(&self.messages.bytes).checksum();
         fields
     }

@@ -8,7 +8,8 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::{Node, PREFIX_BYTES, SIGNATURE, SymbolTable, WHAT, entry_bytes, first_not_less, tree};
+use super::node::{Entry, Node, NodePrefix, WHAT};
+use super::{SymbolTable, first_not_less, tree};
 use crate::disk::fields::{Address, Cursor, Fields};
 use crate::disk::plan::Plan;
 use crate::disk::store::Traversal;
@@ -21,7 +22,7 @@ type NewEntry<'n> = (&'n [u8], u64, Address);
 
 /// The content of a node of the tree. Keys are the heap offsets of names.
 #[derive(Clone)]
-struct Branches {
+struct TreeNode {
     level: u8,
     first_key: u64,
     /// Each child, and the key after it: the greatest name that it may hold.
@@ -34,7 +35,7 @@ struct Insertion<'p, 'a, 'w> {
     heap: LocalHeap<'a>,
     traversal: Traversal,
     /// The nodes on the way to the new links, parents first, as they are to be.
-    changed: Vec<(Address, Branches)>,
+    changed: Vec<(Address, TreeNode)>,
 }
 
 impl SymbolTable {
@@ -62,7 +63,7 @@ impl SymbolTable {
 }
 
 impl Insertion<'_, '_, '_> {
-    fn read(&mut self, address: Address, parent: Option<u8>) -> Result<Branches> {
+    fn read(&mut self, address: Address, parent: Option<u8>) -> Result<TreeNode> {
         let store = self.plan.store;
         let node = tree(store.sizes).node(store, address, parent, &mut self.traversal)?;
         let is_sound = node.count <= 2 * u64::from(self.ranks.group_internal)
@@ -73,7 +74,7 @@ impl Insertion<'_, '_, '_> {
         let children = children.collect::<Result<_>>()?;
         // An empty tree's key is whatever was left there, and offset 0 is always the empty name.
         let first_key = if node.count == 0 { 0 } else { node.key(0)?.length()? };
-        Ok(Branches { level: node.level, first_key, children })
+        Ok(TreeNode { level: node.level, first_key, children })
     }
 
     /// Shares `entries` out among the children of the node at `address`.
@@ -111,21 +112,23 @@ impl Insertion<'_, '_, '_> {
     /// Writes the entries of the node `old` and the `new` ones to as few nodes as hold them.
     fn write_nodes(&mut self, old: Option<Address>, new: &[NewEntry<'_>]) -> Result<Vec<(Address, u64)>> {
         let store = self.plan.store;
-        let (size, capacity) = (entry_bytes(store.sizes), 2 * u64::from(self.ranks.group_leaf));
+        let (size, capacity) = (Entry::encoded_bytes(store.sizes), 2 * u64::from(self.ranks.group_leaf));
         let old = old.map(|address| Node::read(store, address, &mut self.traversal)).transpose()?;
         let old_count = old.as_ref().map_or(0, |node| node.count);
         let old_entry =
             |index| old.as_ref().ok_or_else(|| error!(Damaged, "a {WHAT} is missing"))?.entry(index);
         let (mut merged, mut copied) = (Fields::new(store.sizes), 0);
         for &(name, offset, target) in new {
-            let compare = |index| Ok(self.heap.string(old_entry(index)?.length()?)?.as_slice().cmp(name));
+            let compare = |index| {
+                let old_name = self.heap.string(Entry::decode_name_offset(old_entry(index)?)?)?;
+                Ok(old_name.as_slice().cmp(name))
+            };
             let before = first_not_less(old_count, compare)?;
             while copied < before {
                 merged.put(old_entry(copied)?.rest());
                 copied += 1;
             }
-            let end = merged.len() + size;
-            merged.length(offset).address(target).fill_to(end, 0); // Nothing is cached.
+            Entry::hard_link(offset, target).encode(&mut merged);
         }
         for index in copied..old_count {
             merged.put(old_entry(index)?.rest());
@@ -133,17 +136,19 @@ impl Insertion<'_, '_, '_> {
         let total = merged.len() / size;
         let share = total.div_ceil(total.div_ceil(capacity));
         let nodes = merged.bytes.chunks((share * size) as usize).map(|entries| {
-            let (count, node_bytes) = (entries.len() as u64 / size, PREFIX_BYTES + capacity * size);
+            let (count, node_bytes) = (entries.len() as u64 / size, NodePrefix::BYTES + capacity * size);
             self.plan.lease_memory(node_bytes)?;
             let mut fields = Fields::new(store.sizes);
-            fields.put(SIGNATURE).u8(1).u8(0).u16(count as u16).put(entries).fill_to(node_bytes, 0);
-            let greatest = Cursor::new(entries, 0, store.sizes, WHAT).item(count - 1, size)?.length()?;
+            NodePrefix { number_of_symbols: count as u16 }.encode(&mut fields);
+            fields.put(entries).fill_to(node_bytes, 0);
+            let last = Cursor::new(entries, 0, store.sizes, WHAT).item(count - 1, size)?;
+            let greatest = Entry::decode_name_offset(last)?;
             Ok((self.plan.output.append(&fields.bytes)?, greatest))
         });
         nodes.collect()
     }
 
-    fn overwrite(&mut self, address: Address, node: &Branches) -> Result<()> {
+    fn overwrite(&mut self, address: Address, node: &TreeNode) -> Result<()> {
         let store = self.plan.store;
         let tree = tree(store.sizes);
         let siblings = tree.node(store, address, None, &mut store.start_traversal())?.siblings;
@@ -160,7 +165,7 @@ impl Insertion<'_, '_, '_> {
     fn rebuild(mut self, root: Address) -> Result<()> {
         let mut changed: BTreeMap<_, _> = core::mem::take(&mut self.changed).into_iter().collect();
         let first_key = changed.get(&root).map_or(0, |node| node.first_key);
-        let mut top = Branches { level: 0, first_key, children: Vec::new() };
+        let mut top = TreeNode { level: 0, first_key, children: Vec::new() };
         let mut stack = alloc::vec![(root, None)];
         while let Some((address, parent)) = stack.pop() {
             let node = changed.remove(&address).map_or_else(|| self.read(address, parent), Ok)?;
@@ -179,7 +184,7 @@ impl Insertion<'_, '_, '_> {
             let output = &mut *self.plan.output;
             let nodes = tree(output.sizes).write_level(output, (rank, share), top.level, &children, &key)?;
             let last_keys = keys.chunks(share).filter_map(|keys| keys.last().copied());
-            top = Branches {
+            top = TreeNode {
                 level: top.level + 1,
                 first_key,
                 children: nodes.into_iter().zip(last_keys).collect(),

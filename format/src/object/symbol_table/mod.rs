@@ -1,26 +1,24 @@
 //! Symbol tables (sections III.B and III.C): old groups, whose B-tree leads to nodes of sorted entries.
 
 mod insert;
+mod node;
 
 use core::cmp::Ordering;
 
 use crate::Result;
-use crate::disk::fields::{Address, Cursor, SIGNATURE_BYTES, Sizes};
-use crate::disk::store::{Block, Store, Traversal};
-use crate::message::link::{Link, Target};
+use crate::disk::fields::{Address, Cursor, Sizes};
+use crate::disk::store::{Store, Traversal};
+use crate::message::link::Link;
 use crate::structure::btree1::{NodeType, Tree};
 use crate::structure::local_heap::LocalHeap;
-
-const SIGNATURE: &[u8; 4] = b"SNOD";
-const WHAT: &str = "symbol table node";
-const PREFIX_BYTES: u64 = SIGNATURE_BYTES + 4;
-/// An entry with this cache type is a soft link, and its scratch pad has the target's heap offset.
-const CACHED_SOFT_LINK: u32 = 2;
+use node::{Entry, Node};
 
 /// The symbol table message (section IV.A.2.r): where a group's tree and names are.
 #[derive(Clone, Copy)]
 pub(crate) struct SymbolTable {
+    /// The address of the version 1 B-tree whose leaves lead to the nodes.
     pub tree: Address,
+    /// The address of the local heap that has the names.
     pub heap: Address,
 }
 
@@ -47,7 +45,7 @@ impl SymbolTable {
             &mut |key, address, traversal| {
                 let node = Node::read(store, address, traversal)?;
                 (0..node.count).try_for_each(|index| {
-                    let link = decode_entry(node.entry(index)?, &heap)?;
+                    let link = Entry::decode_link(node.entry(index)?, &heap)?;
                     names_left = names_left
                         .checked_sub(link.text_bytes())
                         .ok_or_else(|| key.damaged("names overlap"))?;
@@ -73,7 +71,7 @@ impl SymbolTable {
         }
         let node = Node::read(store, address, &mut traversal)?;
         let index = first_not_less(node.count, |index| compare(node.entry(index)?))?;
-        let link = (index < node.count).then(|| decode_entry(node.entry(index)?, &heap)).transpose()?;
+        let link = (index < node.count).then(|| Entry::decode_link(node.entry(index)?, &heap)).transpose()?;
         Ok(link.filter(|link| link.name == name))
     }
 }
@@ -90,45 +88,4 @@ fn first_not_less(count: u64, compare: impl Fn(u64) -> Result<Ordering>) -> Resu
         (low, high) = if compare(middle)?.is_lt() { (middle + 1, high) } else { (low, middle) };
     }
     Ok(low)
-}
-
-struct Node<'a> {
-    count: u64,
-    entries: Block<'a>,
-}
-
-impl<'a> Node<'a> {
-    fn read(store: &'a Store<'_>, address: Address, traversal: &mut Traversal) -> Result<Self> {
-        let prefix = store.fetch(address, PREFIX_BYTES, WHAT)?;
-        let mut fields = prefix.cursor();
-        fields.signature(SIGNATURE)?;
-        fields.version(1..=1)?;
-        fields.skip(1)?;
-        let count = fields.u16()?.into();
-        let entries =
-            traversal.fetch(store, address.plus(PREFIX_BYTES), count * entry_bytes(store.sizes), WHAT)?;
-        Ok(Self { count, entries })
-    }
-
-    fn entry(&self, index: u64) -> Result<Cursor<'_>> {
-        let entries = self.entries.cursor();
-        entries.item(index, entry_bytes(entries.sizes))
-    }
-}
-
-fn entry_bytes(sizes: Sizes) -> u64 {
-    const CACHE_TYPE_AND_SCRATCH_PAD: u64 = 24;
-    sizes.length + sizes.address + CACHE_TYPE_AND_SCRATCH_PAD
-}
-
-fn decode_entry(mut fields: Cursor<'_>, heap: &LocalHeap<'_>) -> Result<Link> {
-    let name = heap.string(fields.length()?)?;
-    let header = fields.optional_address()?;
-    let cache_type = fields.u32()?;
-    fields.skip(4)?;
-    let target = match cache_type {
-        CACHED_SOFT_LINK => Target::Soft(heap.string(fields.u32()?.into())?),
-        _ => Target::Hard(header.ok_or_else(|| fields.damaged("an entry has no address"))?),
-    };
-    Ok(Link { name, target, creation_order: None })
 }
