@@ -2,14 +2,54 @@
 
 use alloc::vec::Vec;
 
-use super::{LARGEST_MESSAGE, dataspace};
+use super::{LARGEST_MESSAGE, V1_ALIGNMENT, character_set, dataspace};
 use crate::base::text::until_nul;
 use crate::disk::fields::{Cursor, Fields};
 use crate::disk::output::Output;
 use crate::{Result, Value, ensure};
 
+/// Pads the name, the datatype and the dataspace, and has no flags.
+const VERSION_1: u8 = 1;
+/// Adds the name's character set.
+const VERSION_3: u8 = 3;
+
+// The flags.
 const SHARED_DATATYPE: u8 = 0x01;
 const SHARED_DATASPACE: u8 = 0x02;
+
+/// The fields before the name.
+struct Prefix {
+    version: u8,
+    flags: u8,
+    /// With the name's NUL. None of the three sizes counts padding.
+    name_size: u16,
+    datatype_size: u16,
+    dataspace_size: u16,
+    name_character_set: u8,
+}
+
+impl Prefix {
+    fn decode(fields: &mut Cursor<'_>) -> Result<Self> {
+        let version = fields.version(VERSION_1..=VERSION_3)?;
+        let flags_or_reserved = fields.u8()?;
+        Ok(Self {
+            version,
+            flags: if version == VERSION_1 { 0 } else { flags_or_reserved },
+            name_size: fields.u16()?,
+            datatype_size: fields.u16()?,
+            dataspace_size: fields.u16()?,
+            name_character_set: if version == VERSION_3 { fields.u8()? } else { character_set::ASCII },
+        })
+    }
+
+    fn encode(&self, fields: &mut Fields) {
+        fields.u8(self.version).u8(self.flags);
+        fields.u16(self.name_size).u16(self.datatype_size).u16(self.dataspace_size);
+        if self.version == VERSION_3 {
+            fields.u8(self.name_character_set);
+        }
+    }
+}
 
 /// The message cut into its parts, so that one with a type that we cannot read still has a name.
 pub(crate) struct AttributeParts<'a> {
@@ -25,18 +65,15 @@ pub(crate) struct AttributeParts<'a> {
 impl<'a> AttributeParts<'a> {
     pub fn decode(mut fields: Cursor<'a>) -> Result<Self> {
         let message_bytes = fields.rest().len();
-        let version = fields.version(1..=3)?;
-        let flags = fields.u8()? * u8::from(version > 1);
-        let (name_bytes, datatype_bytes, dataspace_bytes) = (fields.u16()?, fields.u16()?, fields.u16()?);
-        fields.skip((version == 3).into())?; // The name's character set.
+        let prefix = Prefix::decode(&mut fields)?;
         let name_start = message_bytes - fields.rest().len();
-        let mut part =
-            |bytes: u16| fields.part(u64::from(bytes).next_multiple_of(if version == 1 { 8 } else { 1 }));
+        let alignment = if prefix.version == VERSION_1 { V1_ALIGNMENT } else { 1 };
+        let mut part = |size: u16| fields.part(u64::from(size).next_multiple_of(alignment));
         Ok(Self {
-            name: until_nul(part(name_bytes)?.rest()),
+            name: until_nul(part(prefix.name_size)?.rest()),
             name_start,
-            datatype: (part(datatype_bytes)?, flags & SHARED_DATATYPE != 0),
-            dataspace: (part(dataspace_bytes)?, flags & SHARED_DATASPACE != 0),
+            datatype: (part(prefix.datatype_size)?, prefix.flags & SHARED_DATATYPE != 0),
+            dataspace: (part(prefix.dataspace_size)?, prefix.flags & SHARED_DATASPACE != 0),
             elements: fields,
         })
     }
@@ -50,13 +87,16 @@ pub(crate) fn encode(name: &str, value: &Value, output: &Output<'_>) -> Result<V
     let [mut fields, mut type_fields, mut space_fields] = [output.sizes; 3].map(Fields::new);
     datatype.encode(&mut type_fields);
     dataspace::encode(value.shape(), &mut space_fields);
-    fields
-        .u8(3)
-        .u8(0)
-        .u16((name.len() + 1) as u16)
-        .u16(type_fields.len() as u16)
-        .u16(space_fields.len() as u16);
-    fields.u8((!name.is_ascii()).into()).put(name.as_bytes()).u8(0);
+    let prefix = Prefix {
+        version: VERSION_3,
+        flags: 0,
+        name_size: (name.len() + 1) as u16,
+        datatype_size: type_fields.len() as u16,
+        dataspace_size: space_fields.len() as u16,
+        name_character_set: if name.is_ascii() { character_set::ASCII } else { character_set::UTF_8 },
+    };
+    prefix.encode(&mut fields);
+    fields.put(name.as_bytes()).u8(b'\0');
     fields.put(&type_fields.bytes).put(&space_fields.bytes).put(&elements);
     let size = fields.len();
     ensure!(size <= LARGEST_MESSAGE, InvalidRequest, "an attribute of {size} bytes is over HDF5's 64 KiB");

@@ -3,10 +3,10 @@
 
 use alloc::vec::Vec;
 
-use super::datatype::{ARRAY, BITFIELD, COMPOUND, OPAQUE, Prefix};
+use super::datatype::{ARRAY, BITFIELD, COMPOUND, MemberPrefix, OPAQUE, Prefix, VERSION_3};
 use super::number::NumberFormat;
 use crate::Result;
-use crate::disk::fields::{Cursor, width_of};
+use crate::disk::fields::Cursor;
 use crate::types::region::volume;
 
 /// What an element is made of.
@@ -57,14 +57,18 @@ impl<'a> Composite<'a> {
 }
 
 fn decode_array<'a>(prefix: &Prefix, mut fields: Cursor<'a>) -> Result<Composite<'a>> {
-    let (rank, is_old) = (u64::from(fields.u8()?), prefix.version < 3);
-    fields.skip(if is_old { 3 } else { 0 })?;
+    let dimensionality = fields.u8()?;
+    if prefix.version < VERSION_3 {
+        let _reserved = fields.take(3)?;
+    }
     let mut shape = Vec::new();
-    for _ in 0..rank {
+    for _ in 0..dimensionality {
         shape.push(fields.u32()?.into());
     }
-    // A permutation of the dimensions, which libhdf5 never applied.
-    fields.skip(if is_old { 4 * rank } else { 0 })?;
+    if prefix.version < VERSION_3 {
+        // libhdf5 never applied these.
+        let _permutation_indexes = fields.take(size_of::<u32>() as u64 * u64::from(dimensionality))?;
+    }
     let item_size = Prefix::decode(&mut fields.clone())?.size;
     let fits = volume(&shape).checked_mul(item_size) == Some(prefix.size);
     fields.require(fits, "an array and its items differ in size")?;
@@ -73,18 +77,12 @@ fn decode_array<'a>(prefix: &Prefix, mut fields: Cursor<'a>) -> Result<Composite
 
 /// The members that are not padding, if all are numbers.
 fn decode_members<'a>(prefix: &Prefix, fields: &mut Cursor<'a>) -> Result<Option<Vec<NamedMember<'a>>>> {
-    /// A version 1 member has a rank, and then room for a permutation and four dimensions.
-    const OLD_DIMENSIONS_BYTES: u64 = 27;
     const TAG_LENGTH_MASK: u32 = 0xff;
     let mut members = Vec::new();
     for _ in 0..prefix.members() {
-        let name = fields.c_string(prefix.name_alignment())?;
-        let offset = fields.uint(if prefix.version < 3 { 4 } else { width_of(prefix.size) })?;
-        let mut is_array = false;
-        if prefix.version == 1 {
-            is_array = fields.u8()? > 0;
-            fields.skip(OLD_DIMENSIONS_BYTES)?;
-        }
+        let MemberPrefix { name, byte_offset: offset, dimensionality } =
+            MemberPrefix::decode(prefix, fields)?;
+        let mut is_array = dimensionality > 0;
         let mut own = Prefix::decode(fields)?;
         if own.class == ARRAY {
             let Composite::Array(_, items) = decode_array(&own, fields.clone())? else { return Ok(None) };
@@ -92,7 +90,10 @@ fn decode_members<'a>(prefix: &Prefix, fields: &mut Cursor<'a>) -> Result<Option
             own = Prefix::decode(fields)?;
         }
         let format = match own.class {
-            OPAQUE => fields.skip((own.bits & TAG_LENGTH_MASK).into()).map(|()| None)?,
+            OPAQUE => {
+                let _tag = fields.take((own.bits & TAG_LENGTH_MASK).into())?;
+                None
+            }
             BITFIELD => NumberFormat::decode_bitfield(own.bits, own.size, fields)?,
             _ => match own.number(fields)? {
                 None => return Ok(None),

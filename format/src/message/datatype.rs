@@ -4,6 +4,15 @@ use super::number::{self, NumberFormat};
 use crate::disk::fields::{Cursor, Fields, width_of};
 use crate::{ElementType, Result, SampleType};
 
+const VERSION_1: u8 = 1;
+/// Stops padding names and offsets.
+pub(super) const VERSION_3: u8 = 3;
+
+// The first byte has the version in its high half, and the class in its low one.
+const VERSION_SHIFT: u32 = 4;
+const CLASS_MASK: u8 = 0x0f;
+const CLASS_BITS_BYTES: u64 = 3;
+
 // The classes.
 const INTEGER: u8 = 0;
 const FLOAT: u8 = 1;
@@ -18,6 +27,11 @@ const VARIABLE_LENGTH: u8 = 9;
 pub(super) const ARRAY: u8 = 10;
 const COMPLEX: u8 = 11;
 
+// Parts of the class bits.
+/// The padding of a string, or the kind of a reference, a variable-length type or a complex number.
+const KIND_MASK: u32 = 0x0f;
+const NUMBER_OF_MEMBERS_MASK: u32 = 0xffff;
+
 // Values in the class bits.
 const NUL_TERMINATED: u32 = 0;
 const NUL_PADDED: u32 = 1;
@@ -28,6 +42,7 @@ const OLD_OBJECT_REFERENCE: u32 = 0;
 const OLD_REGION_REFERENCE: u32 = 1;
 const RECTANGULAR_COMPLEX: u32 = 1;
 
+/// A datatype, as far as we read it.
 #[derive(Clone, Copy)]
 pub(crate) struct Datatype {
     /// The bytes of one element in the file; never zero.
@@ -55,24 +70,33 @@ pub(crate) enum Class {
 pub(super) struct Prefix {
     pub class: u8,
     pub version: u8,
+    /// The class bit field, whose meaning depends on the class.
     pub bits: u32,
+    /// The bytes in one element.
     pub size: u64,
 }
 
 impl Prefix {
     pub fn decode(fields: &mut Cursor<'_>) -> Result<Self> {
-        let first = fields.u8()?;
-        let (bits, size) = (fields.uint(3)? as u32, fields.u32()?.into());
-        fields.require(first >> 4 > 0 && size > 0, "its version or its size is zero")?;
-        Ok(Self { class: first & 0x0f, version: first >> 4, bits, size })
+        let class_and_version = fields.u8()?;
+        let (class, version) = (class_and_version & CLASS_MASK, class_and_version >> VERSION_SHIFT);
+        let bits = fields.uint(CLASS_BITS_BYTES)? as u32;
+        let size = fields.u32()?.into();
+        fields.require(version > 0 && size > 0, "its version or its size is zero")?;
+        Ok(Self { class, version, bits, size })
+    }
+
+    fn encode(&self, fields: &mut Fields) {
+        fields.u8(self.version << VERSION_SHIFT | self.class);
+        fields.uint(self.bits.into(), CLASS_BITS_BYTES).u32(self.size as u32);
     }
 
     pub fn members(&self) -> u32 {
-        self.bits & 0xffff
+        self.bits & NUMBER_OF_MEMBERS_MASK
     }
 
     pub fn name_alignment(&self) -> u64 {
-        if self.version < 3 { 8 } else { 1 }
+        if self.version < VERSION_3 { 8 } else { 1 }
     }
 
     pub fn number(&self, fields: &mut Cursor<'_>) -> Result<Option<NumberFormat>> {
@@ -84,11 +108,36 @@ impl Prefix {
     }
 }
 
+/// The fields before the datatype of each member of a compound.
+pub(super) struct MemberPrefix<'a> {
+    pub name: &'a [u8],
+    pub byte_offset: u64,
+    /// Above zero if the member is an array of its datatype, which only version 1 says here.
+    pub dimensionality: u8,
+}
+
+impl<'a> MemberPrefix<'a> {
+    pub fn decode(compound: &Prefix, fields: &mut Cursor<'a>) -> Result<Self> {
+        let name = fields.c_string(compound.name_alignment())?;
+        let byte_offset =
+            fields.uint(if compound.version < VERSION_3 { 4 } else { width_of(compound.size) })?;
+        let mut dimensionality = 0;
+        if compound.version == VERSION_1 {
+            dimensionality = fields.u8()?;
+            let _reserved = fields.take(3)?;
+            let _dimension_permutation = fields.u32()?;
+            let _reserved = fields.u32()?;
+            let _dimension_sizes = fields.take(size_of::<[u32; 4]>() as u64)?;
+        }
+        Ok(Self { name, byte_offset, dimensionality })
+    }
+}
+
 impl Datatype {
     /// Types nest, but none that we read goes deeper than one number, so this never recurses.
     pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
         let prefix = Prefix::decode(&mut fields)?;
-        let kind = prefix.bits & 0x0f;
+        let kind = prefix.bits & KIND_MASK;
         let pair = |part: Option<NumberFormat>| {
             part.filter(|part| 2 * part.size as u64 == prefix.size).map(Class::Complex)
         };
@@ -121,7 +170,7 @@ impl Datatype {
     /// The size of a variable-length sequence and the type of its items, if that is what `fields` describe.
     pub fn decode_list(mut fields: Cursor<'_>) -> Result<Option<(u64, Self)>> {
         let prefix = Prefix::decode(&mut fields)?;
-        let is_list = prefix.class == VARIABLE_LENGTH && prefix.bits & 0x0f != VARIABLE_STRING;
+        let is_list = prefix.class == VARIABLE_LENGTH && prefix.bits & KIND_MASK != VARIABLE_STRING;
         is_list.then(|| Ok((prefix.size, Self::decode(fields)?))).transpose()
     }
 
@@ -169,12 +218,9 @@ fn decode_complex_members(prefix: &Prefix, fields: &mut Cursor<'_>) -> Result<Op
         return Ok(None);
     }
     let mut member = |names: [&str; 3], position: u64| -> Result<Option<NumberFormat>> {
-        let name = fields.c_string(prefix.name_alignment())?;
-        let offset = fields.uint(if prefix.version < 3 { 4 } else { width_of(prefix.size) })?;
-        const OLD_ARRAY_FIELDS: u64 = 28;
-        fields.skip(if prefix.version == 1 { OLD_ARRAY_FIELDS } else { 0 })?;
+        let MemberPrefix { name, byte_offset, .. } = MemberPrefix::decode(prefix, fields)?;
         let is_part =
-            offset == position && names.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes()));
+            byte_offset == position && names.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes()));
         Ok(Prefix::decode(fields)?.number(fields)?.filter(|format| is_part && format.sample.is_float()))
     };
     let Some(real) = member(["r", "re", "real"], 0)? else { return Ok(None) };
@@ -191,7 +237,6 @@ pub(crate) enum NewDatatype {
 
 impl NewDatatype {
     pub fn encode(self, fields: &mut Fields) {
-        const VERSION_1: u8 = 0x10;
         let (class, bits, size) = match self {
             Self::Number(sample) => (
                 if sample.is_float() { FLOAT } else { INTEGER },
@@ -204,7 +249,7 @@ impl NewDatatype {
             }
             Self::Reference => (REFERENCE, OLD_OBJECT_REFERENCE, Self::reference_bytes(fields) as u32),
         };
-        fields.u8(VERSION_1 | class).uint(bits.into(), 3).u32(size);
+        Prefix { class, version: VERSION_1, bits, size: size.into() }.encode(fields);
         if let Self::Number(sample) = self {
             number::encode_properties(sample, fields);
         }

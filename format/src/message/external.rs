@@ -7,9 +7,12 @@ use crate::disk::store::Store;
 use crate::structure::local_heap::LocalHeap;
 use crate::{Lease, Result};
 
-/// A run of the elements, and where it is.
+const VERSION: u8 = 1;
+
+/// One slot of the message: a run of the elements, and the file that has it.
 pub(crate) struct Stretch {
     pub name: Vec<u8>,
+    /// Where the run starts in that file.
     pub offset: u64,
     /// The last may be unlimited, which is `u64::MAX`.
     pub bytes: u64,
@@ -17,12 +20,15 @@ pub(crate) struct Stretch {
 
 /// The stretches, in the order of the elements. It draws on `lease` for them.
 pub(crate) fn decode(store: &Store<'_>, mut fields: Cursor<'_>, lease: &mut Lease) -> Result<Vec<Stretch>> {
-    fields.version(1..=1)?;
-    fields.skip(5)?; // Reserved, and the slots allocated.
+    fields.version(VERSION..=VERSION)?;
+    let _reserved = fields.take(3)?;
+    let _allocated_slots = fields.u16()?;
     let used_slots = fields.u16()?;
     let heap = LocalHeap::open(store, fields.address()?)?;
     let stretches = (0..used_slots).map(|_| {
-        let (name, offset) = (heap.string(fields.length()?)?, fields.length()?);
+        let name_offset_in_heap = fields.length()?;
+        let name = heap.string(name_offset_in_heap)?;
+        let offset = fields.length()?;
         lease.grow((2 * size_of::<Stretch>() + name.len()) as u64, "the names of external files")?;
         Ok(Stretch { name, offset, bytes: fields.optional(store.sizes.length)?.unwrap_or(u64::MAX) })
     });

@@ -3,11 +3,16 @@
 use crate::Result;
 use crate::disk::fields::Cursor;
 
+const VERSION_0: u8 = 0;
+const VERSION_1: u8 = 1;
+
 /// The strategy of version 0 that keeps free space on record.
-const OLD_PERSISTENT: u8 = 1;
+const V0_PERSISTENT: u8 = 1;
+/// The strategy of version 1 that allocates space in pages.
 const PAGED: u8 = 1;
 const PAGE_BYTES: core::ops::RangeInclusive<u64> = 512..=1 << 30;
 
+/// What the message asks of a program that adds to the file.
 #[derive(Default)]
 pub(crate) struct FileSpace {
     /// Whether the file records its free space, and where it ended when it did so.
@@ -18,13 +23,15 @@ pub(crate) struct FileSpace {
 
 impl FileSpace {
     pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
-        let (version, strategy) = (fields.version(0..=1)?, fields.u8()?);
-        if version == 0 {
-            return Ok(Self { is_persistent: strategy == OLD_PERSISTENT, page: None });
+        let version = fields.version(VERSION_0..=VERSION_1)?;
+        let strategy = fields.u8()?;
+        if version == VERSION_0 {
+            return Ok(Self { is_persistent: strategy == V0_PERSISTENT, page: None });
         }
         let is_persistent = fields.u8()? != 0;
-        fields.length()?; // The smallest stretch worth recording.
-        let page = Some(fields.length()?).filter(|_| strategy == PAGED);
+        let _free_space_section_threshold = fields.length()?;
+        let page_size = fields.length()?;
+        let page = (strategy == PAGED).then_some(page_size);
         fields.require(page.is_none_or(|page| PAGE_BYTES.contains(&page)), "its page size is impossible")?;
         Ok(Self { is_persistent, page })
     }

@@ -3,8 +3,11 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::character_set;
 use crate::disk::fields::{Address, Cursor, Fields, width_of};
 use crate::{Escaped, ObjectPath, Result};
+
+const VERSION: u8 = 1;
 
 // The flags.
 const NAME_WIDTH_MASK: u8 = 0x03;
@@ -17,7 +20,8 @@ const HARD: u8 = 0;
 const SOFT: u8 = 1;
 const EXTERNAL: u8 = 64;
 
-const UTF_8: u8 = 1;
+/// The first byte of an external link's value: version 0, and no flags.
+const EXTERNAL_VERSION_AND_FLAGS: u8 = 0;
 
 /// One name in a group.
 #[derive(Clone, Debug)]
@@ -109,22 +113,24 @@ impl Link {
     }
 
     pub(crate) fn decode(mut fields: Cursor<'_>) -> Result<Self> {
-        fields.version(1..=1)?;
+        fields.version(VERSION..=VERSION)?;
         let flags = fields.u8()?;
         let kind = if flags & HAS_TYPE != 0 { fields.u8()? } else { HARD };
         let creation_order = (flags & HAS_CREATION_ORDER != 0).then(|| fields.u64()).transpose()?;
-        fields.skip((flags & HAS_CHARACTER_SET != 0).into())?;
-        let name_bytes = fields.uint(1 << (flags & NAME_WIDTH_MASK))?;
-        let name = fields.take(name_bytes)?.to_vec();
+        if flags & HAS_CHARACTER_SET != 0 {
+            let _name_character_set = fields.u8()?;
+        }
+        let name_length = fields.uint(1 << (flags & NAME_WIDTH_MASK))?;
+        let name = fields.take(name_length)?.to_vec();
         if kind == HARD {
             return Ok(Self { name, target: Target::Hard(fields.address()?), creation_order });
         }
-        let value_bytes = fields.u16()?;
-        let mut value = fields.part(value_bytes.into())?;
+        let value_length = fields.u16()?;
+        let mut value = fields.part(value_length.into())?;
         let target = match kind {
             SOFT => Target::Soft(value.rest().to_vec()),
             EXTERNAL => {
-                value.skip(1)?; // A version and flags.
+                let _version_and_flags = value.u8()?;
                 Target::External { file: value.c_string(1)?.to_vec(), path: value.c_string(1)?.to_vec() }
             }
             _ => Target::UserDefined(kind),
@@ -145,8 +151,9 @@ pub(crate) fn encode(link: &Link, fields: &mut Fields) -> Option<()> {
             return Some(());
         }
         Target::Soft(path) => (SOFT, path.clone()),
-        // A version and flags come first.
-        Target::External { file, path } => (EXTERNAL, [&[0], &file[..], &[0], path, &[0]].concat()),
+        Target::External { file, path } => {
+            (EXTERNAL, [&[EXTERNAL_VERSION_AND_FLAGS], &file[..], b"\0", path, b"\0"].concat())
+        }
         Target::UserDefined(_) => return None,
     };
     encode_name(&link.name, kind, link.creation_order, fields).u16(value.len().try_into().ok()?).put(&value);
@@ -164,9 +171,8 @@ fn encode_name<'f>(
     let is_unicode = !name.is_ascii() && str::from_utf8(name).is_ok();
     let order_flag = if creation_order.is_some() { HAS_CREATION_ORDER } else { 0 };
     let type_flag = if kind == HARD { 0 } else { HAS_TYPE };
-    fields
-        .u8(1)
-        .u8(width.ilog2() as u8 | order_flag | type_flag | if is_unicode { HAS_CHARACTER_SET } else { 0 });
+    let character_set_flag = if is_unicode { HAS_CHARACTER_SET } else { 0 };
+    fields.u8(VERSION).u8(width.ilog2() as u8 | order_flag | type_flag | character_set_flag);
     if kind != HARD {
         fields.u8(kind);
     }
@@ -174,7 +180,7 @@ fn encode_name<'f>(
         fields.u64(order);
     }
     if is_unicode {
-        fields.u8(UTF_8);
+        fields.u8(character_set::UTF_8);
     }
     fields.uint(name.len() as u64, width).put(name)
 }

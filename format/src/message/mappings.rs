@@ -9,6 +9,9 @@ use crate::structure::global_heap::GlobalHeap;
 use crate::structure::selection::Selection;
 use crate::{Lease, Result};
 
+const VERSION_0: u8 = 0;
+const VERSION_1: u8 = 1;
+
 // The flags of a mapping, from version 1. A shared name is stored as the number of an earlier mapping.
 const SHARES_FILE: u8 = 0x01;
 const SHARES_DATASET: u8 = 0x02;
@@ -49,9 +52,10 @@ impl Mappings {
 
     fn decode(mut fields: Cursor<'_>, mut lease: Lease) -> Result<Self> {
         fields.checksum_at_end()?;
-        let version = fields.version(0..=1)?;
+        let version = fields.version(VERSION_0..=VERSION_1)?;
+        let number_of_entries = fields.length()?;
         let mut list = Vec::new();
-        for _ in 0..fields.length()? {
+        for _ in 0..number_of_entries {
             // Twice its size, for the room that the list keeps.
             lease.grow(2 * size_of::<Mapping>() as u64, WHAT)?;
             list.push(Mapping::decode(&mut fields, version, &list, &mut lease)?);
@@ -71,7 +75,7 @@ impl Mapping {
             let mapping = usize::try_from(fields.length()?).ok().and_then(|number| earlier.get(number));
             mapping.ok_or_else(|| fields.damaged("a mapping takes its name from a later one"))
         };
-        let flags = if version > 0 { fields.u8()? } else { 0 };
+        let flags = if version >= VERSION_1 { fields.u8()? } else { 0 };
         let file = if flags & IN_SAME_FILE != 0 {
             None
         } else if flags & SHARES_FILE != 0 {

@@ -19,6 +19,12 @@ pub(crate) const V1_ALIGNMENT: u64 = 8;
 /// The largest body that a header of either version can hold.
 pub(crate) const LARGEST_MESSAGE: u64 = u16::MAX as u64 / V1_ALIGNMENT * V1_ALIGNMENT;
 
+/// How the name of a link or an attribute is encoded.
+mod character_set {
+    pub const ASCII: u8 = 0;
+    pub const UTF_8: u8 = 1;
+}
+
 /// The flags that a header gives each message.
 pub(crate) mod flag {
     /// The body only says where the real one is.
@@ -34,6 +40,7 @@ pub(crate) mod flag {
     pub const MUST_UNDERSTAND: u8 = 0x80;
 }
 
+/// The number that says what a message is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct MessageType(pub u16);
 

@@ -10,6 +10,7 @@ const NORMALIZATION_MASK: u32 = 0x30;
 const IMPLIED_LEADING_ONE: u32 = 0x20;
 const VAX_ORDER: u32 = 0x40;
 const SIGN_POSITION_SHIFT: u32 = 8;
+const SIGN_POSITION_MASK: u32 = 0xff;
 
 /// How a number is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,7 +125,9 @@ impl NumberFormat {
     /// Decodes the properties of an integer type; `None` if it is wider than 64 bits.
     pub fn decode_integer(class_bits: u32, size: u64, fields: &mut Cursor<'_>) -> Result<Option<Self>> {
         use SampleType::{I8, I16, I32, I64, U8, U16, U32, U64};
-        let bits = Bits { position: fields.u16()?.into(), count: fields.u16()?.into() };
+        let bit_offset = fields.u16()?;
+        let bit_precision = fields.u16()?;
+        let bits = Bits { position: bit_offset.into(), count: bit_precision.into() };
         fields.require(bits.fits(size), "an integer's bits lie outside it")?;
         let types = if class_bits & SIGNED != 0 { [I8, I16, I32, I64] } else { [U8, U16, U32, U64] };
         Ok(types.into_iter().find(|sample| sample.size() as u64 >= size).map(|sample| {
@@ -155,8 +158,10 @@ impl NumberFormat {
 
     /// Decodes the properties of a floating-point type; `None` if `f64` cannot hold it.
     pub fn decode_float(class_bits: u32, size: u64, fields: &mut Cursor<'_>) -> Result<Option<Self>> {
-        fields.skip(4)?; // The offset and precision, which the parts imply.
-        let sign = Bits { position: class_bits >> SIGN_POSITION_SHIFT & 0xff, count: 1 };
+        // The places of the sign, the exponent and the mantissa imply these two.
+        let _bit_offset = fields.u16()?;
+        let _bit_precision = fields.u16()?;
+        let sign = Bits { position: class_bits >> SIGN_POSITION_SHIFT & SIGN_POSITION_MASK, count: 1 };
         let exponent = Bits { position: fields.u8()?.into(), count: fields.u8()?.into() };
         let mantissa = Bits { position: fields.u8()?.into(), count: fields.u8()?.into() };
         let parts = FloatFields { sign, exponent, mantissa, bias: fields.u32()? };
@@ -233,7 +238,8 @@ pub(crate) fn class_bits(sample: SampleType) -> u32 {
 }
 
 pub(crate) fn encode_properties(sample: SampleType, fields: &mut Fields) {
-    fields.u16(0).u16(8 * sample.size() as u16);
+    let (bit_offset, bit_precision) = (0, 8 * sample.size() as u16);
+    fields.u16(bit_offset).u16(bit_precision);
     if sample.is_float() {
         let FloatFields { exponent, mantissa, bias, .. } = FloatFields::ieee(sample);
         fields.u8(exponent.position as u8).u8(exponent.count as u8);
