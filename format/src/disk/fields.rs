@@ -10,23 +10,13 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use crate::base::text::until_nul;
 use crate::disk::checksum::{self, lookup3};
+pub(crate) use crate::types::address::Address;
 use crate::{Error, Result, error};
 
 /// Bytes in a structure's signature.
 pub(crate) const SIGNATURE_BYTES: u64 = 4;
 /// Bytes in the lookup3 checksum that ends the newer structures.
 pub(crate) const CHECKSUM_BYTES: u64 = 4;
-
-/// A place in the file, counted from the superblock's base address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Address(pub u64);
-
-impl Address {
-    /// The address `bytes` further on. An overflow lands past the end of any file, where reads fail.
-    pub fn plus(self, bytes: u64) -> Self {
-        Self(self.0.saturating_add(bytes))
-    }
-}
 
 /// The widths in bytes of a file's addresses and lengths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

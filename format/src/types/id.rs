@@ -5,7 +5,7 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::sync::atomic::{self, AtomicUsize};
 
-use crate::disk::fields::Address;
+use crate::types::address::Address;
 
 /// Which object of a file it is, by whatever path it was reached. A reference holds one.
 ///
