@@ -15,24 +15,32 @@ const ALLOCATE_BY_CHUNK: u8 = 0x03;
 const WRITE_IF_SET: u8 = 0x08;
 const HAS_VALUE: u8 = 0x20;
 
-/// The value's stored bytes; none if it is zero or undefined.
-pub(crate) fn decode(mut fields: Cursor<'_>) -> Result<Vec<u8>> {
-    let has_value = if fields.version(VERSION_1..=VERSION_3)? == VERSION_3 {
-        fields.u8()? & HAS_VALUE != 0
-    } else {
-        let _space_allocation_time = fields.u8()?;
-        let _fill_value_write_time = fields.u8()?;
-        let fill_value_defined = fields.u8()?;
-        fill_value_defined != 0
-    };
-    if has_value { decode_old(fields) } else { Ok(Vec::new()) }
+/// What a reader needs of either message.
+#[derive(Default)]
+pub(crate) struct FillValue {
+    /// The value's stored bytes; none if it is zero or undefined.
+    pub bytes: Vec<u8>,
 }
 
-/// Decodes the old message, which is only a size and a value. The new one ends with the same two fields.
-pub(crate) fn decode_old(mut fields: Cursor<'_>) -> Result<Vec<u8>> {
-    // The size is signed, and -1 stands for an undefined value.
-    let size = u64::try_from(fields.u32()?.cast_signed()).unwrap_or(0);
-    Ok(fields.take(size)?.to_vec())
+impl FillValue {
+    pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
+        let has_value = if fields.version(VERSION_1..=VERSION_3)? == VERSION_3 {
+            fields.u8()? & HAS_VALUE != 0
+        } else {
+            let _space_allocation_time = fields.u8()?;
+            let _fill_value_write_time = fields.u8()?;
+            let fill_value_defined = fields.u8()?;
+            fill_value_defined != 0
+        };
+        if has_value { Self::decode_old(fields) } else { Ok(Self::default()) }
+    }
+
+    /// Decodes the old message, which is only a size and a value. The new one ends with the same two fields.
+    pub fn decode_old(mut fields: Cursor<'_>) -> Result<Self> {
+        // The size is signed, and -1 stands for an undefined value.
+        let size = u64::try_from(fields.u32()?.cast_signed()).unwrap_or(0);
+        Ok(Self { bytes: fields.take(size)?.to_vec() })
+    }
 }
 
 /// Encodes libhdf5's default.

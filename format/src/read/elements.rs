@@ -3,8 +3,9 @@
 use super::Dataset;
 use super::chunks::ReadMode;
 use crate::base::checked::{copy, copy_within};
+use crate::message::MessageType;
+use crate::message::fill_value::FillValue;
 use crate::message::layout::Layout;
-use crate::message::{MessageType, fill_value};
 use crate::parallel::read_in_pieces;
 use crate::types::region::{run, run_mut};
 use crate::{Region, Result, ensure};
@@ -64,9 +65,9 @@ impl Dataset<'_> {
 
     /// Sets every element of `out` to the value of those that were never written.
     pub(crate) fn fill(&self, out: &mut [u8]) -> Result<()> {
-        let value = match self.message(MessageType::FILL_VALUE, fill_value::decode)? {
+        let FillValue { bytes: value } = match self.message(MessageType::FILL_VALUE, FillValue::decode)? {
             Some(value) => value,
-            None => self.message(MessageType::OLD_FILL_VALUE, fill_value::decode_old)?.unwrap_or_default(),
+            None => self.message(MessageType::OLD_FILL_VALUE, FillValue::decode_old)?.unwrap_or_default(),
         };
         if value.iter().all(|&byte| byte == 0) {
             out.fill(0);

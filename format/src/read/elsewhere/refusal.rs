@@ -8,7 +8,7 @@ use super::IS_BUILT;
 use super::resolver::is_absolute;
 use crate::base::text::ShellWord;
 use crate::disk::store::Store;
-use crate::message::external::Stretch;
+use crate::message::external::Slot;
 use crate::message::layout::Layout;
 use crate::message::mappings::{Mapping, Mappings};
 use crate::read::Dataset;
@@ -19,9 +19,9 @@ const WHAT: &str = "the names of a dataset's sources";
 const BLOCK_NUMBER: &str = "%b";
 
 impl Dataset<'_> {
-    pub(super) fn raw_refusal(&self, stretches: &[Stretch]) -> Result<Error> {
+    pub(super) fn raw_refusal(&self, slots: &[Slot]) -> Result<Error> {
         let mut words = Words::new(self.file.store())?;
-        stretches.iter().try_for_each(|stretch| words.add(&stretch.name))?;
+        slots.iter().try_for_each(|slot| words.add(&slot.name))?;
         let names = words.line;
         Ok(error!(Unsupported(OtherFile), "its data is in external files, which are not opened:{names}"))
     }
