@@ -6,10 +6,10 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::admit::{Terms, join_point};
 use super::attributes::{self, Changes};
 use super::commit::Transaction;
 use super::editable::Sink;
+use super::requirements::{Requirements, join_point};
 use super::{Editable, links};
 use crate::disk::fields::Address;
 use crate::disk::output::Output;
@@ -59,7 +59,7 @@ impl OpenOptions {
         Ok(appender)
     }
 
-    /// Opens the file in `storage` to add to it. Keeping other writers away is the caller's affair.
+    /// Opens the file in `storage` to add to it. Keeping other writers away is up to the caller.
     pub fn append_to<'s>(mut self, storage: impl Editable + 's) -> Result<Appender<'s>> {
         let storage: Arc<dyn Editable + 's> = Arc::new(storage);
         // An address in another file must never be written to in this one.
@@ -83,18 +83,18 @@ impl<'s> Appender<'s> {
     }
 
     fn on(file: File<'s>, storage: Arc<dyn Editable + 's>) -> Result<Self> {
-        let terms = Terms::of(&file).map_err(|error| file.locate(error))?;
+        let requirements = Requirements::of(&file).map_err(|error| file.locate(error))?;
         let store = file.store();
         // Bytes that trail the superblock's end may be someone's, so they are kept too.
         let end = Address(store.size - store.base);
         let mut output =
-            Output::new(Box::new(Sink(storage.clone())), store.base, end, store.sizes, store.issuer);
-        if let Some(page) = terms.page {
+            Output::new(Box::new(Sink(storage.clone())), store.base, end, store.sizes, store.file_id);
+        if let Some(page) = requirements.page {
             output.use_pages(page);
         }
         let old = file.clone();
         let host = Host::new(move |path| join_point(&old, path).map_err(|error| old.locate(error)));
-        let writer = Writer::on(output, terms.ranks, file.budget().clone(), Some(host));
+        let writer = Writer::on(output, requirements.ranks, file.budget().clone(), Some(host));
         let transaction = Transaction::new(storage, store.size);
         Ok(Self { file, writer, changes: BTreeMap::new(), transaction })
     }
@@ -104,12 +104,12 @@ impl<'s> Appender<'s> {
         &self.file
     }
 
-    /// What writes the new objects. Its paths lead through the file's groups and soft links.
+    /// The writer for new objects. Its paths lead through the file's groups and soft links.
     pub fn writer(&mut self) -> &mut Writer<'s> {
         &mut self.writer
     }
 
-    /// A handle that calls the work off from another thread, if the file was opened by its path.
+    /// A handle that cancels the change from another thread, if the file was opened by its path.
     #[cfg(all(feature = "std", any(unix, windows)))]
     pub fn canceller(&self) -> Option<super::Canceller> {
         self.transaction.locked.clone().map(super::Canceller)
@@ -140,7 +140,7 @@ impl<'s> Appender<'s> {
     }
 
     fn changes_of(&mut self, object: &Object<'_>) -> Result<&mut Changes> {
-        let is_ours = object.file.store().issuer == self.file.store().issuer;
+        let is_ours = object.file.store().file_id == self.file.store().file_id;
         ensure!(is_ours, InvalidRequest, "it was not read through this appender");
         object.header.check_writable()?;
         Ok(&mut self.changes.entry(object.address).or_insert_with(|| (object.path.clone(), Changes::new())).1)
@@ -174,11 +174,11 @@ impl<'s> Appender<'s> {
         let Self { file, mut writer, mut changes, transaction } = self;
         writer.check_all_finished()?;
         let (store, ranks) = (file.store(), writer.ranks);
-        let grafts = writer.host.take().map(|host| host.grafts).unwrap_or_default();
+        let new_members = writer.host.take().map(|host| host.new_members).unwrap_or_default();
         for hand_over in &hand_overs {
             changes.entry(hand_over.object).or_insert_with(|| (hand_over.path.clone(), Changes::new()));
         }
-        let paths = grafts.values().map(|(path, _)| path).chain(changes.values().map(|(path, _)| path));
+        let paths = new_members.values().map(|(path, _)| path).chain(changes.values().map(|(path, _)| path));
         let changed = paths.cloned().collect();
         let mut plan = Plan::new(store, &mut writer.output)?;
         let mut change = |address, path, new: Option<&NewGroup>, changes: Option<&Changes>| {
@@ -195,7 +195,7 @@ impl<'s> Appender<'s> {
             })
         };
         // Groups come first, so that an attribute's references lead to objects that have names.
-        for (address, (path, new)) in grafts {
+        for (address, (path, new)) in new_members {
             change(address, path, Some(&new), changes.remove(&address).as_ref().map(|(_, changes)| changes))?;
         }
         for (address, (path, changes)) in changes {

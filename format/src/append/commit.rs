@@ -31,9 +31,9 @@ impl<'s> Transaction<'s> {
     }
 
     /// Lets other programs read the file, if it is under a lock.
-    pub fn admit_readers(&self) {
+    pub fn allow_readers(&self) {
         #[cfg(all(feature = "std", any(unix, windows)))]
-        self.locked.iter().for_each(|locked| locked.admit_readers());
+        self.locked.iter().for_each(|locked| locked.allow_readers());
     }
 
     /// Keeps the new bytes from here on, as the old ones are about to change. Returns the file's old size.

@@ -1,4 +1,4 @@
-//! A file on disk, under the lock that libhdf5 takes, and a way to call the work off from another thread.
+//! A file on disk, under the lock that libhdf5 takes, and a way to cancel the change from another thread.
 
 use alloc::sync::Arc;
 use std::fs::TryLockError;
@@ -57,14 +57,14 @@ impl LockedFile {
     }
 
     /// Lets readers in, and goes on keeping writers out. On Windows a shared lock would bar our own writes.
-    pub fn admit_readers(&self) {
+    pub fn allow_readers(&self) {
         if cfg!(unix) && !is_locking_off() {
             // If this fails, the file system has no locks.
             let _ = self.file.try_lock_shared();
         }
     }
 
-    /// Ends the time in which the work can be called off.
+    /// Ends the time in which the change can be cancelled.
     pub fn begin_commit(&self) -> Result<()> {
         *self.unless_cancelled()? = Stage::Committing;
         Ok(())
@@ -122,7 +122,7 @@ impl Editable for LockedFile {
     }
 }
 
-/// Calls an [`Appender`](crate::Appender)'s work off from another thread, such as one that waits for Ctrl-C.
+/// Cancels an [`Appender`](crate::Appender)'s change from another thread, such as one that waits for Ctrl-C.
 #[derive(Clone, Debug)]
 pub struct Canceller(pub(super) Arc<LockedFile>);
 

@@ -7,15 +7,15 @@
 //!
 //! Each step is on the disk before the next starts. No object moves, and no old space is freed.
 
-mod admit;
 mod appender;
 mod attributes;
 mod commit;
-pub(crate) mod detour;
 mod editable;
 mod links;
 #[cfg(all(feature = "std", any(unix, windows)))]
 mod locked;
+mod requirements;
+pub(crate) mod shadow_copy;
 
 pub use appender::Appender;
 pub(crate) use appender::{HandOver, Planned};

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::disk::fields::{Address, Fields, Sizes};
-use crate::types::id::Issuer;
+use crate::types::id::FileId;
 use crate::{Result, WriteAt, error};
 
 /// Writes below this size are gathered. Firmware has no memory to spare for that.
@@ -22,7 +22,7 @@ pub(crate) struct Output<'w> {
     pub end: Address,
     pub sizes: Sizes,
     /// Whose IDs the references in this file may hold.
-    pub issuer: Issuer,
+    pub file_id: FileId,
     /// In a paged file, the size of a page; otherwise 1.
     page: u64,
     gathered: Vec<u8>,
@@ -35,9 +35,9 @@ impl<'w> Output<'w> {
         base: u64,
         end: Address,
         sizes: Sizes,
-        issuer: Issuer,
+        file_id: FileId,
     ) -> Self {
-        Self { sink, base, end, sizes, issuer, page: 1, gathered: Vec::new(), gathered_at: end }
+        Self { sink, base, end, sizes, file_id, page: 1, gathered: Vec::new(), gathered_at: end }
     }
 
     /// Lays space out as in a paged file: what is smaller than a page lies in one, and the rest has its own.

@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use crate::disk::fields::{Address, Cursor, Sizes};
 use crate::resources::work::{METADATA, Work};
-use crate::types::id::Issuer;
+use crate::types::id::FileId;
 use crate::{Budget, Buffer, ErrorKind, ReadAt, Result, error};
 
 /// Whether a file on disk can be opened, which another program may be recording to.
@@ -26,7 +26,7 @@ pub(crate) struct Store<'s> {
     pub sizes: Sizes,
     pub budget: Budget,
     pub work: Work,
-    pub issuer: Issuer,
+    pub file_id: FileId,
     /// Why an address past the end cannot be read, if it lies in another file.
     pub other_files: Option<Arc<str>>,
 }
@@ -43,7 +43,7 @@ impl<'s> Store<'s> {
             sizes: Sizes::WIDE,
             budget,
             work,
-            issuer: Issuer::unique(),
+            file_id: FileId::unique(),
             other_files: None,
         })
     }

@@ -52,7 +52,8 @@ impl Value {
             (Class::OldReference | Class::NewReference, _) => {
                 lease.grow(count * size_of::<Option<ObjectId>>() as u64, "a value")?;
                 let references = elements.map(|element| {
-                    Ok(decode_reference(datatype.class, element?)?.map(|address| store.issuer.id(address)))
+                    Ok(decode_reference(datatype.class, element?)?
+                        .map(|address| store.file_id.object_id(address)))
                 });
                 Items::References(references.collect::<Result<_>>()?)
             }
@@ -70,7 +71,7 @@ impl Value {
             }
             (Items::References(references), _) => {
                 for reference in references {
-                    let is_ours = reference.is_none_or(|id| id.issuer == output.issuer);
+                    let is_ours = reference.is_none_or(|id| id.file_id == output.file_id);
                     ensure!(
                         is_ours,
                         InvalidRequest,
@@ -126,7 +127,7 @@ pub(crate) fn decode_first_references(
             return Ok(None);
         }
         let address = decode_reference(item.class, heap.object(&mut element)?)?;
-        Ok(address.map(|address| store.issuer.id(address)))
+        Ok(address.map(|address| store.file_id.object_id(address)))
     };
     (0..count).map(first).collect()
 }

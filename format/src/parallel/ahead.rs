@@ -12,7 +12,7 @@ use crate::{Buffer, Result};
 /// Fills the start of a buffer for the job of some number, and says how many bytes that took.
 type Fill<'a> = dyn Fn(u64, &mut [u8]) -> Result<usize> + Sync + 'a;
 
-struct Line<'a> {
+struct Queue<'a> {
     state: Mutex<State>,
     finished: Condvar,
     fill: &'a Fill<'a>,
@@ -41,21 +41,21 @@ pub(crate) fn fill_ahead(
     take: &mut dyn FnMut(&[u8]) -> Result<()>,
 ) -> Result<u64> {
     let state = State { waiting: 0..count, free: buffers, ready: BTreeMap::new(), idle_helpers: threads - 1 };
-    let line = Line { state: Mutex::new(state), finished: Condvar::new(), fill };
+    let queue = Queue { state: Mutex::new(state), finished: Condvar::new(), fill };
     rayon::in_place_scope(|scope| {
         let mut consume = || {
             for number in 0..count {
-                for _ in 0..line.call_helpers() {
-                    scope.spawn(|_| line.help());
+                for _ in 0..queue.call_helpers() {
+                    scope.spawn(|_| queue.help());
                 }
-                let Some((buffer, length)) = line.wait_for(number) else { return Ok(number) };
+                let Some((buffer, length)) = queue.wait_for(number) else { return Ok(number) };
                 take(part(&buffer, ..length)?)?;
-                lock(&line.state).free.push(buffer);
+                lock(&queue.state).free.push(buffer);
             }
             Ok(count)
         };
         let outcome = consume();
-        lock(&line.state).waiting = 0..0;
+        lock(&queue.state).waiting = 0..0;
         outcome
     })
 }
@@ -70,7 +70,7 @@ impl State {
     }
 }
 
-impl Line<'_> {
+impl Queue<'_> {
     /// How many helpers to start for the buffers that are free.
     fn call_helpers(&self) -> usize {
         let mut state = lock(&self.state);

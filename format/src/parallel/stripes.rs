@@ -17,18 +17,18 @@ impl<'a> Stripes<'a> {
         Self(buffer.chunks_mut(STRIPE_BYTES).map(Mutex::new).collect())
     }
 
-    pub fn pen(&self) -> Pen<'_, 'a> {
-        Pen { stripes: self, held: None }
+    pub fn writer(&self) -> StripeWriter<'_, 'a> {
+        StripeWriter { stripes: self, held: None }
     }
 }
 
-/// One thread's access. It holds one lock at most, so no two can wait for each other.
-pub(crate) struct Pen<'s, 'a> {
+/// One thread's access to the buffer. It holds at most one lock, so threads cannot deadlock.
+pub(crate) struct StripeWriter<'s, 'a> {
     stripes: &'s Stripes<'a>,
     held: Option<(usize, MutexGuard<'s, &'a mut [u8]>)>,
 }
 
-impl Pen<'_, '_> {
+impl StripeWriter<'_, '_> {
     #[inline]
     pub fn put(&mut self, mut offset: usize, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {

@@ -67,7 +67,7 @@ impl Dataset<'_> {
         Bands::new(self, region, element_bytes, self.band_bytes()).read_from(0, take)
     }
 
-    /// How many indices of `axis` make a band of about `band_bytes`, in whole chunks if they can be afforded.
+    /// How many indices of `axis` make a band of about `band_bytes`, in whole chunks if memory allows.
     fn indices_in(&self, band_bytes: u64, axis: usize, slice_bytes: u64) -> u64 {
         let slice_bytes = slice_bytes.max(1);
         let unit = self.chunk_size(axis).min(self.most_band_bytes() / slice_bytes).max(1);
@@ -98,7 +98,7 @@ impl<'a> Bands<'a> {
         let slice_bytes = |axis: usize| {
             volume(region.count.get(axis + 1..).unwrap_or_default()).saturating_mul(element_bytes)
         };
-        // Cut along the slowest axis whose slices are small, or share their chunks and can be afforded.
+        // Cut along the slowest axis whose slices are small, or share their chunks and fit in memory.
         let is_cut = |&(axis, &count): &(usize, &u64)| {
             let shares_chunks = dataset.chunk_size(axis).min(count) > 1;
             slice_bytes(axis) <= if shares_chunks { dataset.most_band_bytes() } else { band_bytes }
@@ -142,7 +142,7 @@ impl<'a> Bands<'a> {
         })
     }
 
-    /// Reads bands side by side, one to a thread, if that pays. Returns how many were taken: it stops before
+    /// Reads bands side by side, one to a thread, if that is faster. Returns how many were taken: it stops before
     /// one that fails.
     #[cfg(feature = "parallel")]
     fn read_ahead(&self, take: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Option<u64>> {
@@ -164,10 +164,10 @@ impl<'a> Bands<'a> {
             return Ok(None);
         }
         let chunk_bytes = volume(chunk).saturating_mul(dataset.info.datatype.size);
-        let affordable =
+        let memory_allows =
             MOST_AHEAD_BYTES.min(dataset.most_band_bytes() / 2) / self.most_bytes.max(chunk_bytes);
         let all_threads = crate::parallel::threads_for_bytes(count.saturating_mul(self.most_bytes));
-        let threads = (all_threads as u64).min(affordable).min(count);
+        let threads = (all_threads as u64).min(memory_allows).min(count);
         let chunks_in_band = self.region.in_chunks(chunk).element_count() / count;
         let is_small = self.most_bytes <= SMALL_BAND_BYTES && count >= 2 * all_threads as u64;
         if threads < 2 || !(is_small || chunks_in_band < threads) {

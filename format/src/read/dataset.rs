@@ -141,7 +141,7 @@ impl Info {
             object.file.store().refresh();
         }
         info.filters.iter_mut().for_each(|filter| filter.bind(&object.file.0.codecs));
-        info.cache = (crate::resources::spare::IS_KEPT && !info.filters.is_empty()).then(Arc::default);
+        info.cache = (crate::resources::reclaim::HAS_CACHES && !info.filters.is_empty()).then(Arc::default);
         Ok(info)
     }
 }
@@ -177,7 +177,7 @@ impl<'s> Dataset<'s> {
         volume(self.shape())
     }
 
-    /// What its elements are.
+    /// The type of its elements.
     pub fn element_type(&self) -> ElementType {
         self.info.datatype.element_type()
     }
@@ -223,7 +223,7 @@ impl<'s> Dataset<'s> {
         }
     }
 
-    /// Says why its elements cannot be read, if its type, its filters or its storage is the cause.
+    /// Checks that this build supports its type, its filters and its storage. The error names what it lacks.
     pub fn check_supported(&self) -> Result<()> {
         let mut stored = self.clone();
         while let Some(source) = stored.source() {

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::any::Any;
 use core::fmt;
 
-use super::elsewhere::{Family, Kinship};
+use super::elsewhere::{LinkContext, LinkedFiles};
 use super::{Dataset, Group, Object, Resolver, Walk};
 use crate::disk::store::Store;
 use crate::filter::{Codec, Handle};
@@ -45,7 +45,7 @@ pub(crate) struct Shared<'s> {
     pub codecs: Vec<Handle>,
     pub extension: Option<Extension>,
     pub name: Option<Arc<str>>,
-    pub kin: Kinship<'s>,
+    pub link_context: LinkContext<'s>,
     /// What other programs would lock.
     #[cfg(all(feature = "std", target_os = "linux"))]
     pub on_disk: Option<Arc<std::fs::File>>,
@@ -80,19 +80,19 @@ impl OpenOptions {
         Self::default()
     }
 
-    /// Sets what the file may ask for.
+    /// Sets the limits on the memory and the work that reading the file may take.
     #[must_use]
     pub fn with_limits(self, limits: &Limits) -> Self {
         Self { limits: limits.clone(), ..self }
     }
 
-    /// Sets what errors call the file. A file opened by its path is called by that.
+    /// Sets the file's name in error messages. For a file opened by its path, the default is that path.
     #[must_use]
     pub fn with_name(self, name: impl fmt::Display) -> Self {
         Self { name: Some(name.to_string()), ..self }
     }
 
-    /// Reads the filter that has this codec's number through it, even if this crate has one of its own.
+    /// Uses `codec` to decode the filter that has its [ID](Codec::id), in place of any built-in one.
     #[must_use]
     pub fn with_codec(mut self, codec: impl Codec + 'static) -> Self {
         self.codecs.push(Handle::Registered(Arc::new(codec)));
@@ -129,8 +129,11 @@ impl OpenOptions {
         let name = self.name.as_deref();
         let shared =
             Shared::read(source, Budget::new(&self.limits), name).map_err(|error| named(error, name))?;
-        let kin = Kinship { family: self.resolver.clone().map(Family::new), ..Kinship::default() };
-        Ok(Shared { codecs: self.codecs.clone(), extension: self.extension, kin, ..shared })
+        let link_context = LinkContext {
+            linked_files: self.resolver.clone().map(LinkedFiles::new),
+            ..LinkContext::default()
+        };
+        Ok(Shared { codecs: self.codecs.clone(), extension: self.extension, link_context, ..shared })
     }
 
     /// Opens the file at `path`, for positioned reads. Up to 1 MiB of what small reads touch is kept.
@@ -200,7 +203,7 @@ impl<'s> File<'s> {
         OpenOptions::new().open_source(source)
     }
 
-    /// What errors call it, if it has a [name](OpenOptions::with_name). It is not escaped.
+    /// Its name in error messages, if it has a [name](OpenOptions::with_name). It is not escaped.
     pub fn name(&self) -> Option<&str> {
         self.0.name.as_deref()
     }
@@ -234,7 +237,7 @@ impl<'s> File<'s> {
 
     /// The object that a reference leads to. Its path is not known, so its ID stands in: `/#1400`.
     pub fn dereference(&self, id: ObjectId) -> Result<Object<'s>> {
-        let file = self.relative(id.issuer.file).map_err(|error| self.locate(error))?;
+        let file = self.file_by_number(id.file_id.file).map_err(|error| self.locate(error))?;
         Object::read(&file, id.address, ObjectPath::new(id.to_string()))
     }
 
@@ -243,7 +246,7 @@ impl<'s> File<'s> {
         Ok(Walk::new(self.root()?))
     }
 
-    /// The account that everything read from this file draws on.
+    /// The memory budget that everything read from this file counts against.
     pub fn budget(&self) -> &Budget {
         &self.store().budget
     }
@@ -251,7 +254,7 @@ impl<'s> File<'s> {
     /// The same file, for one pass over it: all calls on it and its objects share one
     /// [work limit](Limits::with_max_work), where otherwise each call has its own.
     ///
-    /// A loop over a stranger's objects or frames needs this, since thousands of them can share one costly
+    /// A loop over an untrusted file's objects or frames needs this, since thousands of them can share one costly
     /// structure. A viewer that reads the same frames again and again must not keep it.
     #[must_use]
     pub fn metered(&self) -> Self {
@@ -266,7 +269,7 @@ impl<'s> File<'s> {
 
     /// Adds this file's name to `error`.
     pub fn locate(&self, error: Error) -> Error {
-        match (&self.0.kin.origin, self.name()) {
+        match (&self.0.link_context.origin, self.name()) {
             // The paths of its objects mean something only in the file that they start in.
             (Some(origin), Some(name)) if error.file().is_none() => {
                 origin.locate(error.with_context(format_args!("in {name}")))

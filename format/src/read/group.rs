@@ -162,7 +162,7 @@ fn step_through(
         );
         Ok(())
     };
-    let mut detour = String::new();
+    let mut soft_link_note = String::new();
     while let Some(name) = names.pop() {
         ensure!(here.kind() == ObjectKind::Group, NotFound, "no such object: {} is not a group", here.path);
         ensure!(
@@ -172,7 +172,7 @@ fn step_through(
         );
         here.file.store().spend(here.path.as_bytes().len() as u64)?;
         let link = first.take().map_or_else(|| find_link(here, &name), |link| Ok(Some(link.clone())))?;
-        match link.ok_or_else(|| error!(NotFound, "no such object{detour}"))?.target {
+        match link.ok_or_else(|| error!(NotFound, "no such object{soft_link_note}"))?.target {
             Target::Hard(address) => {
                 let path = core::mem::replace(&mut here.path, ObjectPath::root()).child(&name);
                 *here = Object::read(&here.file, address, path)?;
@@ -184,7 +184,7 @@ fn step_through(
                     (*here, depth) = (here.file.root()?.0, 0);
                 }
                 names.extend(components(&target).rev().map(<[u8]>::to_vec));
-                detour = alloc::format!(" (a soft link leads to {})", Escaped::new(&target));
+                soft_link_note = alloc::format!(" (a soft link leads to {})", Escaped::new(&target));
             }
             Target::External { file, path } => {
                 let target = LinkTarget::External { file: &file, path: &path };
@@ -197,7 +197,7 @@ fn step_through(
                 count_link()?;
                 (*here, depth) = (here.file.linked(&file)?.root()?.0, 0);
                 names.extend(components(&path).rev().map(<[u8]>::to_vec));
-                detour.clear();
+                soft_link_note.clear();
             }
             Target::UserDefined(kind) => {
                 return Err(error!(Unsupported, "links of type {kind} are not supported"));

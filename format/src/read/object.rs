@@ -81,10 +81,10 @@ impl<'s> Object<'s> {
 
     /// Its identity in the file.
     pub fn id(&self) -> ObjectId {
-        self.file.store().issuer.id(self.address)
+        self.file.store().file_id.object_id(self.address)
     }
 
-    /// What it is.
+    /// Whether it is a group, a dataset or something else.
     pub fn kind(&self) -> ObjectKind {
         let has = |kind| self.header.find(kind).is_some();
         if self.stack.is_some() {
@@ -98,7 +98,7 @@ impl<'s> Object<'s> {
         }
     }
 
-    /// The group that it is.
+    /// Converts it to a [`Group`]. Fails if it is not one.
     pub fn into_group(self) -> Result<Group<'s>> {
         match self.kind() {
             ObjectKind::Group => Ok(Group(self)),
@@ -106,7 +106,7 @@ impl<'s> Object<'s> {
         }
     }
 
-    /// The dataset that it is.
+    /// Converts it to a [`Dataset`]. Fails if it is not one.
     pub fn into_dataset(self) -> Result<Dataset<'s>> {
         match self.kind() {
             ObjectKind::Dataset => Dataset::new(self),

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::elsewhere::Kinship;
+use super::elsewhere::LinkContext;
 use super::file::Shared;
 use crate::disk::store::Store;
 use crate::message::MessageType;
@@ -53,7 +53,7 @@ impl<'s> Shared<'s> {
             shared_table,
             codecs: Vec::new(),
             extension: None,
-            kin: Kinship::default(),
+            link_context: LinkContext::default(),
             name: name.map(Arc::from),
             #[cfg(all(feature = "std", target_os = "linux"))]
             on_disk: None,

@@ -242,7 +242,7 @@ pub enum Entry<'s> {
     Link(SymbolicLink<'s>),
 }
 
-/// A soft, external or user-defined link, and where it stands.
+/// A soft, external or user-defined link, with its path.
 #[derive(Clone, Debug)]
 pub struct SymbolicLink<'s> {
     file: File<'s>,

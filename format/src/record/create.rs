@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::change::Change;
 use super::disk::{Disk, End};
 use super::index::Index;
-use super::recording::{Datasets, Opening, Recording};
+use super::recording::{Datasets, FirstCommit, Recording};
 use super::resume::node_capacity;
 use super::sector::{Integers, Sector};
 use super::series::{Form, Series};
@@ -21,7 +21,7 @@ use crate::message::{MessageType, fill_value};
 use crate::object::header::{Continuation, HeaderForm};
 use crate::structure::pipeline;
 use crate::structure::superblock::{self, NodeRanks, Superblock};
-use crate::types::id::Issuer;
+use crate::types::id::FileId;
 use crate::write::NewGroup;
 use crate::{
     Appender, Budget, DatasetSpec, Editable, Filter, Limits, Result, SampleType, Writer, ensure, error,
@@ -112,8 +112,11 @@ fn outline(writer: &mut Writer<'_>, describe: &Describe<'_>) -> Result<(Box<Data
     describe(&mut outline)?;
     let Outline { writer, sector, frames, positions, first_positions } = outline;
     let frames = frames.ok_or_else(|| error!(InvalidRequest, "a recording needs frames"))?;
-    let (window, tallies) = sector.write(&mut writer.output)?;
-    Ok((Box::new(Datasets { frames, positions, tallies, windows: alloc::vec![window] }), first_positions))
+    let (window, count_fields) = sector.write(&mut writer.output)?;
+    Ok((
+        Box::new(Datasets { frames, positions, count_fields, windows: alloc::vec![window] }),
+        first_positions,
+    ))
 }
 
 fn on_empty<'s>(storage: Arc<dyn Editable + 's>) -> Result<Transaction<'s>> {
@@ -140,7 +143,7 @@ impl<'s> Recording<'s> {
         let storage = transaction.storage.clone();
         let start = Address(superblock::WRITTEN_BYTES);
         let mut output =
-            Output::new(Box::new(Sink(storage.clone())), 0, start, Sizes::WIDE, Issuer::unique());
+            Output::new(Box::new(Sink(storage.clone())), 0, start, Sizes::WIDE, FileId::unique());
         // The superblock and the empty root group share a sector, so one write makes the file sound.
         let empty_root = NewGroup::default().encode_header(&output, None, &[], false)?;
         let (stated, budget) =
@@ -156,9 +159,9 @@ impl<'s> Recording<'s> {
         let slot = |position| Slot::field(Address(0)..start, true, position, Sizes::WIDE.address);
         let superblock = Window::new(Address(0), superblock);
         let end = End { superblock, slot: slot(superblock::WRITTEN_END_POSITION), base: Address(0), stated };
-        let opening = Opening::Root(slot(superblock::WRITTEN_ROOT_POSITION), root);
+        let first_commit = FirstCommit::Root(slot(superblock::WRITTEN_ROOT_POSITION), root);
         let mut recording =
-            Self::new(Disk::new(writer.output, transaction, end), datasets, Some(opening), budget);
+            Self::new(Disk::new(writer.output, transaction, end), datasets, Some(first_commit), budget);
         recording.write_first_positions(bytemuck::cast_slice(&first_positions))?;
         Ok(recording)
     }
@@ -168,7 +171,7 @@ impl<'s> Recording<'s> {
         let budget = appender.file().budget().clone();
         let (datasets, first_positions) = outline(appender.writer(), describe)?;
         let (disk, change) = Change::of(appender.plan(Vec::new())?)?;
-        let mut recording = Self::new(disk, datasets, Some(Opening::Link(change)), budget);
+        let mut recording = Self::new(disk, datasets, Some(FirstCommit::Link(change)), budget);
         recording.write_first_positions(bytemuck::cast_slice(&first_positions))?;
         Ok(recording)
     }

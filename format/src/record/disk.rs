@@ -1,4 +1,5 @@
-//! The file under a recording: writes that no reader notices, writes that one does, and the file's end.
+//! The file under a recording. Bytes are either *prepared*, where no reader looks yet, or *published*, where one
+//! may. This also keeps the superblock's end-of-file address.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -40,7 +41,7 @@ pub(super) struct Disk<'s> {
 impl<'s> Disk<'s> {
     pub fn new(output: Output<'s>, transaction: Transaction<'s>, end: End) -> Self {
         let start = output.end;
-        transaction.admit_readers();
+        transaction.allow_readers();
         Self {
             output,
             transaction,
@@ -78,16 +79,16 @@ impl<'s> Disk<'s> {
     }
 
     /// Puts what has been prepared on the disk, and makes it part of the file, with the spare `room` after it.
-    pub fn secure_prepared(&mut self, room: Range<Address>) -> Result<()> {
+    pub fn persist_prepared(&mut self, room: Range<Address>) -> Result<()> {
         self.output.flush()?;
         self.barrier()?;
         self.transaction.begin()?;
         self.kept = Some(room.start);
         for (address, bytes) in core::mem::take(&mut self.waiting) {
-            self.show(address, &bytes)?;
+            self.publish(address, &bytes)?;
         }
         if room.end > self.end.stated {
-            self.state_end(room.end)?;
+            self.write_end_address(room.end)?;
         }
         self.barrier()
     }
@@ -111,7 +112,7 @@ impl<'s> Disk<'s> {
         if self.storage().size()? < size { self.storage().set_size(size) } else { Ok(()) }
     }
 
-    fn state_end(&mut self, end: Address) -> Result<()> {
+    fn write_end_address(&mut self, end: Address) -> Result<()> {
         self.end.stated = end;
         self.set_in_superblock(&mut [(&self.end.slot.clone(), end.plus(self.end.base.0).0)].into_iter())
     }
@@ -127,20 +128,20 @@ impl<'s> Disk<'s> {
     }
 
     /// Writes bytes that a reader may look at.
-    pub fn show(&mut self, address: Address, bytes: &[u8]) -> Result<()> {
+    pub fn publish(&mut self, address: Address, bytes: &[u8]) -> Result<()> {
         self.is_synced = false;
         self.storage().store_at(address.plus(self.output.base).0, bytes)
     }
 
     /// Writes what has changed in `windows`, as one step.
-    pub fn show_changes(&mut self, windows: &mut [Window]) -> Result<()> {
+    pub fn publish_changes(&mut self, windows: &mut [Window]) -> Result<()> {
         for window in windows {
-            window.take_change()?.map_or(Ok(()), |(address, bytes)| self.show(address, bytes))?;
+            window.take_change()?.map_or(Ok(()), |(address, bytes)| self.publish(address, bytes))?;
         }
         self.barrier()
     }
 
-    /// Ends a step.
+    /// Ends a step of a commit: what was written is synced before anything more is.
     pub fn barrier(&mut self) -> Result<()> {
         if self.syncs && !self.is_synced {
             self.storage().sync()?;
@@ -153,7 +154,7 @@ impl<'s> Disk<'s> {
     pub fn trim(&mut self) -> Result<()> {
         let Some(kept) = self.kept.take() else { return Ok(()) };
         if self.end.stated > kept {
-            self.state_end(kept)?;
+            self.write_end_address(kept)?;
             self.barrier()?;
         }
         let size = kept.plus(self.output.base).0;

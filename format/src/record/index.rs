@@ -1,7 +1,8 @@
-//! A version 1 B-tree of chunks that grows at its right edge, of which only that edge is known.
+//! A version 1 B-tree of chunks that only grows at its end. Only its rightmost path, the last node of each level,
+//! is in memory.
 //!
 //! New entries go into the unused part of a node, and belong to it once its count says so. A full node is not
-//! split, but gets a new sibling. Where entries must be taken back, the edge is copied without them.
+//! split, but gets a new sibling. Where entries must be taken back, the path is copied without them.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -13,40 +14,40 @@ use crate::structure::btree1::{COUNT_POSITION, Tree};
 use crate::structure::chunk_key::{self, ChunkKey};
 use crate::write::batch::Geometry;
 
-/// Nodes start at a multiple of this, so that no sector's edge runs through one of their numbers.
+/// Nodes start at a multiple of this, so that none of their fields crosses a sector boundary.
 pub(super) const NODE_ALIGNMENT: u64 = 8;
 /// A node's new entries are written once they take this much memory, or else at the commit.
 const MOST_UNWRITTEN_BYTES: usize = if crate::base::target::HAS_ROOM { 64 << 10 } else { 256 };
 
 /// The last node of a level, or its first `count` entries.
 #[derive(Clone, Copy)]
-pub(super) struct Last {
+pub(super) struct LastNode {
     pub address: Address,
     pub count: u16,
     pub left: Option<Address>,
 }
 
 /// The last node of a level, as it is being filled.
-struct Open {
-    node: Last,
+struct OpenNode {
+    node: LastNode,
     /// The count that the file has, if its root leads to the node.
-    shown: Option<u16>,
+    count_on_disk: Option<u16>,
     /// Its last entries.
     unwritten: Fields,
     /// The chunk that its closing key names, if we wrote that.
     bound: Option<u64>,
 }
 
-impl Open {
-    fn new(node: Last, shown: Option<u16>, sizes: Sizes) -> Self {
-        Self { node, shown, unwritten: Fields::new(sizes), bound: None }
+impl OpenNode {
+    fn new(node: LastNode, count_on_disk: Option<u16>, sizes: Sizes) -> Self {
+        Self { node, count_on_disk, unwritten: Fields::new(sizes), bound: None }
     }
 }
 
-/// The tree as it was when chunk number `next` was to come.
-pub(super) struct Edge {
+/// The last node of each level, as they were when chunk number `next` was to come.
+pub(super) struct RightmostPath {
     /// From the leaf up.
-    pub nodes: Vec<Last>,
+    pub nodes: Vec<LastNode>,
     pub next: u64,
 }
 
@@ -54,19 +55,19 @@ pub(super) struct Index {
     tree: Tree,
     capacity: u16,
     /// From the leaf up.
-    levels: Vec<Open>,
+    levels: Vec<OpenNode>,
     /// The key of the first chunk, with which a new root starts.
     first_key: Vec<u8>,
     /// The number of the next chunk, in row-major order.
     next: u64,
     /// What to go back to before anything is added.
-    rewind: Option<Edge>,
+    rewind: Option<RightmostPath>,
     /// The nodes in the file that have gained entries, from the leaf up, with their new counts.
     counts: Vec<(Address, u16)>,
     /// The nodes in the file that have gained a right sibling, with its address.
     siblings: Vec<(Address, Address)>,
     /// The chunks still to come whose entries are on the disk already, unless others have come instead.
-    foreseen: Option<Range<Address>>,
+    written_ahead: Option<Range<Address>>,
 }
 
 impl Index {
@@ -80,19 +81,20 @@ impl Index {
             first_key,
             next: 0,
             rewind: None,
-            foreseen: None,
+            written_ahead: None,
             counts,
             siblings,
         }
     }
 
-    /// Goes on from `edge`: in its nodes if they `are_fit` for that, and otherwise in copies of them.
-    pub fn resume(&mut self, edge: Edge, first_key: Vec<u8>, are_fit: bool, sizes: Sizes) {
-        (self.first_key, self.next) = (first_key, edge.next);
-        if are_fit {
-            self.levels = edge.nodes.iter().map(|&node| Open::new(node, Some(node.count), sizes)).collect();
+    /// Goes on from `path`: in its nodes if it `can_extend` them in place, and otherwise in copies of them.
+    pub fn resume(&mut self, path: RightmostPath, first_key: Vec<u8>, can_extend: bool, sizes: Sizes) {
+        (self.first_key, self.next) = (first_key, path.next);
+        if can_extend {
+            self.levels =
+                path.nodes.iter().map(|&node| OpenNode::new(node, Some(node.count), sizes)).collect();
         } else {
-            self.rewind = Some(edge);
+            self.rewind = Some(path);
         }
     }
 
@@ -101,23 +103,23 @@ impl Index {
     }
 
     /// The present state, to go back to after the next commit.
-    pub fn edge(&mut self, disk: &mut Disk<'_>) -> Result<Edge> {
+    pub fn rightmost_path(&mut self, disk: &mut Disk<'_>) -> Result<RightmostPath> {
         self.copy_if_rewound(disk)?;
-        Ok(Edge { nodes: self.levels.iter().map(|open| open.node).collect(), next: self.next })
+        Ok(RightmostPath { nodes: self.levels.iter().map(|open| open.node).collect(), next: self.next })
     }
 
-    /// Has the entries since `edge` taken back, once there is something to put in their place.
-    pub fn rewind_to(&mut self, edge: Edge) {
-        self.rewind = Some(edge);
+    /// Has the entries since `path` taken back, once there is something to put in their place.
+    pub fn rewind_to(&mut self, path: RightmostPath) {
+        self.rewind = Some(path);
     }
 
     fn copy_if_rewound(&mut self, disk: &mut Disk<'_>) -> Result<()> {
-        let Some(edge) = self.rewind.take() else { return Ok(()) };
+        let Some(path) = self.rewind.take() else { return Ok(()) };
         let sizes = disk.output.sizes;
         self.levels.clear();
-        self.next = edge.next;
-        for old in edge.nodes {
-            let mut copy = Open::new(Last { address: self.allocate(disk)?, ..old }, None, sizes);
+        self.next = path.next;
+        for old in path.nodes {
+            let mut copy = OpenNode::new(LastNode { address: self.allocate(disk)?, ..old }, None, sizes);
             let entries = copy.unwritten.fill_to(self.entry_bytes(sizes) * u64::from(old.count), 0);
             let start = old.address.plus(Tree::prefix_bytes(sizes)).plus(disk.output.base);
             disk.storage().read_at(start.0, &mut entries.bytes)?;
@@ -143,8 +145,9 @@ impl Index {
         let sizes = disk.output.sizes;
         let key = key_of(geometry, self.next, size, sizes);
         self.next += 1;
-        let foreseen = self.foreseen.take().filter(|chunks| chunks.start == chunk && chunk < chunks.end);
-        self.foreseen = foreseen.map(|chunks| chunk.plus(size.into())..chunks.end);
+        let written_ahead =
+            self.written_ahead.take().filter(|chunks| chunks.start == chunk && chunk < chunks.end);
+        self.written_ahead = written_ahead.map(|chunks| chunk.plus(size.into())..chunks.end);
         if self.levels.is_empty() {
             self.first_key.clone_from(&key);
         }
@@ -179,7 +182,7 @@ impl Index {
         Ok(())
     }
 
-    /// Writes all that no reader notices, before a commit.
+    /// Writes everything that readers cannot see yet, before a commit.
     pub fn prepare(&mut self, disk: &mut Disk<'_>, geometry: &Geometry) -> Result<()> {
         self.copy_if_rewound(disk)?;
         let room = self.levels.first().map_or(0, |leaf| self.capacity - leaf.node.count);
@@ -187,7 +190,7 @@ impl Index {
             // Above the leaf, the closing key allows for all that the leaf can take, and so seldom changes.
             let bound = self.next + if level == 0 { 0 } else { room.into() };
             let open = self.level(level)?;
-            if open.bound.replace(bound) != Some(bound) || open.shown != Some(open.node.count) {
+            if open.bound.replace(bound) != Some(bound) || open.count_on_disk != Some(open.node.count) {
                 self.close(disk, level, &key_of(geometry, bound, 0, disk.output.sizes), None)?;
             }
         }
@@ -200,7 +203,7 @@ impl Index {
     }
 
     /// Writes the entries of the unfiltered `chunks` that are to come next, for which the leaf has room.
-    pub fn foresee(
+    pub fn write_entries_ahead(
         &mut self,
         disk: &mut Disk<'_>,
         geometry: &Geometry,
@@ -213,42 +216,42 @@ impl Index {
             entries.address(chunks.start.plus(index * size));
         }
         entries.put(&key_of(geometry, self.next + count, 0, sizes));
-        let start = Tree::prefix_bytes(sizes) + self.entry_bytes(sizes) * u64::from(leaf.count);
-        self.foreseen = Some(chunks);
+        let start = self.entry_position(leaf.count, sizes);
+        self.written_ahead = Some(chunks);
         disk.prepare(leaf.address.plus(start), &entries.bytes)
     }
 
-    /// Has the leaf count its new entries at once if all were foreseen, which saves the commit a step. If a
+    /// Has the leaf count its new entries at once if all were written ahead, which saves the commit a step. If a
     /// power cut keeps the count and not the samples, the chunks are sound still, and outside the dataset.
-    pub fn show_foreseen_count(&mut self, disk: &mut Disk<'_>) -> Result<()> {
-        match self.foreseen.take().and_then(|_| self.counts.pop()) {
-            Some((leaf, count)) => disk.show(leaf.plus(COUNT_POSITION), &count.to_le_bytes()),
+    pub fn publish_count_ahead(&mut self, disk: &mut Disk<'_>) -> Result<()> {
+        match self.written_ahead.take().and_then(|_| self.counts.pop()) {
+            Some((leaf, count)) => disk.publish(leaf.plus(COUNT_POSITION), &count.to_le_bytes()),
             None => Ok(()),
         }
     }
 
     /// Has the old nodes count their new entries. Each level is a step, so that no chunk is skipped.
-    pub fn show_counts(&mut self, disk: &mut Disk<'_>) -> Result<()> {
+    pub fn publish_counts(&mut self, disk: &mut Disk<'_>) -> Result<()> {
         self.counts.drain(..).try_for_each(|(node, count)| {
-            disk.show(node.plus(COUNT_POSITION), &count.to_le_bytes())?;
+            disk.publish(node.plus(COUNT_POSITION), &count.to_le_bytes())?;
             disk.barrier()
         })
     }
 
     /// Links old nodes to their new siblings. Searches do not use those links, but libhdf5's edits do.
-    pub fn show_siblings(&mut self, disk: &mut Disk<'_>) -> Result<()> {
+    pub fn publish_siblings(&mut self, disk: &mut Disk<'_>) -> Result<()> {
         let position = Tree::right_sibling_position(disk.output.sizes);
         self.siblings.drain(..).try_for_each(|(node, right)| {
-            disk.show(node.plus(position), &disk.output.fields().address(right).bytes)
+            disk.publish(node.plus(position), &disk.output.fields().address(right).bytes)
         })
     }
 
-    /// Completes the last node of `level` as far as that can be done unnoticed, and notes the rest.
+    /// Completes the last node of `level` as far as readers cannot see it, and notes the rest for the commit.
     fn close(&mut self, disk: &mut Disk<'_>, level: usize, key: &[u8], right: Option<Address>) -> Result<()> {
         let open = self.level(level)?;
-        let Last { address, count, left } = open.node;
-        if let Some(shown) = open.shown.replace(count) {
-            self.counts.extend((shown != count).then_some((address, count)));
+        let LastNode { address, count, left } = open.node;
+        if let Some(count_on_disk) = open.count_on_disk.replace(count) {
+            self.counts.extend((count_on_disk != count).then_some((address, count)));
             self.siblings.extend(right.map(|right| (address, right)));
         } else {
             let mut prefix = disk.output.fields();
@@ -261,15 +264,15 @@ impl Index {
     fn write_entries(&mut self, disk: &mut Disk<'_>, level: usize, closing_key: &[u8]) -> Result<()> {
         let sizes = disk.output.sizes;
         let entry_bytes = self.entry_bytes(sizes);
-        let Open { node, unwritten, .. } = self.level(level)?;
+        let OpenNode { node, unwritten, .. } = self.level(level)?;
         let start = Tree::prefix_bytes(sizes) + entry_bytes * u64::from(node.count) - unwritten.len();
         disk.prepare(node.address.plus(start), &unwritten.put(closing_key).bytes)?;
         unwritten.bytes.clear();
         Ok(())
     }
 
-    fn new_node(&self, disk: &mut Disk<'_>, left: Option<Address>) -> Result<Open> {
-        Ok(Open::new(Last { address: self.allocate(disk)?, count: 0, left }, None, disk.output.sizes))
+    fn new_node(&self, disk: &mut Disk<'_>, left: Option<Address>) -> Result<OpenNode> {
+        Ok(OpenNode::new(LastNode { address: self.allocate(disk)?, count: 0, left }, None, disk.output.sizes))
     }
 
     fn allocate(&self, disk: &mut Disk<'_>) -> Result<Address> {
@@ -277,11 +280,17 @@ impl Index {
         disk.output.reserve_aligned(bytes, NODE_ALIGNMENT)
     }
 
+    /// Where entry number `index` starts in its node.
+    fn entry_position(&self, index: u16, sizes: Sizes) -> u64 {
+        Tree::prefix_bytes(sizes) + self.entry_bytes(sizes) * u64::from(index)
+    }
+
+    /// An entry is a key and the address of a child.
     fn entry_bytes(&self, sizes: Sizes) -> u64 {
         self.tree.key_bytes + sizes.address
     }
 
-    fn level(&mut self, level: usize) -> Result<&mut Open> {
+    fn level(&mut self, level: usize) -> Result<&mut OpenNode> {
         crate::base::checked::part_mut(&mut self.levels, level)
     }
 }

@@ -15,10 +15,10 @@
 mod change;
 mod create;
 mod disk;
-mod edge;
 mod index;
 mod recording;
 mod resume;
+mod rightmost_path;
 mod sector;
 mod series;
 mod window;

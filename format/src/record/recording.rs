@@ -7,13 +7,13 @@ use core::fmt;
 use super::change::Change;
 use super::disk::Disk;
 use super::series::Series;
-use super::window::{self, Slot, Tally, Window};
+use super::window::{self, CountField, Slot, Window};
 use crate::base::checked::split;
 use crate::disk::fields::Address;
 use crate::{Budget, Result, SampleType, ensure, error};
 
-/// What the first commit has to do besides.
-pub(super) enum Opening {
+/// What the first commit must do besides adding frames.
+pub(super) enum FirstCommit {
     /// Switches a new file from its empty root group to the real one.
     Root(Slot, Address),
     /// Gives the new objects in an old file their names, once they have their frames.
@@ -27,7 +27,7 @@ pub(super) struct Datasets {
     pub frames: Series,
     pub positions: Option<Series>,
     /// What the last step of a commit changes. All of them lie in one window, and in one sector.
-    pub tallies: Vec<Tally>,
+    pub count_fields: Vec<CountField>,
     pub windows: Vec<Window>,
 }
 
@@ -37,7 +37,7 @@ pub struct Recording<'s> {
     /// Boxed, since every move of a recording would copy it on firmware's small stack.
     datasets: Box<Datasets>,
     budget: Budget,
-    opening: Option<Opening>,
+    first_commit: Option<FirstCommit>,
     committed: u64,
     most_frames: u64,
     /// That of the next frame to be finished, as its dataset holds it.
@@ -50,13 +50,22 @@ impl<'s> Recording<'s> {
     pub(super) fn new(
         disk: Disk<'s>,
         datasets: Box<Datasets>,
-        opening: Option<Opening>,
+        first_commit: Option<FirstCommit>,
         budget: Budget,
     ) -> Self {
-        let limits = datasets.tallies.iter().map(Tally::most_frames);
+        let limits = datasets.count_fields.iter().map(CountField::most_frames);
         let most_frames = limits.fold(datasets.frames.most_frames(), u64::min);
         let committed = datasets.frames.frames();
-        Self { disk, datasets, budget, opening, committed, most_frames, position: None, has_failed: false }
+        Self {
+            disk,
+            datasets,
+            budget,
+            first_commit,
+            committed,
+            most_frames,
+            position: None,
+            has_failed: false,
+        }
     }
 
     /// The type of the frames' samples.
@@ -162,41 +171,48 @@ impl<'s> Recording<'s> {
 
     fn commit_frames(&mut self, claims_ahead: bool) -> Result<()> {
         let (count, disk) = (self.frame_count(), &mut self.disk);
-        if count == self.committed && self.opening.is_none() {
+        if count == self.committed && self.first_commit.is_none() {
             // Earlier commits may not have been synced.
             return disk.barrier();
         }
-        let Datasets { frames, positions, tallies, windows } = &mut *self.datasets;
+        // Steps 1 and 2 of the list in `mod.rs`: write what readers cannot see yet, and move the file's end.
+        let Datasets { frames, positions, count_fields, windows } = &mut *self.datasets;
         let mut series = [Some(frames), positions.as_mut()];
         series.iter_mut().flatten().try_for_each(|series| series.prepare(disk, &self.budget))?;
         let room = disk.make_room(claims_ahead)?;
         if let [Some(frames), _] = &mut series
             && crate::base::target::HAS_ROOM
         {
-            frames.index.show_foreseen_count(disk)?;
+            frames.index.publish_count_ahead(disk)?;
             if claims_ahead && disk.syncs {
-                frames.foresee(disk, room.end)?;
+                frames.write_entries_ahead(disk, room.end)?;
             }
         }
-        disk.secure_prepared(room)?;
+        disk.persist_prepared(room)?;
 
+        // Step 3: the indexes take the new chunks in.
         for series in series.iter_mut().flatten() {
-            series.index.show_counts(disk)?;
+            series.index.publish_counts(disk)?;
             series.index.root().map_or(Ok(()), |root| window::set(windows, &series.root, root.0))?;
         }
-        disk.show_changes(windows)?;
-        if let Some(Opening::Convert(change)) = &self.opening {
+        disk.publish_changes(windows)?;
+        if let Some(FirstCommit::Convert(change)) = &self.first_commit {
             change.apply(disk)?;
         }
-        series.iter_mut().flatten().try_for_each(|series| series.index.show_siblings(disk))?;
+        series.iter_mut().flatten().try_for_each(|series| series.index.publish_siblings(disk))?;
         disk.barrier()?;
 
-        tallies.iter().try_for_each(|tally| window::set(windows, &tally.slot, tally.value(count)))?;
-        disk.show_changes(windows)?;
-        match self.opening.take() {
-            Some(Opening::Root(slot, root)) => disk.set_in_superblock(&mut [(&slot, root.0)].into_iter())?,
-            Some(Opening::Link(change)) => change.apply(disk)?,
-            Some(Opening::Convert(_)) | None => {}
+        // Step 4: the datasets get their new sizes.
+        count_fields
+            .iter()
+            .try_for_each(|count_field| window::set(windows, &count_field.slot, count_field.value(count)))?;
+        disk.publish_changes(windows)?;
+        match self.first_commit.take() {
+            Some(FirstCommit::Root(slot, root)) => {
+                disk.set_in_superblock(&mut [(&slot, root.0)].into_iter())?
+            }
+            Some(FirstCommit::Link(change)) => change.apply(disk)?,
+            Some(FirstCommit::Convert(_)) | None => {}
         }
         disk.barrier()?;
         self.committed = count;

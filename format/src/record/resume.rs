@@ -1,4 +1,4 @@
-//! Goes on with datasets that a file has, whoever wrote them.
+//! Resumes a recording in the datasets of an existing file, whatever program wrote them.
 //!
 //! Their sizes are overwritten where they are if one write within a sector can change them all. Otherwise the
 //! first commit moves them to a new [`Sector`], which is also how a dataset of fixed size is made to grow.
@@ -8,12 +8,12 @@ use core::fmt::Display;
 
 use super::change::Change;
 use super::disk::Disk;
-use super::edge;
 use super::index::Index;
-use super::recording::{Datasets, Opening, Recording};
-use super::sector::{self, Integers, Sector, size_tally};
+use super::recording::{Datasets, FirstCommit, Recording};
+use super::rightmost_path;
+use super::sector::{self, Integers, Sector, size_field};
 use super::series::{Form, Series};
-use super::window::{Slot, Tally, Window};
+use super::window::{CountField, Slot, Window};
 use crate::append::HandOver;
 use crate::disk::fields::Address;
 use crate::disk::store::Store;
@@ -51,7 +51,7 @@ pub struct Counter<'s> {
 }
 
 /// A dataset that can grow.
-struct Found<'a, 's> {
+struct GrowableDataset<'a, 's> {
     dataset: &'a Dataset<'s>,
     form: Form,
     maximum: Vec<Option<u64>>,
@@ -96,7 +96,7 @@ fn plain_numbers(dataset: &Dataset<'_>) -> Result<(SampleType, bool)> {
     }
 }
 
-impl<'a, 's> Found<'a, 's> {
+impl<'a, 's> GrowableDataset<'a, 's> {
     /// `dataset`, if it can grow. With `conversion`, one of fixed size can, in chunks of that size if it has none.
     fn of(dataset: &'a Dataset<'s>, conversion: Option<u64>) -> Result<Self> {
         check_changeable(dataset)?;
@@ -138,7 +138,7 @@ impl<'a, 's> Found<'a, 's> {
     }
 
     /// Where its header has its size and the root of its index, if each can be overwritten there.
-    fn slots(&self) -> Option<(Tally, Slot)> {
+    fn slots(&self) -> Option<(CountField, Slot)> {
         let (header, store) = (&self.dataset.header, self.dataset.file.store());
         let slot = |kind, position: fn(&[u8]) -> Option<u64>, width| {
             let message = header.find(kind).filter(|message| message.flags & flag::SHARED == 0)?;
@@ -150,8 +150,8 @@ impl<'a, 's> Found<'a, 's> {
         };
         let size = slot(MessageType::DATASPACE, dataspace::shape_position, store.sizes.length)?;
         let root = slot(MessageType::LAYOUT, layout::root_position, store.sizes.address)?;
-        let tally = size_tally(size, &self.form, self.maximum.first().copied().flatten());
-        (self.is_extendable && root.sector().is_some()).then_some((tally, root))
+        let count_field = size_field(size, &self.form, self.maximum.first().copied().flatten());
+        (self.is_extendable && root.sector().is_some()).then_some((count_field, root))
     }
 
     fn resume(self, root: Slot, ranks: NodeRanks) -> Result<Resumed> {
@@ -179,9 +179,9 @@ impl<'a, 's> Found<'a, 's> {
                 (Index::new(1, capacity), Some((address, next)))
             }
             Layout::Chunked(ref chunking) => {
-                (edge::find(store, chunking.address, &geometry, capacity, next)?, None)
+                (rightmost_path::find(store, chunking.address, &geometry, capacity, next)?, None)
             }
-            _ => (edge::find(store, None, &geometry, capacity, next)?, None),
+            _ => (rightmost_path::find(store, None, &geometry, capacity, next)?, None),
         };
         let series = Series::new(self.form, index, settled * step_bytes, root, &store.budget)?;
         Ok(Resumed { series, contiguous, rest })
@@ -225,33 +225,35 @@ impl Counter<'_> {
     }
 
     /// The slot of its count of frames, if nothing else in it is to change.
-    fn tally(&self) -> Result<Option<Tally>> {
+    fn count_field(&self) -> Result<Option<CountField>> {
         let Layout::Contiguous { address: Some(address), .. } = self.dataset.info.layout else {
             return Ok(None);
         };
         let is_steady = self.counts_frames && self.dataset.element_count() == self.values.len() as u64;
-        self.with_integers(|integers| integers.tallies(address).last().filter(|_| is_steady))
+        self.with_integers(|integers| integers.count_fields(address).last().filter(|_| is_steady))
     }
 }
 
-/// What a commit changes: the tallies, the slot of each index's root, and the windows that hold them all.
-type Slots = (Vec<Tally>, Vec<Slot>, Vec<Window>);
+/// What a commit changes: the count fields, the slot of each index's root, and the windows that hold them all.
+type Slots = (Vec<CountField>, Vec<Slot>, Vec<Window>);
 
-/// The slots that the file has, if one write can change all their tallies.
+/// The slots that the file has, if one write can change all their count fields.
 fn slots_in_place(
     store: &Store<'_>,
-    found: &[Found<'_, '_>],
+    found: &[GrowableDataset<'_, '_>],
     counters: &[Counter<'_>],
 ) -> Result<Option<Slots>> {
-    let slots: Option<(Vec<_>, Vec<_>)> = found.iter().map(Found::slots).collect();
-    let counts = counters.iter().map(Counter::tally).collect::<Result<Option<Vec<_>>>>()?;
-    let Some(((mut tallies, roots), counts)) = slots.zip(counts) else { return Ok(None) };
-    tallies.extend(counts);
-    tallies.sort_by_key(|tally| tally.slot.address);
-    let (Some(first), Some(last)) = (tallies.first(), tallies.last()) else { return Ok(None) };
+    let slots: Option<(Vec<_>, Vec<_>)> = found.iter().map(GrowableDataset::slots).collect();
+    let counts = counters.iter().map(Counter::count_field).collect::<Result<Option<Vec<_>>>>()?;
+    let Some(((mut count_fields, roots), counts)) = slots.zip(counts) else { return Ok(None) };
+    count_fields.extend(counts);
+    count_fields.sort_by_key(|count_field| count_field.slot.address);
+    let (Some(first), Some(last)) = (count_fields.first(), count_fields.last()) else { return Ok(None) };
     // The write covers what lies between them too, so nothing else may.
-    let are_together = tallies.array_windows().all(|[a, b]| a.slot.block.end == b.slot.block.start)
-        && tallies.iter().all(|tally| tally.slot.sector().is_some_and(|it| Some(it) == first.slot.sector()));
+    let are_together = count_fields.array_windows().all(|[a, b]| a.slot.block.end == b.slot.block.start)
+        && count_fields
+            .iter()
+            .all(|count_field| count_field.slot.sector().is_some_and(|it| Some(it) == first.slot.sector()));
     if !are_together {
         return Ok(None);
     }
@@ -266,13 +268,13 @@ fn slots_in_place(
             windows.push(read(root.block.start, root.block.end)?);
         }
     }
-    Ok(Some((tallies, roots, windows)))
+    Ok(Some((count_fields, roots, windows)))
 }
 
 /// Writes a new sector for all of them, and notes how their headers must change.
 fn slots_in_new_sector(
     appender: &mut Appender<'_>,
-    found: &[Found<'_, '_>],
+    found: &[GrowableDataset<'_, '_>],
     counters: &[Counter<'_>],
     hand_overs: &mut Vec<HandOver>,
 ) -> Result<Slots> {
@@ -291,27 +293,28 @@ fn slots_in_new_sector(
             counter.with_integers(|integers| sector.add_integers(header, integers))?,
         )?;
     }
-    for Found { dataset, form, maximum, .. } in found {
+    for GrowableDataset { dataset, form, maximum, .. } in found {
         let (block, root) = sector.add_series(dataset.header.form(), form, maximum)?;
         hand_over(dataset, block)?;
         roots.push(root);
     }
-    let (window, tallies) = sector.write(output)?;
-    Ok((tallies, roots, alloc::vec![window]))
+    let (window, count_fields) = sector.write(output)?;
+    Ok((count_fields, roots, alloc::vec![window]))
 }
 
 impl<'s> Members<'s> {
     /// The frames and then the positions, if they agree and can grow.
-    fn find(&self) -> Result<Vec<Found<'_, 's>>> {
+    fn find(&self) -> Result<Vec<GrowableDataset<'_, 's>>> {
         let Self { frames, per_frame, positions, conversion, .. } = self;
-        let mut found = frames.locating(|| Found::of(frames, conversion.map(|[chunk, _]| chunk)))?;
+        let mut found =
+            frames.locating(|| GrowableDataset::of(frames, conversion.map(|[chunk, _]| chunk)))?;
         found.form.per_frame = *per_frame;
         frames.locating(|| found.form.geometry())?;
         ensure!(found.length().is_multiple_of(*per_frame), Damaged, "it does not hold whole frames");
         let count = found.length() / per_frame;
         let positions = positions.iter().map(|dataset| {
             dataset.locating(|| {
-                let mut found = Found::of(dataset, conversion.map(|[_, chunk]| chunk))?;
+                let mut found = GrowableDataset::of(dataset, conversion.map(|[_, chunk]| chunk))?;
                 if !matches!((found.form.sample, dataset.shape()), (SampleType::F32 | SampleType::F64, [_])) {
                     return Err(refusal("it is not a list of floats"));
                 }
@@ -327,13 +330,13 @@ impl<'s> Members<'s> {
 }
 
 impl<'s> Recording<'s> {
-    /// Goes on with `members`. The first commit also makes the changes that `appender` holds.
+    /// Resumes recording into `members`. The first commit also makes the changes that `appender` holds.
     pub fn resume(mut appender: Appender<'s>, members: &Members<'s>) -> Result<Self> {
         let (file, ranks, found) = (appender.file().clone(), appender.writer().ranks, members.find()?);
         // A header that the appender rewrites does not stay as it was read.
         let is_settled = found.iter().all(|found| !appender.changes(found.dataset.address));
         let mut hand_overs = Vec::new();
-        let (tallies, roots, windows) = match slots_in_place(file.store(), &found, &members.counters)? {
+        let (count_fields, roots, windows) = match slots_in_place(file.store(), &found, &members.counters)? {
             Some(slots) if is_settled => slots,
             _ => slots_in_new_sector(&mut appender, &found, &members.counters, &mut hand_overs)?,
         };
@@ -346,8 +349,8 @@ impl<'s> Recording<'s> {
         let (mut disk, change) = Change::of(appender.plan(hand_overs)?)?;
         let mut series = resumed.into_iter().map(|resumed| resumed.complete(&mut disk));
         let frames = series.next().ok_or_else(|| error!(InvalidRequest, "a recording needs frames"))??;
-        let datasets = Datasets { frames, positions: series.next().transpose()?, tallies, windows };
-        let opening = (!change.is_empty()).then_some(Opening::Convert(change));
-        Ok(Self::new(disk, datasets.into(), opening, file.budget().clone()))
+        let datasets = Datasets { frames, positions: series.next().transpose()?, count_fields, windows };
+        let first_commit = (!change.is_empty()).then_some(FirstCommit::Convert(change));
+        Ok(Self::new(disk, datasets.into(), first_commit, file.budget().clone()))
     }
 }

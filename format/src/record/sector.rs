@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::series::Form;
-use super::window::{Slot, Tally, Window};
+use super::window::{CountField, Slot, Window};
 use crate::disk::fields::{Address, Fields, Sizes};
 use crate::disk::output::{Output, SECTOR_BYTES};
 use crate::message::{MessageType, dataspace, layout};
@@ -19,7 +19,7 @@ pub(super) const MESSAGES: [MessageType; 2] = [MessageType::DATASPACE, MessageTy
 pub(super) struct Sector {
     address: Address,
     fields: Fields,
-    pub tallies: Vec<Tally>,
+    pub count_fields: Vec<CountField>,
 }
 
 /// A short dataset of integers, which the first commit may lengthen, and each may change.
@@ -36,29 +36,30 @@ pub(super) struct Integers<'a> {
 
 impl Integers<'_> {
     /// What changes of its values, if they start at `address`.
-    pub fn tallies(&self, address: Address) -> impl Iterator<Item = Tally> {
+    pub fn count_fields(&self, address: Address) -> impl Iterator<Item = CountField> {
         let width = self.sample.size() as u64;
-        let most = u64::MAX >> (u64::BITS - 8 * width as u32 + u32::from(!self.sample.is_unsigned()));
+        let value_bits = u8::BITS * width as u32 - u32::from(!self.sample.is_unsigned());
+        let most = u64::MAX >> (u64::BITS - value_bits);
         (0..).zip(self.values).map(move |(index, &base)| {
             let start = address.plus(index * width);
             let slot = Slot::field(start..start.plus(width), false, 0, width);
             let per_frame = (self.counts_frames && index + 1 == self.values.len() as u64).into();
-            Tally { slot: Slot { is_big_endian: self.is_big_endian, ..slot }, base, per_frame, most }
+            CountField { slot: Slot { is_big_endian: self.is_big_endian, ..slot }, base, per_frame, most }
         })
     }
 }
 
 /// The size of the slowest dimension of `form`, in `slot`.
-pub(super) fn size_tally(slot: Slot, form: &Form, maximum: Option<u64>) -> Tally {
+pub(super) fn size_field(slot: Slot, form: &Form, maximum: Option<u64>) -> CountField {
     // A length with all its bits set would mean one without limit.
     let widest = (u64::MAX >> (u64::BITS - 8 * slot.width.min(8) as u32)) - 1;
-    Tally { slot, base: form.base, per_frame: form.per_frame, most: maximum.unwrap_or(widest) }
+    CountField { slot, base: form.base, per_frame: form.per_frame, most: maximum.unwrap_or(widest) }
 }
 
 impl Sector {
     pub fn reserve(output: &mut Output<'_>) -> Result<Self> {
         let address = output.reserve_aligned(SECTOR_BYTES, SECTOR_BYTES)?;
-        Ok(Self { address, fields: output.fields(), tallies: Vec::new() })
+        Ok(Self { address, fields: output.fields(), count_fields: Vec::new() })
     }
 
     /// Adds a growing dataset, which may reach `maximum`. Returns its block, and the slot of its index's root.
@@ -75,7 +76,7 @@ impl Sector {
         layout::encode_chunked(None, &form.chunk, form.sample.size() as u64, &mut chunks);
         let (block, [size, root]) =
             self.add_block(header, &space, &chunks, layout::ROOT_POSITION, sizes.address);
-        self.tallies.push(size_tally(size, form, maximum.first().copied().flatten()));
+        self.count_fields.push(size_field(size, form, maximum.first().copied().flatten()));
         Ok((continuation(block), root))
     }
 
@@ -99,10 +100,10 @@ impl Sector {
         let end = self.fields.len() + bytes;
         self.fields.put(integers.stored).fill_to(end, 0);
         if bytes != integers.stored.len() as u64 {
-            let constant = |slot, base| Tally { slot, base, per_frame: 0, most: base };
-            self.tallies.extend([constant(size, count), constant(stored_bytes, bytes)]);
+            let constant = |slot, base| CountField { slot, base, per_frame: 0, most: base };
+            self.count_fields.extend([constant(size, count), constant(stored_bytes, bytes)]);
         }
-        self.tallies.extend(integers.tallies(address));
+        self.count_fields.extend(integers.count_fields(address));
         continuation(block)
     }
 
@@ -128,14 +129,14 @@ impl Sector {
         self.address.plus(self.fields.len())
     }
 
-    pub fn write(self, output: &mut Output<'_>) -> Result<(Window, Vec<Tally>)> {
+    pub fn write(self, output: &mut Output<'_>) -> Result<(Window, Vec<CountField>)> {
         ensure!(
             self.fields.len() <= SECTOR_BYTES,
             Unsupported(NotExtendable),
             "it has too many dimensions to grow"
         );
         output.write(self.address, &self.fields.bytes)?;
-        Ok((Window::new(self.address, self.fields.bytes), self.tallies))
+        Ok((Window::new(self.address, self.fields.bytes), self.count_fields))
     }
 }
 

@@ -97,14 +97,14 @@ impl Series {
             geometry.widen_batches(budget);
         }
         // A batch only saves time, so it takes no more than a share of the memory.
-        let affordable = budget.limits().max_memory() / 8;
+        let memory_allows = budget.limits().max_memory() / 8;
         Ok(Self {
             sample: form.sample,
             is_big_endian: form.is_big_endian,
             base_bytes: form.base * form.step_bytes(),
             frame_bytes,
             spans_frames: geometry.axis == 0 && !frame_bytes.is_multiple_of(geometry.band_bytes()),
-            batch_bytes: if has_threads { geometry.wide_batch_bytes.min(affordable) } else { 0 },
+            batch_bytes: if has_threads { geometry.wide_batch_bytes.min(memory_allows) } else { 0 },
             geometry,
             encoder: BatchEncoder::new(form.filters, budget)?,
             index,
@@ -256,19 +256,19 @@ impl Series {
             return self.index.prepare(disk, &self.geometry);
         }
         // A filtered chunk cannot grow, so the next commit replaces these.
-        let edge = self.index.edge(disk)?;
+        let path = self.index.rightmost_path(disk)?;
         self.encoder.encode(&self.geometry, (self.held_at, &band), &mut |_, chunk| {
             let (size, address) = (stored_size(chunk)?, disk.output.append(chunk)?);
             self.index.push(disk, &self.geometry, address, size)
         })?;
         self.index.prepare(disk, &self.geometry)?;
-        self.index.rewind_to(edge);
+        self.index.rewind_to(path);
         Ok(())
     }
 
     /// Sets room aside for the next frame and writes its entries ahead, if its chunks have a known size and fit
     /// before `end`.
-    pub fn foresee(&mut self, disk: &mut Disk<'_>, end: Address) -> Result<()> {
+    pub fn write_entries_ahead(&mut self, disk: &mut Disk<'_>, end: Address) -> Result<()> {
         if !self.encoder.filters.is_empty()
             || self.spans_frames
             || self.unfinished_bytes() > 0
@@ -286,7 +286,7 @@ impl Series {
         }
         let start = output.reserve(bytes)?;
         self.reserved = start..start.plus(bytes);
-        self.index.foresee(disk, &self.geometry, self.reserved.clone())
+        self.index.write_entries_ahead(disk, &self.geometry, self.reserved.clone())
     }
 
     /// Brings the unfiltered chunks of the last band up to its first `filled` bytes.

@@ -10,7 +10,7 @@ use crate::disk::output::SECTOR_BYTES;
 use crate::types::region::{run, run_mut};
 use crate::{Result, error};
 
-/// An unsigned number in the file.
+/// The place of an unsigned integer field in the file.
 #[derive(Clone)]
 pub(super) struct Slot {
     pub address: Address,
@@ -35,8 +35,8 @@ impl Slot {
     }
 }
 
-/// A number that follows the count of frames.
-pub(super) struct Tally {
+/// A field whose value follows the number of frames, such as a dataset's size: `base + frames * per_frame`.
+pub(super) struct CountField {
     pub slot: Slot,
     /// Its value with no frames.
     pub base: u64,
@@ -45,7 +45,7 @@ pub(super) struct Tally {
     pub most: u64,
 }
 
-impl Tally {
+impl CountField {
     pub fn value(&self, frames: u64) -> u64 {
         self.base + frames * self.per_frame
     }

@@ -66,7 +66,7 @@ impl<S: AsyncReadAt> AsyncFile<S> {
         Ok(file)
     }
 
-    /// What `work` makes of the file.
+    /// Runs `work` on the file, fetching the bytes that it reads, and returns its result.
     ///
     /// Whenever `work` reads bytes that have not come yet, the read fails, its result is dropped, and it is
     /// run again once they have come. So it should only read, and return what it has read. It runs in the

@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::resources::spare::Spares;
+use crate::resources::reclaim::CacheList;
 use crate::{Limits, Result, Sample, ensure, error};
 
-/// [`Limits`] in force: the account that one input's allocations draw on. Clones share it.
+/// Counts the memory in use for one input, and refuses an allocation that would exceed its [`Limits`].
+/// Clones share the count.
 ///
 /// ```
 /// use h5img_format::{Budget, Limits};
@@ -27,7 +28,7 @@ pub struct Budget(Arc<Account>);
 struct Account {
     limits: Limits,
     held: AtomicUsize,
-    spares: Spares,
+    caches: CacheList,
 }
 
 impl Default for Budget {
@@ -37,12 +38,12 @@ impl Default for Budget {
 }
 
 impl Budget {
-    /// An account with nothing drawn.
+    /// A budget that enforces `limits`, with no memory in use.
     pub fn new(limits: &Limits) -> Self {
         Self(Arc::new(Account {
             limits: limits.clone(),
             held: AtomicUsize::new(0),
-            spares: Spares::default(),
+            caches: CacheList::default(),
         }))
     }
 
@@ -51,25 +52,27 @@ impl Budget {
         &self.0.limits
     }
 
-    /// Those who give their memory back rather than let a lease fail.
-    pub(crate) fn spares(&self) -> &Spares {
-        &self.0.spares
+    /// The caches that are emptied before a lease is refused.
+    pub(crate) fn caches(&self) -> &CacheList {
+        &self.0.caches
     }
 
-    /// Draws `bytes` until the lease is dropped. `what` names their purpose in the error: "a chunk".
+    /// Counts `bytes` as in use until the lease is dropped. It allocates nothing: use it for memory that you
+    /// allocate yourself. If the limit would be exceeded, the error names `what`, such as "a chunk".
     pub fn lease(&self, bytes: u64, what: &str) -> Result<Lease> {
         let mut lease = Lease { budget: self.clone(), bytes: 0 };
         lease.grow(bytes, what)?;
         Ok(lease)
     }
 
-    /// Allocates `bytes` zeros, drawn until the buffer is dropped.
+    /// Allocates a zeroed buffer of `bytes`, which count as in use until it is dropped.
     pub fn buffer(&self, bytes: u64, what: &str) -> Result<Buffer> {
         let lease = self.lease(bytes, what)?;
         Ok(Buffer { bytes: zeros(lease.bytes, what)?, _lease: lease })
     }
 
-    /// Allocates `count` zeros for the caller to keep. They must fit the budget, but are not drawn from it.
+    /// Allocates `count` zeroed samples for the caller to keep. They must fit in what is left of the budget,
+    /// but do not count as in use afterwards.
     pub fn vec<T: Sample>(&self, count: u64, what: &str) -> Result<Vec<T>> {
         let lease = self.lease(count.saturating_mul(size_of::<T>() as u64), what)?;
         zeros(lease.bytes / size_of::<T>(), what)
@@ -91,7 +94,7 @@ fn zeros<T: Sample>(count: usize, what: &str) -> Result<Vec<T>> {
     Ok(zeros)
 }
 
-/// Bytes drawn from a [`Budget`], and returned to it on drop.
+/// A reservation of memory in a [`Budget`]. Dropping it ends the reservation.
 #[derive(Debug)]
 pub struct Lease {
     budget: Budget,
@@ -99,14 +102,14 @@ pub struct Lease {
 }
 
 impl Lease {
-    /// Draws `bytes` more.
+    /// Reserves `bytes` more. If the limit would be exceeded, the error names `what`.
     pub fn grow(&mut self, bytes: u64, what: &str) -> Result<()> {
-        let Account { limits, held, spares } = &*self.budget.0;
+        let Account { limits, held, caches } = &*self.budget.0;
         let more = usize::try_from(bytes).unwrap_or(usize::MAX);
         let most = limits.max_memory().min(isize::MAX as u64);
         let draw = |held: usize| held.checked_add(more).filter(|&total| total as u64 <= most);
         let try_draw = || held.try_update(Ordering::Relaxed, Ordering::Relaxed, draw).is_ok();
-        let drawn = try_draw() || (spares.release() && try_draw());
+        let drawn = try_draw() || (caches.release() && try_draw());
         ensure!(
             drawn,
             Limit(MemoryLimit),

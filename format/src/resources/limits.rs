@@ -31,20 +31,22 @@ impl Limits {
         Self::default()
     }
 
-    /// Sets the bytes held at once on an input's say-so: by default 2 GiB, or 512 MiB on 32-bit targets.
+    /// Sets the most memory, in bytes, that reading one file may have allocated at once: by default 2 GiB, or
+    /// 512 MiB on 32-bit targets.
     #[must_use]
     pub fn with_max_memory(self, bytes: u64) -> Self {
         Self { memory: bytes, ..self }
     }
 
-    /// Sets the pixels in one frame: by default 2³².
+    /// Sets the most pixels that one frame may have: by default 2³².
     #[must_use]
     pub fn with_max_pixels(self, pixels: u64) -> Self {
         Self { pixels, ..self }
     }
 
-    /// Sets the bytes that one pass over a file may read and decode, beyond the output that is asked for and
-    /// 4,096 for each byte of the file: by default 2 GiB. See [`File::metered`](crate::File::metered).
+    /// Limits the time that a small, hostile file can take. Work is counted in bytes read and decoded, apart
+    /// from the output that the caller asks for. One call may do `bytes` of work, by default 2 GiB, plus 4,096
+    /// for each byte of the file. [`File::metered`](crate::File::metered) makes many calls share one limit.
     #[must_use]
     pub fn with_max_work(self, bytes: u64) -> Self {
         Self { work: bytes, ..self }
@@ -62,7 +64,7 @@ impl Limits {
         Self { soft_links, ..self }
     }
 
-    /// The bytes that may be held at once.
+    /// The most memory, in bytes, that reading one file may have allocated at once.
     pub fn max_memory(&self) -> u64 {
         self.memory
     }
@@ -72,7 +74,7 @@ impl Limits {
         self.pixels
     }
 
-    /// The bytes of work that any file may ask for, however small it is.
+    /// The [work limit](Self::with_max_work) in bytes, before the allowance for the size of the file.
     pub fn max_work(&self) -> u64 {
         self.work
     }

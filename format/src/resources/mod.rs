@@ -3,5 +3,5 @@
 pub(crate) mod budget;
 pub(crate) mod huge_pages;
 pub(crate) mod limits;
-pub(crate) mod spare;
+pub(crate) mod reclaim;
 pub(crate) mod work;

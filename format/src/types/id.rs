@@ -18,31 +18,31 @@ use crate::types::address::Address;
 #[derive(Clone, Copy)]
 pub struct ObjectId {
     pub(crate) address: Address,
-    pub(crate) issuer: Issuer,
+    pub(crate) file_id: FileId,
 }
 
-/// One opening of a file, or one new file. It is never stored.
+/// Identifies one opening of a file, or one new file, within this process. It is never stored.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Issuer {
+pub(crate) struct FileId {
     opening: usize,
     /// Its number with the resolver, if a first file led to it.
     pub file: Option<u32>,
 }
 
-impl Issuer {
+impl FileId {
     pub fn unique() -> Self {
         static NEXT: AtomicUsize = AtomicUsize::new(0);
         Self { opening: NEXT.fetch_add(1, atomic::Ordering::Relaxed), file: None }
     }
 
-    pub fn id(self, address: Address) -> ObjectId {
-        ObjectId { address, issuer: self }
+    pub fn object_id(self, address: Address) -> ObjectId {
+        ObjectId { address, file_id: self }
     }
 }
 
 impl ObjectId {
     fn place(self) -> (Option<u32>, Address) {
-        (self.issuer.file, self.address)
+        (self.file_id.file, self.address)
     }
 }
 

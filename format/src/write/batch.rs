@@ -1,4 +1,7 @@
 //! Cuts a *batch* of samples, which is one or more whole bands of chunks, into chunks, and encodes them.
+//!
+//! A *band* is the shortest run of samples, in row-major order, that fills whole chunks: in a picture, one row of
+//! chunks.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -52,8 +55,8 @@ impl Geometry {
     pub fn widen_batches(&mut self, budget: &Budget) {
         let chunk_bytes = self.chunk_bytes();
         if chunk_bytes > BATCH_BYTES / 2 {
-            let affordable = budget.limits().max_memory() / CHUNKS_OF_BUDGET_PER_THREAD / chunk_bytes;
-            let threads = threads_for(self.grid.element_count().min(affordable) as usize, chunk_bytes);
+            let memory_allows = budget.limits().max_memory() / CHUNKS_OF_BUDGET_PER_THREAD / chunk_bytes;
+            let threads = threads_for(self.grid.element_count().min(memory_allows) as usize, chunk_bytes);
             self.wide_batch_bytes = BATCH_BYTES.max(threads as u64 * chunk_bytes);
         }
     }
@@ -132,7 +135,7 @@ fn tile_at(offset: u64, size: u64, tiled: u64) -> Range<u64> {
 /// Takes a chunk's rank in the grid, and its bytes as they are stored.
 pub(crate) type ChunkSink<'a> = dyn FnMut(u64, &[u8]) -> Result<()> + 'a;
 
-/// Encodes the chunks of one dataset, on as many threads as pay.
+/// Encodes the chunks of one dataset, on several threads if that is faster.
 pub(crate) struct BatchEncoder {
     pub filters: Vec<Filter>,
     budget: Budget,

@@ -64,7 +64,7 @@ impl Header {
 
 /// Takes a dataset's samples in pieces of any size; made by [`Writer::begin_dataset`].
 ///
-/// It holds a band of chunks at most. End it with [`finish`](Self::finish) or [`abandon`](Self::abandon): if
+/// It buffers only the chunks in progress. End it with [`finish`](Self::finish) or [`abandon`](Self::abandon): if
 /// it is only dropped, the file cannot be finished.
 pub struct DatasetWriter<'a, 'w> {
     writer: &'a mut Writer<'w>,

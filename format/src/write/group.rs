@@ -45,14 +45,14 @@ pub(crate) struct Host<'w> {
     /// A closure, so that a program that only writes new files does not link the reader.
     pub join_point: Box<JoinPoint<'w>>,
     /// By address, each old group that gains members, with its path and those members.
-    pub grafts: BTreeMap<Address, (ObjectPath, NewGroup)>,
+    pub new_members: BTreeMap<Address, (ObjectPath, NewGroup)>,
 }
 
 impl<'w> Host<'w> {
     pub fn new(
         join_point: impl Fn(&ObjectPath) -> Result<(Address, ObjectPath, ObjectPath)> + Send + 'w,
     ) -> Self {
-        Self { join_point: Box::new(join_point), grafts: BTreeMap::new() }
+        Self { join_point: Box::new(join_point), new_members: BTreeMap::new() }
     }
 }
 

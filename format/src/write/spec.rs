@@ -66,7 +66,8 @@ impl DatasetSpec {
         Self { sample, shape: shape.to_vec(), chunks: None, attributes: Attributes::default() }
     }
 
-    /// Stores it in chunks of this shape, cut down to its own, each through `compression`.
+    /// Stores the dataset in chunks of `shape`, each filtered by `compression`. A chunk that is larger than the
+    /// dataset in some dimension is reduced to fit.
     #[must_use]
     pub fn with_chunks(self, shape: &[u64], compression: Compression) -> Self {
         let limits = self.shape.iter().chain(core::iter::repeat(&u64::MAX));

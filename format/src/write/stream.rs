@@ -1,7 +1,7 @@
 //! Writing to a sink that cannot seek.
 //!
-//! The superblock comes first but points to things that come last. So the file is first written in
-//! outline, in memory, with a hole for each large dataset; then it is sent in order, and the holes are
+//! The superblock comes first but points to things that come last. So the file is first written
+//! to memory, with a hole for each large dataset; then it is sent in order, and the holes are
 //! filled on the way. The bytes are those that a [`Writer`] gives a file.
 
 use alloc::collections::VecDeque;
@@ -20,17 +20,17 @@ pub(super) struct Hole {
     pub sample: SampleType,
 }
 
-/// The stretches of a file that have been written, by offset, in order.
+/// A file in memory, with holes: the extents that have been written, each with its offset, in order.
 #[derive(Default)]
-struct Outline(Vec<(u64, Vec<u8>)>);
+struct SparseFile(Vec<(u64, Vec<u8>)>);
 
-impl WriteAt for Outline {
+impl WriteAt for SparseFile {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         let after = self.0.partition_point(|(start, _)| *start <= offset);
         match after.checked_sub(1).and_then(|before| self.0.get_mut(before)) {
-            // A write that changes what is there, such as a checksum, falls within one stretch.
-            Some((start, stretch)) if offset - *start < stretch.len() as u64 => {
-                stretch.write_at(offset - *start, bytes)
+            // A write that changes what is there, such as a checksum, falls within one extent.
+            Some((start, extent)) if offset - *start < extent.len() as u64 => {
+                extent.write_at(offset - *start, bytes)
             }
             _ => {
                 self.0.insert(after, (offset, bytes.to_vec()));
@@ -56,7 +56,7 @@ impl WriteAt for Outline {
 /// ```
 pub struct Stream<S> {
     sink: S,
-    stretches: VecDeque<(u64, Vec<u8>)>,
+    extents: VecDeque<(u64, Vec<u8>)>,
     holes: VecDeque<Hole>,
     sent: u64,
 }
@@ -65,13 +65,13 @@ impl<S: ByteSink> Stream<S> {
     /// Has `describe` write the file, with [`Writer::defer_dataset`] for what is large, and starts to send
     /// it.
     pub fn begin(sink: S, describe: impl FnOnce(&mut Writer<'_>) -> Result<()>) -> Result<Self> {
-        let mut outline = Outline::default();
-        let mut writer = Writer::new(&mut outline);
+        let mut metadata = SparseFile::default();
+        let mut writer = Writer::new(&mut metadata);
         writer.holes = Some(Vec::new());
         describe(&mut writer)?;
         let holes = writer.holes.take().unwrap_or_default().into();
         writer.finish()?;
-        let mut stream = Self { sink, stretches: outline.0.into(), holes, sent: 0 };
+        let mut stream = Self { sink, extents: metadata.0.into(), holes, sent: 0 };
         stream.send_to_next_hole()?;
         Ok(stream)
     }
@@ -111,12 +111,12 @@ impl<S: ByteSink> Stream<S> {
 
     fn send_to_next_hole(&mut self) -> Result<()> {
         loop {
-            if let Some((_, bytes)) = self.stretches.pop_front_if(|(start, _)| *start == self.sent) {
+            if let Some((_, bytes)) = self.extents.pop_front_if(|(start, _)| *start == self.sent) {
                 self.sink.write_bytes(&bytes)?;
                 self.sent += bytes.len() as u64;
             } else if self.holes.pop_front_if(|hole| hole.start + hole.bytes <= self.sent).is_none() {
                 let is_done_or_waiting =
-                    self.holes.front().map_or(self.stretches.is_empty(), |hole| hole.start <= self.sent);
+                    self.holes.front().map_or(self.extents.is_empty(), |hole| hole.start <= self.sent);
                 ensure!(
                     is_done_or_waiting,
                     InvalidRequest,

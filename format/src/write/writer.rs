@@ -11,7 +11,7 @@ use super::stream::Hole;
 use crate::disk::fields::{Address, Sizes};
 use crate::disk::output::Output;
 use crate::structure::superblock::{self, NodeRanks, Superblock};
-use crate::types::id::Issuer;
+use crate::types::id::FileId;
 use crate::{Budget, Limits, ObjectId, ObjectPath, Result, Sample, Value, WriteAt, ensure, error};
 
 /// Writes an HDF5 file. Nothing can read it until [`finish`](Self::finish) has been called.
@@ -36,7 +36,7 @@ pub struct Writer<'w> {
     /// Takes the place of `root` when an existing file is added to.
     pub(crate) host: Option<Host<'w>>,
     pub(crate) budget: Budget,
-    /// Where deferred samples go, if this is the outline of a [`Stream`](super::Stream).
+    /// Where deferred samples go, if this writes the metadata of a [`Stream`](super::Stream).
     pub(super) holes: Option<Vec<Hole>>,
     /// The datasets that were begun, and neither finished nor abandoned.
     pub(super) unfinished: Vec<ObjectPath>,
@@ -52,10 +52,11 @@ impl<'w> Writer<'w> {
         Self::with_limits(sink, &Limits::default())
     }
 
-    /// As [`new`](Self::new), with other limits on its bands of chunks, whose size an input may dictate.
+    /// As [`new`](Self::new), with `limits` on the memory that it uses to gather samples into chunks. Set them
+    /// when the shapes of the datasets come from untrusted input.
     pub fn with_limits(sink: impl WriteAt + Send + 'w, limits: &Limits) -> Self {
         let (start, is_occupied) = (Address(superblock::WRITTEN_BYTES), sink.holds_data());
-        let output = Output::new(Box::new(sink), 0, start, Sizes::WIDE, Issuer::unique());
+        let output = Output::new(Box::new(sink), 0, start, Sizes::WIDE, FileId::unique());
         Self { is_occupied, ..Self::on(output, NodeRanks::DEFAULT, Budget::new(limits), None) }
     }
 
@@ -73,8 +74,8 @@ impl<'w> Writer<'w> {
         }
     }
 
-    /// Fails as writing a new object at `path` would. The error's kind is
-    /// [`AlreadyExists`](crate::ErrorKind::AlreadyExists) only if another last name might do.
+    /// Checks that a new object could be written at `path`, and writes nothing. The error's kind is
+    /// [`AlreadyExists`](crate::ErrorKind::AlreadyExists) only if changing the path's last name could help.
     pub fn check_free(&self, path: impl AsRef<[u8]>) -> Result<()> {
         self.free_path(path.as_ref()).map(drop)
     }
@@ -152,10 +153,10 @@ impl<'w> Writer<'w> {
         self.output.flush()
     }
 
-    /// Whether a reference in its file may hold `id`.
+    /// Whether `id` names an object of this file, so that a reference to it can be written.
     #[doc(hidden)]
     pub fn can_refer_to(&self, id: ObjectId) -> bool {
-        id.issuer == self.output.issuer
+        id.file_id == self.output.file_id
     }
 
     pub(crate) fn check_all_finished(&self) -> Result<()> {
@@ -174,7 +175,7 @@ impl<'w> Writer<'w> {
         let check = || match &self.host {
             Some(host) => {
                 let (group, _, rest) = (host.join_point)(&path)?;
-                host.grafts.get(&group).map_or(&self.root, |(_, new)| new).check_free(&rest)
+                host.new_members.get(&group).map_or(&self.root, |(_, new)| new).check_free(&rest)
             }
             None => self.root.check_free(&path),
         };
@@ -186,7 +187,7 @@ impl<'w> Writer<'w> {
         match &mut self.host {
             Some(host) => {
                 let (group, start, rest) = (host.join_point)(path)?;
-                host.grafts.entry(group).or_insert((start, NewGroup::default())).1.insert(&rest, member);
+                host.new_members.entry(group).or_insert((start, NewGroup::default())).1.insert(&rest, member);
             }
             None => self.root.insert(path, member),
         }
@@ -197,7 +198,7 @@ impl<'w> Writer<'w> {
     pub(crate) fn link(&mut self, path: &ObjectPath, header: Vec<u8>) -> Result<ObjectId> {
         let address = self.output.append(&header)?;
         self.insert(path, Member::Written(address))?;
-        Ok(self.output.issuer.id(address))
+        Ok(self.output.file_id.object_id(address))
     }
 }
 

@@ -13,7 +13,7 @@ use super::Chunks;
 use super::decode::Buffers;
 use super::place::Piece;
 use super::plan::{Plan, Step};
-use crate::resources::spare::{Guarded, Spare};
+use crate::resources::reclaim::{Guarded, Reclaimable};
 use crate::{Budget, Buffer, Lease, Region, Result};
 
 /// Until reads are seen to step through the same chunks, no more than this is kept: most reads are not
@@ -122,7 +122,7 @@ impl Cache {
     }
 }
 
-impl Spare for Cache {
+impl Reclaimable for Cache {
     fn release(&self) {
         self.0.with(|state| (state.chunks, state.evicted, state.buffers) = Default::default());
     }

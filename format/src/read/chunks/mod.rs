@@ -26,7 +26,7 @@ use crate::disk::store::Store;
 use crate::message::dataspace::Dataspace;
 use crate::message::layout::Chunking;
 use crate::parallel::threads_for_bytes;
-use crate::resources::spare::IS_KEPT;
+use crate::resources::reclaim::HAS_CACHES;
 use crate::types::region::volume;
 use crate::{ErrorKind, Filter, Region, Result, ensure};
 pub(super) use cache::Cache;
@@ -86,7 +86,7 @@ impl<'a> Chunks<'a> {
 
     /// The dataset's cache. The test of a constant lets a build without caches drop their code.
     fn cache(&self) -> Option<&'a Arc<Cache>> {
-        self.cache.filter(|_| IS_KEPT)
+        self.cache.filter(|_| HAS_CACHES)
     }
 
     /// The positions of all its chunks.
@@ -147,12 +147,12 @@ impl<'a> Chunks<'a> {
         self.note_use();
         let mut outcome = self.run(&plan, out, threads);
         // If threads or cached chunks used up the memory, try again with one thread and no cache.
-        if IS_KEPT
+        if HAS_CACHES
             && mode == ReadMode::Fast
             && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit)
         {
             plan.keep_nothing();
-            self.store.budget.spares().release();
+            self.store.budget.caches().release();
             outcome = self.run(&plan, out, 1);
         }
         // Reads of other datasets may have made the budget forget this one meanwhile.
@@ -162,7 +162,7 @@ impl<'a> Chunks<'a> {
 
     fn note_use(&self) {
         if let Some(cache) = self.cache() {
-            self.store.budget.spares().note_use(cache);
+            self.store.budget.caches().note_use(cache);
         }
     }
 

@@ -94,9 +94,9 @@ impl<'a> Piece<'a> {
             }
             #[cfg(feature = "parallel")]
             Target::Shared(stripes) => {
-                let mut pen = stripes.pen();
+                let mut writer = stripes.writer();
                 self.part.for_each_run(&self.chunk, self.region, |from, to, length| {
-                    pen.put((to * element_bytes) as usize, source(from, length)?)
+                    writer.put((to * element_bytes) as usize, source(from, length)?)
                 })
             }
         }

@@ -70,7 +70,7 @@ impl Folder {
     }
 
     /// The file at `path`, if it may be opened.
-    fn admit(&self, path: &Path) -> Option<Member> {
+    fn allowed_file(&self, path: &Path) -> Option<Member> {
         let real = path.canonicalize().ok().filter(|real| real.starts_with(&self.real))?;
         let metadata = real.symlink_metadata().ok().filter(fs::Metadata::is_file)?;
         Some(Member { real, identity: identity(&metadata), stands_for: None })
@@ -79,12 +79,12 @@ impl Folder {
     fn look_up(&self, name: &[u8], from: &Path) -> Option<Member> {
         let relative = |name| as_path(name).filter(|path| !path.components().any(is_root));
         if !is_absolute(name) {
-            return self.admit(&from.join(relative(name)?));
+            return self.allowed_file(&from.join(relative(name)?));
         }
         // Even to look at any other absolute name could mount a disk or call a server.
         let as_given = as_path(name).filter(|path| path.starts_with(&self.real));
-        as_given.and_then(|path| self.admit(path)).or_else(|| {
-            let member = self.admit(&self.real.join(relative(last_part(name))?))?;
+        as_given.and_then(|path| self.allowed_file(path)).or_else(|| {
+            let member = self.allowed_file(&self.real.join(relative(last_part(name))?))?;
             Some(Member { stands_for: Some(name.into()), ..member })
         })
     }

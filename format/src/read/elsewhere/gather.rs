@@ -112,7 +112,7 @@ impl Gather<'_> {
         }
         if spread <= MOST_SPREAD_BYTES.min(wanted.saturating_mul(MOST_WASTE)) {
             // Waste would multiply from one virtual dataset to the next.
-            if self.owner.file.0.kin.nesting > 0 {
+            if self.owner.file.0.link_context.nesting > 0 {
                 store.work.spend(spread, WHAT)?;
             }
             let mut all = store.budget.buffer(spread, WHAT)?;

@@ -12,7 +12,7 @@ mod sources;
 
 #[cfg(all(feature = "std", any(unix, windows)))]
 pub use folder::Folder;
-pub(super) use linked::{Family, Kinship};
+pub(super) use linked::{LinkContext, LinkedFiles};
 pub use resolver::{FileSet, Resolver};
 pub(super) use sources::Sources;
 

@@ -14,7 +14,7 @@ use crate::message::mappings::{Mappings, SourceName};
 use crate::object::header::ObjectHeader;
 use crate::read::dataset::Info;
 use crate::read::{Dataset, Group, Object};
-use crate::resources::spare::{Guarded, IS_KEPT};
+use crate::resources::reclaim::{Guarded, HAS_CACHES};
 use crate::{Error, ErrorKind, Escaped, Lease, Link, LinkTarget, ObjectPath, Region, Result, ensure, error};
 
 /// A source may be virtual itself, to this depth. A loop ends here too.
@@ -169,17 +169,19 @@ impl Sources {
 
     /// The source of `owner` that has these names.
     fn open<'s>(&self, owner: &Object<'s>, names: &Names) -> Result<Dataset<'s>> {
-        let nesting = owner.file.0.kin.nesting + 1;
+        let nesting = owner.file.0.link_context.nesting + 1;
         ensure!(
             nesting <= MOST_NESTING,
             Limit,
             "virtual datasets nest over {MOST_NESTING} deep; they may loop"
         );
         owner.file.store().spend((names.0.as_ref().map_or(0, Vec::len) + names.1.len()) as u64)?;
-        let own = owner.file.changed(&|shared| (shared.kin.nesting, shared.kin.origin) = (nesting, None));
+        let own = owner
+            .file
+            .changed(&|shared| (shared.link_context.nesting, shared.link_context.origin) = (nesting, None));
         let kept = self.kept.with(|kept| kept.iter().find(|it| it.names == *names).cloned());
         if let Some(Kept { file, address, header, info, .. }) = kept.flatten() {
-            let (file, path) = (own.relative(file)?, ObjectPath::new(&names.1));
+            let (file, path) = (own.file_by_number(file)?, ObjectPath::new(&names.1));
             return Ok(Dataset::with_info(Object { file, path, address, header, stack: None }, info));
         }
         let object = match &names.0 {
@@ -190,7 +192,7 @@ impl Sources {
             Some(file) => own.linked(file)?.object(&names.1),
         }?;
         let dataset = object.into_dataset()?;
-        if IS_KEPT {
+        if HAS_CACHES {
             let (file, address, header) = (dataset.file.number(), dataset.address, dataset.header.clone());
             let new = Kept { names: names.clone(), file, address, header, info: dataset.info.clone() };
             self.kept.with(|kept| {
@@ -206,7 +208,9 @@ impl Sources {
 fn in_source(error: Error, owner: &Object<'_>, (file, dataset): &Names) -> Error {
     let name = match file {
         // A loop would name its sources over and over.
-        _ if error.kind() == ErrorKind::Limit && owner.file.0.kin.nesting > 0 => return error.unlocated(),
+        _ if error.kind() == ErrorKind::Limit && owner.file.0.link_context.nesting > 0 => {
+            return error.unlocated();
+        }
         Some(file) => alloc::format!("{}:{}", Escaped::new(file), ObjectPath::new(dataset)),
         None => String::from_utf8_lossy(dataset).into(),
     };

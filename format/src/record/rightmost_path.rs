@@ -1,8 +1,8 @@
-//! Finds the right edge of a tree of chunks in a file, at the place where a recording goes on.
+//! Reads the rightmost path of a file's B-tree of chunks, the last node of each level, to resume a recording.
 
 use alloc::vec::Vec;
 
-use super::index::{Edge, Index, Last, NODE_ALIGNMENT};
+use super::index::{Index, LastNode, NODE_ALIGNMENT, RightmostPath};
 use crate::disk::fields::Address;
 use crate::disk::store::{Store, Traversal};
 use crate::structure::btree1::Node;
@@ -21,10 +21,10 @@ struct Search<'a, 's> {
     cut: u64,
     traversal: Traversal,
     /// From the leaf up.
-    nodes: Vec<Last>,
+    nodes: Vec<LastNode>,
     first_key: Vec<u8>,
     /// Whether every node can take more entries where it is.
-    are_fit: bool,
+    can_extend: bool,
 }
 
 /// The tree at `root` without the chunks from number `next` on, which starts a step of the slowest axis.
@@ -43,11 +43,16 @@ pub(super) fn find(
         traversal: store.start_traversal(),
         nodes: Vec::new(),
         first_key: Vec::new(),
-        are_fit: true,
+        can_extend: true,
     };
     root.map(|root| search.descend(root, None)).transpose()?;
     let mut index = Index::new(geometry.chunk.len(), capacity);
-    index.resume(Edge { nodes: search.nodes, next }, search.first_key, search.are_fit, store.sizes);
+    index.resume(
+        RightmostPath { nodes: search.nodes, next },
+        search.first_key,
+        search.can_extend,
+        store.sizes,
+    );
     Ok(index)
 }
 
@@ -74,7 +79,7 @@ impl Search<'_, '_> {
         Ok(false)
     }
 
-    /// Takes the first `count` entries of `node` as the edge of its level.
+    /// Takes the first `count` entries of `node` as the last node of its level.
     fn note(&mut self, address: Address, node: &Node<'_>, count: u64) -> Result<()> {
         let [left, right] = node.siblings;
         let mut is_linked = right.is_none();
@@ -86,11 +91,11 @@ impl Search<'_, '_> {
             is_linked &= back == Some(address);
         }
         // A closing key before the cut, torn while it is overwritten, could shut a chunk out.
-        self.are_fit &= count == node.count
+        self.can_extend &= count == node.count
             && is_linked
             && address.0.is_multiple_of(NODE_ALIGNMENT)
             && self.is_before_cut(node, count).is_ok_and(|is_before| !is_before);
-        self.nodes.push(Last { address, count: count as u16, left });
+        self.nodes.push(LastNode { address, count: count as u16, left });
         self.first_key = node.key(0)?.rest().to_vec();
         Ok(())
     }

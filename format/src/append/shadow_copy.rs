@@ -1,6 +1,6 @@
-//! Copies of the objects that are about to change, for readers to find meanwhile.
+//! Shadow copies: copies of the objects that are about to change, which readers find while the originals do.
 //!
-//! An object's first header block cannot move, and if a change to it crosses a sector's edge, a power cut can
+//! An object's first header block cannot move, and if a change to it crosses a sector boundary, a power cut can
 //! leave it half written. So the objects are copied, with the groups that lead to them. The superblock, which lies
 //! in one sector, leads to the copies while the originals change, and then to the originals again.
 

@@ -1,4 +1,4 @@
-//! Whether a file can be extended safely, on what terms, and where a new path joins its groups.
+//! Checks that an existing file can be added to, and finds where a new path joins its groups.
 
 use crate::base::path::components;
 use crate::disk::fields::Address;
@@ -10,13 +10,14 @@ use crate::read::find_link;
 use crate::structure::superblock::{Mark, NodeRanks};
 use crate::{File, ObjectKind, ObjectPath, Result, ensure, error};
 
-/// What a file asks of everything that is added to it.
-pub(super) struct Terms {
+/// The settings of the file that everything added to it must follow.
+pub(super) struct Requirements {
     pub ranks: NodeRanks,
+    /// The page size, if the file allocates its space in pages.
     pub page: Option<u64>,
 }
 
-impl Terms {
+impl Requirements {
     pub fn of(file: &File<'_>) -> Result<Self> {
         let (store, superblock) = (file.store(), &file.0.superblock);
         if let Some(driver) = &file.0.driver {
@@ -28,7 +29,7 @@ impl Terms {
             Unsupported,
             "it is marked as open for writing; if no program has it open, `h5clear -s FILE` clears the mark"
         );
-        let mut terms = Self { ranks: superblock.ranks, page: None };
+        let mut requirements = Self { ranks: superblock.ranks, page: None };
         if let Some(address) = superblock.extension {
             let header = ObjectHeader::read(store, address, &mut store.start_traversal())?;
             header.check_writable()?;
@@ -39,10 +40,11 @@ impl Terms {
                 let reason = "it keeps a record of its free space, which adding to it would make wrong";
                 return Err(refusal(reason, "-S FSM_AGGR -P 0 "));
             }
-            terms.page = space.page;
-            terms.ranks = body(MessageType::NODE_RANKS)?.map_or(Ok(terms.ranks), NodeRanks::decode)?;
+            requirements.page = space.page;
+            requirements.ranks =
+                body(MessageType::NODE_RANKS)?.map_or(Ok(requirements.ranks), NodeRanks::decode)?;
         }
-        Ok(terms)
+        Ok(requirements)
     }
 }
 

@@ -1,55 +1,55 @@
-//! Memory that is held only for speed, and given back as soon as anything else needs it.
+//! Caches that give their memory back as soon as anything else needs it.
 
 use alloc::sync::{Arc, Weak};
 use alloc::vec::Vec;
 use core::fmt;
 
-/// Whether anything is kept between reads. That takes the lock of `std`, or a target that has no threads.
-pub(crate) const IS_KEPT: bool =
+/// Whether this build caches anything between reads. That needs the lock of `std`, or a target that has no threads.
+pub(crate) const HAS_CACHES: bool =
     cfg!(any(feature = "std", all(target_family = "wasm", not(target_feature = "atomics"))));
-/// Only this many holders keep anything, so that memory does not grow with the datasets that are open.
-const MOST_HOLDERS: usize = 4;
+/// Only this many caches keep anything, so that memory does not grow with the datasets that are open.
+const MAX_CACHES: usize = 4;
 
-/// A holder of memory that it can do without.
-pub(crate) trait Spare: Send + Sync {
-    /// Drops all of it.
+/// A cache whose memory the budget can take back.
+pub(crate) trait Reclaimable: Send + Sync {
+    /// Empties the cache.
     fn release(&self);
 }
 
-/// The holders that draw on one budget, the one that was used last at the end.
+/// The caches that count against one budget, the most recently used last.
 #[derive(Default)]
-pub(crate) struct Spares(Guarded<Vec<Weak<dyn Spare>>>);
+pub(crate) struct CacheList(Guarded<Vec<Weak<dyn Reclaimable>>>);
 
-impl Spares {
-    pub fn note_use(&self, holder: &Arc<impl Spare + 'static>) {
-        let holder: Weak<dyn Spare> = Arc::downgrade(holder) as _;
-        self.0.with(|holders| {
-            holders.retain(|other| other.strong_count() > 0 && !other.ptr_eq(&holder));
-            holders.push(holder);
-            let surplus = holders.len().saturating_sub(MOST_HOLDERS);
-            holders.drain(..surplus).for_each(|oldest| release(&oldest));
+impl CacheList {
+    pub fn note_use(&self, cache: &Arc<impl Reclaimable + 'static>) {
+        let cache: Weak<dyn Reclaimable> = Arc::downgrade(cache) as _;
+        self.0.with(|caches| {
+            caches.retain(|other| other.strong_count() > 0 && !other.ptr_eq(&cache));
+            caches.push(cache);
+            let surplus = caches.len().saturating_sub(MAX_CACHES);
+            caches.drain(..surplus).for_each(|oldest| release(&oldest));
         });
     }
 
-    /// Has every holder give its memory back. Returns false in a build that has none.
+    /// Empties every cache. Returns false in a build that has none.
     pub fn release(&self) -> bool {
-        self.0.with(|holders| holders.iter().for_each(release)).is_some()
+        self.0.with(|caches| caches.iter().for_each(release)).is_some()
     }
 }
 
-fn release(holder: &Weak<dyn Spare>) {
-    if let Some(holder) = holder.upgrade() {
-        holder.release();
+fn release(cache: &Weak<dyn Reclaimable>) {
+    if let Some(cache) = cache.upgrade() {
+        cache.release();
     }
 }
 
-impl fmt::Debug for Spares {
+impl fmt::Debug for CacheList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Spares")
+        f.write_str("CacheList")
     }
 }
 
-/// A value behind a lock. Unless anything [is kept](IS_KEPT), there is neither.
+/// A value behind a lock. In a build [without caches](HAS_CACHES), there is neither.
 #[derive(Default)]
 pub(crate) struct Guarded<T>(Lock<T>);
 
