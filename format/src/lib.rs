@@ -94,7 +94,7 @@ pub mod internal {
     pub use crate::filter::zstd::Engine as ZstdDecoder;
     pub use crate::parallel::{for_each, threads_for};
     pub use crate::read::Blobs;
-    pub use crate::record::{Counter, Members, Outline, Recording};
+    pub use crate::record::{Counter, Members, Recording, RecordingBuilder};
     pub use crate::resources::work::Work;
     pub use crate::types::region::volume;
     pub use crate::types::sample::check_room;

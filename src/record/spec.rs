@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use h5img_format::internal::Outline;
+use h5img_format::internal::RecordingBuilder;
 use h5img_format::{Compression, Limits, ObjectPath, Result, SampleType, Value, ensure};
 
 use crate::profiles::exchange::growing::NewGroup;
@@ -11,7 +11,7 @@ use crate::profiles::exchange::{self, Metadata};
 use crate::rows::Channels;
 
 /// Writes the objects of one kind of stack. It is a pointer so that firmware links only the kind that it uses.
-type Describe = fn(&RecordSpec, &mut Outline<'_, '_>) -> Result<()>;
+type Describe = fn(&RecordSpec, &mut RecordingBuilder<'_, '_>) -> Result<()>;
 
 /// A stack of unknown length, for a [`Recorder`](super::Recorder) to start.
 ///
@@ -139,13 +139,13 @@ impl RecordSpec {
         Self { limits: limits.clone(), ..self }
     }
 
-    pub(super) fn describe(&self, outline: &mut Outline<'_, '_>) -> Result<()> {
+    pub(super) fn describe(&self, outline: &mut RecordingBuilder<'_, '_>) -> Result<()> {
         ensure!(self.chunk_rows != Some(0), InvalidRequest, "a chunk needs at least one row");
         (self.describe)(self, outline)
     }
 }
 
-fn describe_group(spec: &RecordSpec, outline: &mut Outline<'_, '_>) -> Result<()> {
+fn describe_group(spec: &RecordSpec, outline: &mut RecordingBuilder<'_, '_>) -> Result<()> {
     let RecordSpec { sample, chunk_rows, ref compression, ref attributes, .. } = *spec;
     ensure!(spec.positions.is_none(), InvalidRequest, "an exchange group has its positions in its metadata");
     let metadata = spec.metadata.as_ref();

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use h5img_format::internal::{Members, Outline, volume};
+use h5img_format::internal::{Members, RecordingBuilder, volume};
 use h5img_format::{Dataset, DatasetSpec, ErrorKind, ObjectPath, Result, Value, ensure};
 
 use super::RecordSpec;
@@ -14,7 +14,7 @@ pub(crate) const FRAME_POSITIONS: &str = "frame_positions";
 /// What fits in libhdf5's cache of chunks.
 const MOST_CHUNK_BYTES: u64 = 1 << 20;
 
-pub(super) fn describe(spec: &RecordSpec, outline: &mut Outline<'_, '_>) -> Result<()> {
+pub(super) fn describe(spec: &RecordSpec, outline: &mut RecordingBuilder<'_, '_>) -> Result<()> {
     let (&height, row) = spec.frame_shape.split_first().unwrap_or((&0, &[]));
     let row_bytes = volume(row).saturating_mul(spec.sample.size() as u64);
     ensure!(height > 0 && row_bytes > 0, InvalidRequest, "a frame has no samples");

@@ -28,10 +28,10 @@ use crate::{
 };
 
 /// Describes the objects of a new recording.
-type Describe<'d> = dyn Fn(&mut Outline<'_, '_>) -> Result<()> + 'd;
+type Describe<'d> = dyn Fn(&mut RecordingBuilder<'_, '_>) -> Result<()> + 'd;
 
-/// The objects of a new recording, while they are described. Add the counter, if any, before the others.
-pub struct Outline<'a, 's> {
+/// Lays out the objects of a new recording. Add the counter, if any, before the others.
+pub struct RecordingBuilder<'a, 's> {
     writer: &'a mut Writer<'s>,
     sector: Sector,
     frames: Option<Series>,
@@ -39,7 +39,7 @@ pub struct Outline<'a, 's> {
     first_positions: Vec<f64>,
 }
 
-impl<'s> Outline<'_, 's> {
+impl<'s> RecordingBuilder<'_, 's> {
     /// What writes the objects that do not change.
     pub fn writer(&mut self) -> &mut Writer<'s> {
         self.writer
@@ -106,11 +106,12 @@ impl<'s> Outline<'_, 's> {
 }
 
 /// Writes the objects, and returns those that grow, with the positions that precede the frames'.
-fn outline(writer: &mut Writer<'_>, describe: &Describe<'_>) -> Result<(Box<Datasets>, Vec<f64>)> {
+fn write_objects(writer: &mut Writer<'_>, describe: &Describe<'_>) -> Result<(Box<Datasets>, Vec<f64>)> {
     let sector = Sector::reserve(&mut writer.output)?;
-    let mut outline = Outline { writer, sector, frames: None, positions: None, first_positions: Vec::new() };
-    describe(&mut outline)?;
-    let Outline { writer, sector, frames, positions, first_positions } = outline;
+    let mut builder =
+        RecordingBuilder { writer, sector, frames: None, positions: None, first_positions: Vec::new() };
+    describe(&mut builder)?;
+    let RecordingBuilder { writer, sector, frames, positions, first_positions } = builder;
     let frames = frames.ok_or_else(|| error!(InvalidRequest, "a recording needs frames"))?;
     let (window, count_fields) = sector.write(&mut writer.output)?;
     Ok((
@@ -152,7 +153,7 @@ impl<'s> Recording<'s> {
         storage.store_at(0, &[superblock.as_slice(), &empty_root].concat())?;
         storage.sync()?;
         let mut writer = Writer::on(output, NodeRanks::DEFAULT, budget.clone(), None);
-        let (datasets, first_positions) = outline(&mut writer, describe)?;
+        let (datasets, first_positions) = write_objects(&mut writer, describe)?;
         let root = writer.root.write(&mut writer.output, false)?;
         transaction.restore_to(stated.0);
 
@@ -169,7 +170,7 @@ impl<'s> Recording<'s> {
     /// Starts in an old file. The first commit also makes the changes that `appender` holds.
     pub fn add(mut appender: Appender<'s>, describe: &Describe<'_>) -> Result<Self> {
         let budget = appender.file().budget().clone();
-        let (datasets, first_positions) = outline(appender.writer(), describe)?;
+        let (datasets, first_positions) = write_objects(appender.writer(), describe)?;
         let (disk, change) = Change::of(appender.plan(Vec::new())?)?;
         let mut recording = Self::new(disk, datasets, Some(FirstCommit::Link(change)), budget);
         recording.write_first_positions(bytemuck::cast_slice(&first_positions))?;
@@ -177,8 +178,8 @@ impl<'s> Recording<'s> {
     }
 }
 
-impl core::fmt::Debug for Outline<'_, '_> {
+impl core::fmt::Debug for RecordingBuilder<'_, '_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Outline").finish_non_exhaustive()
+        f.debug_struct("RecordingBuilder").finish_non_exhaustive()
     }
 }

@@ -23,6 +23,6 @@ mod sector;
 mod series;
 mod window;
 
-pub use create::Outline;
+pub use create::RecordingBuilder;
 pub use recording::Recording;
 pub use resume::{Counter, Members};

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use h5img_format::internal::{Counter, Members, Outline, volume};
+use h5img_format::internal::{Counter, Members, RecordingBuilder, volume};
 use h5img_format::{
     Compression, Dataset, DatasetSpec, Group, GroupSpec, Result, SampleType, Value, ensure, error,
 };
@@ -27,7 +27,7 @@ pub(crate) struct NewGroup<'a> {
 }
 
 impl NewGroup<'_> {
-    pub fn describe(&self, outline: &mut Outline<'_, '_>) -> Result<()> {
+    pub fn describe(&self, outline: &mut RecordingBuilder<'_, '_>) -> Result<()> {
         let Metadata { dimensions, positions, .. } = self.metadata;
         let Some((0, frame)) = dimensions.split_last() else {
             return Err(error!(
