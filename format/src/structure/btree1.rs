@@ -1,6 +1,6 @@
 //! Version 1 B-trees (section III.A.1): the index of old groups, and of chunks up to HDF5 1.8.
 //!
-//! A node holds keys and children in turn, with a key at each end. What a key means is the caller's affair.
+//! A node holds keys and children in turn, with a key at each end. The caller decodes the keys.
 
 use alloc::vec::Vec;
 
@@ -31,6 +31,37 @@ pub(crate) struct Tree {
 /// The nodes to the left and the right of one, on its level.
 pub(crate) type Siblings = [Option<Address>; 2];
 
+/// The fields of a node between its signature and its first key, in their order on disk.
+struct NodePrefix {
+    node_type: NodeType,
+    node_level: u8,
+    entries_used: u16,
+    left_sibling_address: Option<Address>,
+    right_sibling_address: Option<Address>,
+}
+
+impl NodePrefix {
+    /// Decodes the prefix of a node that must be of `node_type`.
+    fn decode(fields: &mut Cursor<'_>, node_type: NodeType) -> Result<Self> {
+        fields.signature(SIGNATURE)?;
+        let found = fields.u8()?;
+        fields.require(found == node_type as u8, "it belongs to another kind of tree")?;
+        Ok(Self {
+            node_type,
+            node_level: fields.u8()?,
+            entries_used: fields.u16()?,
+            left_sibling_address: fields.optional_address()?,
+            right_sibling_address: fields.optional_address()?,
+        })
+    }
+
+    fn encode(&self, fields: &mut Fields) {
+        fields.put(SIGNATURE).u8(self.node_type as u8).u8(self.node_level).u16(self.entries_used);
+        fields.address(self.left_sibling_address).address(self.right_sibling_address);
+    }
+}
+
+/// A node that has been read.
 pub(crate) struct Node<'a> {
     /// Zero for a leaf, whose children are the things indexed.
     pub level: u8,
@@ -47,12 +78,12 @@ pub(crate) type Visitor<'a> = dyn FnMut(Cursor<'_>, Address, &mut Traversal) -> 
 
 impl Tree {
     pub fn prefix_bytes(sizes: Sizes) -> u64 {
-        SIGNATURE_BYTES + 4 + 2 * sizes.address
+        Self::right_sibling_position(sizes) + sizes.address
     }
 
-    /// Where a node has the address of its right sibling.
+    /// Where a node has the address of its right sibling: after its count and its left sibling.
     pub fn right_sibling_position(sizes: Sizes) -> u64 {
-        Self::prefix_bytes(sizes) - sizes.address
+        COUNT_POSITION + size_of::<u16>() as u64 + sizes.address
     }
 
     /// The bytes of a node with room for `capacity` children.
@@ -73,22 +104,15 @@ impl Tree {
         traversal: &mut Traversal,
     ) -> Result<Node<'a>> {
         let prefix_bytes = Self::prefix_bytes(store.sizes);
-        let prefix = store.fetch(address, prefix_bytes, WHAT)?;
-        let mut fields = prefix.cursor();
-        fields.signature(SIGNATURE)?;
-        let (node_type, level, count) = (fields.u8()?, fields.u8()?, fields.u16()?.into());
-        fields.require(node_type == self.node_type as u8, "it belongs to another kind of tree")?;
-        let entries = traversal.fetch(
-            store,
-            address.plus(prefix_bytes),
-            self.entries_bytes(store.sizes, count),
-            WHAT,
-        )?;
-        fields.require(
-            parent.is_none_or(|parent| parent.checked_sub(1) == Some(level)),
-            "its level is wrong",
-        )?;
-        let siblings = [fields.optional_address()?, fields.optional_address()?];
+        let block = store.fetch(address, prefix_bytes, WHAT)?;
+        let mut fields = block.cursor();
+        let prefix = NodePrefix::decode(&mut fields, self.node_type)?;
+        let (level, count) = (prefix.node_level, prefix.entries_used.into());
+        let entries_bytes = self.entries_bytes(store.sizes, count);
+        let entries = traversal.fetch(store, address.plus(prefix_bytes), entries_bytes, WHAT)?;
+        let is_below_parent = parent.is_none_or(|parent| parent.checked_sub(1) == Some(level));
+        fields.require(is_below_parent, "its level is wrong")?;
+        let siblings = [prefix.left_sibling_address, prefix.right_sibling_address];
         Ok(Node { level, count, siblings, entries, key_bytes: self.key_bytes })
     }
 
@@ -143,26 +167,27 @@ impl Tree {
         }
     }
 
-    /// Writes one level of nodes of the size that `rank` sets, with `share` of `children` in each.
+    /// Writes one level of nodes of the size that `rank` sets, with `per_node` of `children` in each.
     pub fn write_level(
         self,
         output: &mut Output<'_>,
-        (rank, share): (u16, usize),
+        (rank, per_node): (u16, usize),
         level: u8,
         children: &[Address],
         key: &dyn Fn(usize, &mut Fields),
     ) -> Result<Vec<Address>> {
         let node_bytes = self.node_bytes(output.sizes, 2 * u64::from(rank.max(1)));
-        let nodes = children.chunks(share).map(|_| output.reserve(node_bytes)).collect::<Result<Vec<_>>>()?;
-        for (number, (members, &address)) in children.chunks(share).zip(&nodes).enumerate() {
+        let nodes =
+            children.chunks(per_node).map(|_| output.reserve(node_bytes)).collect::<Result<Vec<_>>>()?;
+        for (number, (members, &address)) in children.chunks(per_node).zip(&nodes).enumerate() {
             let siblings = [number.wrapping_sub(1), number + 1].map(|number| nodes.get(number).copied());
             let mut fields = output.fields();
             self.encode_prefix(level, members.len(), siblings, &mut fields);
-            for (index, &child) in (number * share..).zip(members) {
+            for (index, &child) in (number * per_node..).zip(members) {
                 key(index, &mut fields);
                 fields.address(child);
             }
-            key(number * share + members.len(), &mut fields);
+            key(number * per_node + members.len(), &mut fields);
             output.write(address, &fields.fill_to(node_bytes, 0).bytes)?;
         }
         Ok(nodes)
@@ -170,13 +195,14 @@ impl Tree {
 
     /// Encodes what stands before a node's first key.
     pub fn encode_prefix(self, level: u8, count: usize, [left, right]: Siblings, fields: &mut Fields) {
-        fields
-            .put(SIGNATURE)
-            .u8(self.node_type as u8)
-            .u8(level)
-            .u16(count as u16)
-            .address(left)
-            .address(right);
+        let prefix = NodePrefix {
+            node_type: self.node_type,
+            node_level: level,
+            entries_used: count as u16,
+            left_sibling_address: left,
+            right_sibling_address: right,
+        };
+        prefix.encode(fields);
     }
 }
 
@@ -188,7 +214,7 @@ impl Node<'_> {
 
     pub fn child(&self, index: u64) -> Result<Address> {
         let mut entry = self.entry(index)?;
-        entry.skip(self.key_bytes)?;
+        let _key = entry.take(self.key_bytes)?;
         entry.address()
     }
 

@@ -6,9 +6,11 @@ use super::btree1::{NodeType, Tree};
 use crate::Result;
 use crate::disk::fields::{Cursor, Fields};
 
+/// The fields of a key, in their order on disk.
 pub(crate) struct ChunkKey {
     /// The chunk's bytes in the file.
     pub size: u32,
+    /// A set bit is a filter that this chunk skipped.
     pub filter_mask: u32,
     /// Its place in the grid of chunks. The file has the index of its first element instead.
     pub position: Vec<u64>,
@@ -16,7 +18,9 @@ pub(crate) struct ChunkKey {
 
 /// The tree of a dataset with `rank` dimensions. Its keys have one more, for the bytes of an element.
 pub(crate) fn tree(rank: usize) -> Tree {
-    Tree { node_type: NodeType::Chunk, key_bytes: 8 + 8 * (rank as u64 + 1) }
+    const SIZE_AND_MASK_BYTES: u64 = 2 * size_of::<u32>() as u64;
+    const OFFSET_BYTES: u64 = size_of::<u64>() as u64;
+    Tree { node_type: NodeType::Chunk, key_bytes: SIZE_AND_MASK_BYTES + OFFSET_BYTES * (rank as u64 + 1) }
 }
 
 impl ChunkKey {
@@ -30,12 +34,12 @@ impl ChunkKey {
         Ok(Self { size, filter_mask, position: position.collect::<Result<_>>()? })
     }
 
-    /// `byte` is zero, but in the key that closes a tree.
-    pub fn encode(&self, chunk_shape: &[u64], byte: u64, fields: &mut Fields) {
+    /// `byte_offset` is the offset in the extra dimension: zero, except in the key that closes a tree.
+    pub fn encode(&self, chunk_shape: &[u64], byte_offset: u64, fields: &mut Fields) {
         fields.u32(self.size).u32(self.filter_mask);
         for (position, size) in self.position.iter().zip(chunk_shape) {
             fields.u64(position * size);
         }
-        fields.u64(byte);
+        fields.u64(byte_offset);
     }
 }

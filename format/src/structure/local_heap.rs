@@ -4,11 +4,13 @@ use alloc::vec::Vec;
 
 use crate::Result;
 use crate::base::text::until_nul;
-use crate::disk::fields::{Address, Fields, SIGNATURE_BYTES};
+use crate::disk::fields::{Address, Cursor, Fields, SIGNATURE_BYTES, Sizes};
 use crate::disk::plan::Plan;
 use crate::disk::store::{Block, Store, Traversal};
 
 const SIGNATURE: &[u8; 4] = b"HEAP";
+const VERSION: u8 = 0;
+const RESERVED_BYTES: u64 = 3;
 const WHAT: &str = "local heap";
 /// Most names are shorter than this, so one read gets all of them.
 const FIRST_READ: u64 = 64;
@@ -16,9 +18,72 @@ const FIRST_READ: u64 = 64;
 const ALIGNMENT: u64 = 8;
 /// What libhdf5 ends the list of free blocks with.
 const NO_FREE_BLOCK: u64 = 1;
-/// Where the header's size, free list and data address start.
-const FIELDS_POSITION: u64 = SIGNATURE_BYTES + 4;
 
+/// The header's fields after its signature, version and reserved bytes, in their order on disk.
+struct Header {
+    data_segment_size: u64,
+    free_list_head_offset: u64,
+    data_segment_address: Address,
+}
+
+impl Header {
+    /// Where these fields start.
+    const POSITION: u64 = SIGNATURE_BYTES + size_of_val(&VERSION) as u64 + RESERVED_BYTES;
+
+    fn bytes(sizes: Sizes) -> u64 {
+        Self::POSITION + 2 * sizes.length + sizes.address
+    }
+
+    fn decode(mut fields: Cursor<'_>) -> Result<Self> {
+        fields.signature(SIGNATURE)?;
+        fields.version(VERSION..=VERSION)?;
+        fields.skip(RESERVED_BYTES)?;
+        Ok(Self {
+            data_segment_size: fields.length()?,
+            // Reading needs no free list, so an impossible offset counts as none.
+            free_list_head_offset: fields
+                .optional(fields.sizes.length)
+                .ok()
+                .flatten()
+                .unwrap_or(NO_FREE_BLOCK),
+            data_segment_address: fields.address()?,
+        })
+    }
+
+    /// Encodes what stands from [`POSITION`](Self::POSITION) on.
+    fn encode(&self, fields: &mut Fields) {
+        fields.length(self.data_segment_size).length(self.free_list_head_offset);
+        fields.address(self.data_segment_address);
+    }
+}
+
+/// What an unused part of the data segment starts with.
+struct FreeBlock {
+    next_free_block_offset: u64,
+    /// With these two fields.
+    size: u64,
+}
+
+impl FreeBlock {
+    fn bytes(sizes: Sizes) -> u64 {
+        2 * sizes.length
+    }
+
+    fn size_position(sizes: Sizes) -> u64 {
+        sizes.length
+    }
+
+    fn decode(fields: &mut Cursor<'_>) -> Result<Self> {
+        let next_free_block_offset = fields.optional(fields.sizes.length)?.unwrap_or(NO_FREE_BLOCK);
+        Ok(Self { next_free_block_offset, size: fields.length()? })
+    }
+
+    fn encode(&self, fields: &mut Fields) {
+        fields.length(self.next_free_block_offset).length(self.size);
+    }
+}
+
+/// An open heap.
 pub(crate) struct LocalHeap<'a> {
     store: &'a Store<'a>,
     address: Address,
@@ -31,15 +96,15 @@ pub(crate) struct LocalHeap<'a> {
 impl<'a> LocalHeap<'a> {
     /// Reads the heap's header. Each name is then a read of its own, unless the heap is [loaded](Self::load).
     pub fn open(store: &'a Store<'a>, address: Address) -> Result<Self> {
-        let block =
-            store.fetch(address, FIELDS_POSITION + 2 * store.sizes.length + store.sizes.address, WHAT)?;
-        let mut fields = block.cursor();
-        fields.signature(SIGNATURE)?;
-        fields.version(0..=0)?;
-        fields.skip(3)?;
-        let size = fields.length()?;
-        let first_free = fields.optional(store.sizes.length).ok().flatten().unwrap_or(NO_FREE_BLOCK);
-        Ok(Self { store, address, first_free, data: fields.address()?, size, loaded: None })
+        let header = Header::decode(store.fetch(address, Header::bytes(store.sizes), WHAT)?.cursor())?;
+        Ok(Self {
+            store,
+            address,
+            first_free: header.free_list_head_offset,
+            data: header.data_segment_address,
+            size: header.data_segment_size,
+            loaded: None,
+        })
     }
 
     /// Reads all the names at once.
@@ -79,8 +144,8 @@ impl<'a> LocalHeap<'a> {
         let start = match self.free_block(text.len())? {
             // Taken from the block's end, the names change only its size, and not the list.
             Some((offset, size)) => {
-                let (left, size_field) =
-                    (size - text.len(), self.data.plus(offset + self.store.sizes.length));
+                let left = size - text.len();
+                let size_field = self.data.plus(offset + FreeBlock::size_position(self.store.sizes));
                 plan.prepare(size_field, &Fields::new(self.store.sizes).length(left).bytes)?;
                 plan.prepare(self.data.plus(offset + left), &text.bytes)?;
                 offset + left
@@ -90,9 +155,9 @@ impl<'a> LocalHeap<'a> {
         Ok(positions.into_iter().map(|position| start + position).collect())
     }
 
-    /// The bytes of a free block's own fields: the next block's offset, and its size.
-    fn free_block_bytes(&self) -> u64 {
-        (2 * self.store.sizes.length).next_multiple_of(ALIGNMENT)
+    /// The size of the smallest free block.
+    fn smallest_free_block(&self) -> u64 {
+        FreeBlock::bytes(self.store.sizes).next_multiple_of(ALIGNMENT)
     }
 
     /// The offset and size of the first free block that can spare `bytes`.
@@ -100,15 +165,19 @@ impl<'a> LocalHeap<'a> {
         let (mut offset, mut traversal) = (self.first_free, self.store.start_traversal());
         self.store.locate(self.data, self.size, WHAT)?;
         while offset != NO_FREE_BLOCK {
-            let block =
-                traversal.fetch(self.store, self.data.plus(offset), 2 * self.store.sizes.length, WHAT)?;
+            let block = traversal.fetch(
+                self.store,
+                self.data.plus(offset),
+                FreeBlock::bytes(self.store.sizes),
+                WHAT,
+            )?;
             let mut fields = block.cursor();
-            let (next, size) = (fields.optional(fields.sizes.length)?, fields.length()?);
+            let FreeBlock { next_free_block_offset, size } = FreeBlock::decode(&mut fields)?;
             fields.require(offset.saturating_add(size) <= self.size, "a free block lies outside it")?;
-            if size >= bytes + self.free_block_bytes() && (offset + size).is_multiple_of(ALIGNMENT) {
+            if size >= bytes + self.smallest_free_block() && (offset + size).is_multiple_of(ALIGNMENT) {
                 return Ok(Some((offset, size)));
             }
-            offset = next.unwrap_or(NO_FREE_BLOCK);
+            offset = next_free_block_offset;
         }
         Ok(None)
     }
@@ -117,17 +186,19 @@ impl<'a> LocalHeap<'a> {
     fn grow(&self, plan: &mut Plan<'_, '_>, text: &[u8]) -> Result<u64> {
         let start = self.size.next_multiple_of(ALIGNMENT);
         let free = start + text.len() as u64;
-        let size = free + start.max(self.free_block_bytes());
+        let size = free + start.max(self.smallest_free_block());
         plan.lease_memory(size)?;
         let mut names = plan.output.fields();
         names.put(self.store.fetch(self.data, self.size, WHAT)?.bytes()).fill_to(start, 0).put(text);
-        let data =
-            plan.output.append(&names.length(self.first_free).length(size - free).fill_to(size, 0).bytes)?;
+        FreeBlock { next_free_block_offset: self.first_free, size: size - free }.encode(&mut names);
+        let header = Header {
+            data_segment_size: size,
+            free_list_head_offset: free,
+            data_segment_address: plan.output.append(&names.fill_to(size, 0).bytes)?,
+        };
         let mut fields = plan.output.fields();
-        plan.prepare(
-            self.address.plus(FIELDS_POSITION),
-            &fields.length(size).length(free).address(data).bytes,
-        )?;
+        header.encode(&mut fields);
+        plan.prepare(self.address.plus(Header::POSITION), &fields.bytes)?;
         Ok(start)
     }
 }

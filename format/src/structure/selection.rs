@@ -11,6 +11,10 @@ const NONE: u32 = 0;
 const HYPERSLABS: u32 = 2;
 const ALL: u32 = 3;
 
+/// The only version of the types `NONE` and `ALL`.
+const TRIVIAL_VERSION: u32 = 1;
+
+/// A flag of hyperslabs: they are stored as a grid, and not block by block.
 const IS_REGULAR: u8 = 0x01;
 const WHAT: &str = "a selection";
 
@@ -37,12 +41,43 @@ pub(crate) struct Hyperslab {
     pub block: Option<u64>,
 }
 
+/// What a selection of hyperslabs has between its version and its numbers.
+struct HyperslabsHeader {
+    flags: u8,
+    /// The bytes in each number.
+    encode_size: u64,
+    rank: u64,
+}
+
+impl HyperslabsHeader {
+    fn decode(version: u32, fields: &mut Cursor<'_>) -> Result<Self> {
+        let (flags, encode_size) = match version {
+            1 => {
+                let (_reserved, _length) = (fields.u32()?, fields.u32()?);
+                (0, size_of::<u32>() as u64)
+            }
+            2 => {
+                let (flags, _length) = (fields.u8()?, fields.u32()?);
+                (flags, size_of::<u64>() as u64)
+            }
+            _ => (fields.u8()?, fields.u8()?.into()),
+        };
+        fields.require(
+            matches!(encode_size, 2 | 4 | 8),
+            "a selection's numbers are not 2, 4 or 8 bytes wide",
+        )?;
+        let rank = u64::from(fields.u32()?);
+        fields.require((1..=MOST_DIMENSIONS as u64).contains(&rank), "a selection's rank is impossible")?;
+        Ok(Self { flags, encode_size, rank })
+    }
+}
+
 impl Selection {
     /// Draws on `lease` for what it keeps.
     pub fn decode(fields: &mut Cursor<'_>, lease: &mut Lease) -> Result<Self> {
         match (fields.u32()?, fields.u32()?) {
-            (kind @ (NONE | ALL), 1) => {
-                fields.skip(8)?; // Reserved, and a length of zero.
+            (kind @ (NONE | ALL), TRIVIAL_VERSION) => {
+                let (_reserved, _length) = (fields.u32()?, fields.u32()?);
                 Ok(if kind == ALL { Self::All } else { Self::None })
             }
             (HYPERSLABS, version @ 1..=3) => Self::decode_hyperslabs(version, fields, lease),
@@ -51,17 +86,7 @@ impl Selection {
     }
 
     fn decode_hyperslabs(version: u32, fields: &mut Cursor<'_>, lease: &mut Lease) -> Result<Self> {
-        let flags = if version == 1 { fields.skip(4).map(|()| 0)? } else { fields.u8()? };
-        let width = if version == 3 {
-            fields.u8()?.into()
-        } else {
-            fields.skip(4)?; // The length of the rest.
-            if version == 1 { 4 } else { 8 }
-        };
-        fields.require(matches!(width, 2 | 4 | 8), "a selection's numbers are not 2, 4 or 8 bytes wide")?;
-        let rank = u64::from(fields.u32()?);
-        fields.require((1..=MOST_DIMENSIONS as u64).contains(&rank), "a selection's rank is impossible")?;
-
+        let HyperslabsHeader { flags, encode_size: width, rank } = HyperslabsHeader::decode(version, fields)?;
         if flags & IS_REGULAR != 0 {
             lease.grow(rank * size_of::<Hyperslab>() as u64, WHAT)?;
             let dimensions = (0..rank).map(|_| Hyperslab::decode(fields, width));

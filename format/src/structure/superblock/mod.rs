@@ -1,9 +1,14 @@
 //! The superblock (section II.A): where a file starts, and how wide its addresses are.
 
+mod version0;
+mod version2;
+
 use super::foreign::not_hdf5;
 use crate::disk::fields::{Address, Cursor, Fields, Sizes, width_of};
 use crate::disk::store::Store;
 use crate::{Result, ensure, error};
+use version0::Version0;
+use version2::Version2;
 
 /// The bytes that an HDF5 file starts with, unless a user block comes first.
 pub const SIGNATURE: &[u8; 8] = b"\x89HDF\r\n\x1a\n";
@@ -12,10 +17,12 @@ const SMALLEST_USER_BLOCK: u64 = 512;
 /// More than any superblock takes.
 const MOST_BYTES: u64 = 320;
 /// The size of the superblock that we write.
-pub(crate) const WRITTEN_BYTES: u64 = 48;
+pub(crate) const WRITTEN_BYTES: u64 = Version2::bytes(Sizes::WIDE);
 /// Where that has the end of the file's contents, and the address of the root group.
-pub(crate) const WRITTEN_END_POSITION: u64 = 28;
-pub(crate) const WRITTEN_ROOT_POSITION: u64 = 36;
+pub(crate) const WRITTEN_END_POSITION: u64 = Version2::end_position(Sizes::WIDE);
+pub(crate) const WRITTEN_ROOT_POSITION: u64 = Version2::root_position(Sizes::WIDE);
+/// The newest version, and the first in which libhdf5 keeps the flags true.
+const SWMR_VERSION: u8 = 3;
 
 // The file consistency flags.
 const OPEN_FOR_WRITING: u32 = 0x01;
@@ -23,7 +30,7 @@ const OPEN_FOR_WRITING: u32 = 0x01;
 const CONSISTENT: u32 = 0x02;
 const OPEN_FOR_SWMR: u32 = 0x04;
 
-/// What the last writer has said of itself. One that crashes leaves its mark behind.
+/// Whether the file consistency flags mark the file as open. A writer that crashes leaves them set.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
     Closed,
@@ -34,9 +41,9 @@ pub(crate) enum Mark {
 
 impl Mark {
     fn of(flags: u32, version: u8) -> Self {
-        if flags & OPEN_FOR_SWMR != 0 && version >= 3 {
+        if flags & OPEN_FOR_SWMR != 0 && version >= SWMR_VERSION {
             Self::Swmr
-        } else if flags & OPEN_FOR_WRITING != 0 && (flags & CONSISTENT == 0 || version >= 3) {
+        } else if flags & OPEN_FOR_WRITING != 0 && (flags & CONSISTENT == 0 || version >= SWMR_VERSION) {
             Self::Writing
         } else {
             Self::Closed
@@ -58,11 +65,13 @@ impl NodeRanks {
 
     /// Decodes the message (section IV.A.2.t) that holds them in the extension of a newer superblock.
     pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
-        fields.version(0..=0)?;
+        const VERSION: u8 = 0;
+        fields.version(VERSION..=VERSION)?;
         Ok(Self { chunk: fields.u16()?, group_internal: fields.u16()?, group_leaf: fields.u16()? })
     }
 }
 
+/// What a superblock of any version says.
 #[derive(Clone)]
 pub(crate) struct Superblock {
     pub version: u8,
@@ -117,56 +126,39 @@ impl Superblock {
 
     fn decode(mut fields: Cursor<'_>) -> Result<Self> {
         let offset = fields.offset();
-        fields.skip(SIGNATURE.len() as u64)?;
-        let version = fields.version(0..=3)?;
-        let is_old = version < 2;
-        if is_old {
-            fields.skip(4)?; // The versions of three structures that never had a second.
+        let _signature = fields.take(SIGNATURE.len() as u64)?;
+        let version = fields.version(0..=SWMR_VERSION)?;
+        if version < Version2::VERSION {
+            let stored = Version0::decode(version, &mut fields)?;
+            return Ok(Self {
+                version,
+                offset,
+                sizes: stored.sizes,
+                ranks: stored.ranks,
+                extension: stored.free_space_info_address,
+                end: relative_end(stored.end_of_file_address, stored.base_address),
+                root: stored.root_object_header_address,
+                mark: Mark::of(stored.file_consistency_flags, version),
+                driver: stored.driver_information_block_address,
+                stored_base: stored.base_address,
+                end_position: stored.end_position,
+                root_position: stored.root_position,
+            });
         }
-        let sizes = Sizes { address: fields.u8()?.into(), length: fields.u8()?.into() };
-        let is_width = |width| matches!(width, 2 | 4 | 8 | 16 | 32);
-        fields.require(
-            is_width(sizes.address) && is_width(sizes.length),
-            "a field width is not 2, 4, 8, 16 or 32",
-        )?;
-        fields.sizes = sizes;
-        let mut flags = fields.u8()?.into(); // An old superblock reserves this byte, and has them below.
-        let mut ranks = NodeRanks::DEFAULT;
-        if is_old {
-            ranks.group_leaf = fields.u16()?;
-            ranks.group_internal = fields.u16()?;
-            flags = fields.u32()?;
-        }
-        if version == 1 {
-            ranks.chunk = fields.u16()?;
-            fields.skip(2)?;
-        }
-        let base = fields.address()?;
-        let extension = fields.optional_address()?;
-        let (end_position, end) = (fields.position(), fields.address()?);
-        let driver = if is_old { fields.optional_address()? } else { None };
-        if is_old {
-            fields.length()?; // The root's name.
-        }
-        let (root_position, root) = (fields.position(), fields.address()?);
-        if !is_old {
-            fields.checksum()?;
-        }
-        // The end is an offset, and a file that was given a user block later still has its old base.
-        let end = Address(end.0.saturating_sub(base.0));
+        let stored = Version2::decode(&mut fields)?;
         Ok(Self {
             version,
             offset,
-            sizes,
-            ranks,
-            extension,
-            end,
-            root,
-            mark: Mark::of(flags, version),
-            driver,
-            stored_base: base,
-            end_position,
-            root_position,
+            sizes: stored.sizes,
+            ranks: NodeRanks::DEFAULT,
+            extension: stored.superblock_extension_address,
+            end: relative_end(stored.end_of_file_address, stored.base_address),
+            root: stored.root_object_header_address,
+            mark: Mark::of(stored.file_consistency_flags.into(), version),
+            driver: None,
+            stored_base: stored.base_address,
+            end_position: Version2::end_position(stored.sizes),
+            root_position: Version2::root_position(stored.sizes),
         })
     }
 
@@ -177,7 +169,7 @@ impl Superblock {
         let stored = end.plus(self.stored_base.0);
         block.cursor().require(width_of(stored.plus(1).0) <= self.sizes.address, "its base is too large")?;
         fields.put(block.cursor().take(self.end_position)?).address(stored);
-        if self.version >= 2 {
+        if self.version >= Version2::VERSION {
             fields.address(self.root).checksum();
         }
         Ok(fields)
@@ -185,9 +177,29 @@ impl Superblock {
 
     /// Encodes version 2, the oldest with a checksum.
     pub fn encode(root: Address, end: Address) -> Fields {
-        let mut fields = Fields::new(Sizes::WIDE);
-        fields.put(SIGNATURE).u8(2).u8(Sizes::WIDE.address as u8).u8(Sizes::WIDE.length as u8).u8(0);
-        fields.address(Address(0)).address(None).address(end).address(root).checksum();
-        fields
+        let superblock = Version2 {
+            sizes: Sizes::WIDE,
+            file_consistency_flags: 0,
+            base_address: Address(0),
+            superblock_extension_address: None,
+            end_of_file_address: end,
+            root_object_header_address: root,
+        };
+        superblock.encode()
     }
+}
+
+/// Decodes the size of offsets and the size of lengths, and has `fields` use them from here on.
+fn decode_sizes(fields: &mut Cursor<'_>) -> Result<Sizes> {
+    let sizes = Sizes { address: fields.u8()?.into(), length: fields.u8()?.into() };
+    let is_width = |width| matches!(width, 2 | 4 | 8 | 16 | 32);
+    let is_sound = is_width(sizes.address) && is_width(sizes.length);
+    fields.require(is_sound, "a field width is not 2, 4, 8, 16 or 32")?;
+    fields.sizes = sizes;
+    Ok(sizes)
+}
+
+/// The stored end is an offset, and a file that was given a user block later still has its old base.
+fn relative_end(end_of_file: Address, base: Address) -> Address {
+    Address(end_of_file.0.saturating_sub(base.0))
 }
