@@ -12,7 +12,12 @@ use crate::disk::store::Store;
 use crate::{Error, Result, decode_text, error};
 
 const WHAT: &str = "driver information";
+const VERSION: u8 = 0;
 const ID_BYTES: u64 = 8;
+const FAMILY_ID: &[u8] = b"NCSAfami";
+const MULTI_ID: &[u8] = b"NCSAmult";
+/// The multi driver pads each name to a multiple of this.
+const NAME_ALIGNMENT: u64 = 8;
 /// More than the block of any of libhdf5's drivers takes.
 const MOST_BYTES: u64 = 4096;
 /// The multi driver sorts a container's bytes into this many kinds, and gives each kind to a file.
@@ -39,37 +44,42 @@ pub(crate) enum Driver {
 impl Driver {
     /// Reads the block that an old superblock points to.
     pub fn read(store: &Store<'_>, address: Address) -> Result<Self> {
+        const RESERVED_BYTES: u64 = 3;
         let block = store.peek(address, MOST_BYTES, WHAT)?;
         let mut fields = block.cursor();
-        fields.version(0..=0)?;
-        fields.skip(3)?;
+        fields.version(VERSION..=VERSION)?;
+        fields.skip(RESERVED_BYTES)?;
         let (size, id) = (fields.u32()?, fields.take(ID_BYTES)?);
         Self::identified(id, fields.part(size.into())?)
     }
 
     /// Decodes the message in the extension of a newer superblock.
     pub fn decode(mut fields: Cursor<'_>) -> Result<Self> {
-        fields.version(0..=0)?;
+        fields.version(VERSION..=VERSION)?;
         let (id, size) = (fields.take(ID_BYTES)?, fields.u16()?);
         Self::identified(id, fields.part(size.into())?)
     }
 
     fn identified(id: &[u8], mut fields: Cursor<'_>) -> Result<Self> {
         match id {
-            b"NCSAfami" => Ok(Self::Family { member_bytes: fields.u64()? }),
-            b"NCSAmult" => Self::decode_multi(fields),
+            FAMILY_ID => Ok(Self::Family { member_bytes: fields.u64()? }),
+            MULTI_ID => Self::decode_multi(fields),
             _ => Ok(Self::Unknown),
         }
     }
 
     fn decode_multi(mut fields: Cursor<'_>) -> Result<Self> {
         // Each kind names the kind whose file it shares, or has a zero for its own.
-        let shared = fields.take(KINDS.into())?;
-        fields.skip(2)?;
-        let owners = || shared.iter().zip(1..).map(|(&other, own)| if other == 0 { own } else { other });
+        let member_mapping = fields.take(KINDS.into())?;
+        let _reserved = fields.u16()?;
+        let owners =
+            || member_mapping.iter().zip(1..).map(|(&other, own)| if other == 0 { own } else { other });
         let files = (1..=KINDS).filter(|&kind| owners().any(|owner| owner == kind)).count() as u64;
-        fields.skip(files * 16)?; // The first address of each, and its end.
-        let names = (0..files).map(|_| Ok(decode_text(fields.c_string(8)?).replacen(STEM, "", 1)));
+        for _ in 0..files {
+            let (_first_address, _end_address) = (fields.u64()?, fields.u64()?);
+        }
+        let names =
+            (0..files).map(|_| Ok(decode_text(fields.c_string(NAME_ALIGNMENT)?).replacen(STEM, "", 1)));
         Ok(Self::Multi { endings: names.collect::<Result<_>>()? })
     }
 
