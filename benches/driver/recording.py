@@ -1,13 +1,15 @@
 """Recording frames, each committed on its own, beside h5py and rust-hdf5's SWMR writer."""
 
+import os
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import h5py
 import numpy as np
 
-from contestants import library, peak_mib, race, require, words
+from contestants import Run, library, peak_mib, race, require, words
 from markdown import ms, table, times
 
 Shape = tuple[int, int]
@@ -34,15 +36,36 @@ def verify(path: Path, samples: np.ndarray, count: int) -> None:
     path.unlink()
 
 
+def bare_writes(path: Path, samples: np.ndarray, count: int, is_synced: bool) -> Run:
+    """The limit: each frame is appended to a file of no format, and synced once if the row is."""
+
+    def run() -> float:
+        frame, start = samples.tobytes(), time.perf_counter()
+        with open(path, "wb", buffering=0) as file:
+            for _ in range(count):
+                file.write(frame)
+                if is_synced:
+                    os.fdatasync(file.fileno())
+        seconds = time.perf_counter() - start
+        path.unlink()
+        return seconds
+
+    return run
+
+
 def rates(name: str, folder: Path, shape: Shape, count: int, durability: str) -> list[object]:
     source, samples = frame(shape)
     names = ["h5img", *(PEERS if durability == "synced" else PEERS[:1])]
     paths = {name: folder / f"recorded-{name}.h5" for name in names}
     request = source, shape, count, durability
-    best = race({name: library(name, 1, "record", path, *request, makes=path) for name, path in paths.items()})
+    runs = {name: library(name, 1, "record", path, *request, makes=path) for name, path in paths.items()}
+    best = race(runs | {"limit": bare_writes(folder / "bare", samples, count, durability == "synced")})
     for path in paths.values():
         verify(path, samples, count)
-    peers = (f"{count / best[peer]:,.0f} ({times(best[peer] / best['h5img'])})" if peer in best else "" for peer in PEERS)
+    peers = (
+        f"{count / best[peer]:,.0f} ({times(best[peer] / best['h5img'])})" if peer in best else ""
+        for peer in [*PEERS, "limit"]
+    )
     return [f"{shape[1]}×{shape[0]}, {name}", f"{count / best['h5img']:,.0f}", *peers]
 
 
@@ -67,6 +90,6 @@ def growth_rows() -> Rows:
 
 
 def record() -> None:
-    table("Recording: frames a second", ["Frames of `u16`", "h5img", "h5py", "rust-hdf5"], rate_rows())
+    table("Recording: frames a second", ["Frames of `u16`", "h5img", "h5py", "rust-hdf5", "Limit"], rate_rows())
     heads = ["Frames of 32×32", "ms", "µs a frame", "Peak MiB", "Bytes a frame beyond its samples"]
     table("Recording more and more frames", heads, growth_rows())
