@@ -160,7 +160,9 @@ for (const [screen, options] of [
       await setRange(page, -4000000001, 4236000236);
       for (const box of ["#low", "#high"]) {
         const [text, room] = await page.locator(box).evaluate((input) => {
-          const { font, paddingLeft } = getComputedStyle(input);
+          // The shorthand `font` is empty where digits are tabular.
+          const { fontSize, fontFamily, paddingLeft } = getComputedStyle(input);
+          const font = `${fontSize} ${fontFamily}`;
           const context = Object.assign(document.createElement("canvas").getContext("2d"), { font });
           return [context.measureText(input.value).width, input.clientWidth - 2 * parseFloat(paddingLeft)];
         });
