@@ -65,6 +65,8 @@ export function viewerTest(name, body, { chromiumOnly = false, ...options } = {}
       page.on("pageerror", (error) => faults.push(error.stack));
       page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
       if (isFirefox) pointAtWholePixels(page.mouse);
+      // Choosers are caught only some time after the first listener is added, which a key press could beat.
+      else page.on("filechooser", () => {});
       await page.goto(origin);
       await body(page);
     } finally {
