@@ -68,6 +68,20 @@ fn a_reader_finds_every_committed_frame_while_more_come() {
     }
 }
 
+#[test]
+fn a_file_that_was_opened_earlier_finds_the_frames_past_its_old_end() {
+    let temporary = tempfile::NamedTempFile::new().unwrap();
+    let mut recorder = Recorder::create(&temporary, &gray(8, 4)).unwrap();
+    write_frames(&mut recorder, 1).and_then(|()| recorder.commit()).unwrap();
+    let file = File::open(&temporary).unwrap();
+    assert_eq!(count_frames_in(&file, FRAMES).unwrap(), Some(1));
+
+    write_frames(&mut recorder, 2000).and_then(|()| recorder.commit()).unwrap();
+    // Opening a dataset that can grow makes the file forget its kept pages, for the next opening.
+    file.dataset(FRAMES).unwrap();
+    assert_eq!(count_frames_in(&file, FRAMES).unwrap(), Some(2001));
+}
+
 fn specs() -> [(RecordSpec, &'static str); 2] {
     [(gray(8, 4), FRAMES), (RecordSpec::exchange(axes(8, 4, 0), SampleType::U16), PATH)]
 }

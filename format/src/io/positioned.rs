@@ -101,6 +101,14 @@ macro_rules! read_through {
             fn prefetch(&self, ranges: &[Range<u64>]) -> Result<()> {
                 <$inner>::prefetch(self, ranges)
             }
+
+            fn refresh(&self) -> bool {
+                <$inner>::refresh(self)
+            }
+
+            fn growth(&self) -> u64 {
+                <$inner>::growth(self)
+            }
         }
     )*};
 }
